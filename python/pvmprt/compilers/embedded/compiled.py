@@ -1,0 +1,36 @@
+"""What the translation of a Modelica model hands to the FMU's packaging."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Role = Literal["time", "parameter", "input", "output", "state", "derivative"]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A real variable of the FMU."""
+
+    name: str
+    role: Role
+    description: str
+    unit: str
+    start: float | None = None  # of a parameter or an input; the others are calculated
+    minimum: float | None = None
+    maximum: float | None = None
+    nominal: float | None = None
+    depends_on: tuple[str, ...] = ()  # the inputs and states that an output or derivative reads
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    """A model as C code that implements ``runtime/model.h``."""
+
+    name: str  # the class's last name, which is the FMU's model identifier
+    description: str
+    documentation: str  # HTML
+    # A variable's place here is its place in Model.v. The order is that of Role, and the
+    # derivatives follow the order of their states.
+    variables: tuple[Variable, ...]
+    sources: dict[str, str]  # by file name: model_sizes.h and the files to compile
+    stop_time: float  # s, of the default experiment
+    step_size: float  # s, of the default experiment

@@ -1,0 +1,39 @@
+"""A series as it was understood, and the options that say how to read it."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Read as W/m2, [-1, 1], W, degrees Celsius and m/s.
+Quantity = Literal["irradiance", "regulation", "power", "temperature", "wind"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Settles what a file leaves open. Each is a key of a scenario's signal tables."""
+
+    column: str | None = None
+    sheet: str | None = None
+    day: str | None = None  # YYYY-MM-DD: keep this day alone
+    period: float | None = None  # s between the values of a file with no time
+    unit: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    timezone: str | None = None
+    max_gap: float | None = None  # s, the longest gap that may be bridged
+
+
+@dataclass(frozen=True)
+class Signal:
+    """Clean samples, to be joined by straight lines."""
+
+    times: NDArray[np.float64]  # s since the first day's midnight on the file's clock, rising
+    values: NDArray[np.float64]  # finite, in the quantity's unit
+    column: str
+    first_day: date | None  # None where the file has no dates
+    gaps: tuple[tuple[float, float], ...]  # stretches too long to bridge, as times
+    warnings: tuple[str, ...]
