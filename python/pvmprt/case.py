@@ -23,7 +23,8 @@ class Conditions(Protocol):
         none is repeated. The columns are ``time`` (s since the first day's midnight),
         ``irradiance`` (W/m2), ``cell_temperature`` (C), ``available`` (W, the true array's
         maximum power), ``reference`` (W), ``q_ref`` (var), ``grid_voltage`` (pu) and
-        ``grid_frequency`` (Hz).
+        ``grid_frequency`` (Hz). Where the reference is made from a regulation signal, the
+        column ``regulation`` holds that signal, in [-1, 1].
         """
 
 

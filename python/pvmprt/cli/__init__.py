@@ -1,0 +1,42 @@
+"""The ``pvmprt`` command. Each subcommand loads the numerical libraries only once it runs."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from pvmprt import __version__
+from pvmprt.errors import PvmprtError
+
+_COMMANDS = {
+    "run": "run a study and write its report",
+    "sweep": "run a study over a grid of scenario values",
+    "inspect": "show how a data file is understood",
+    "build": "compile the Modelica plant to PVPlant.fmu",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="pvmprt", description="Study PV power curtailment with a Modelica plant."
+    )
+    parser.add_argument("--version", action="version", version=f"pvmprt {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        if not find_spec(f"pvmprt.cli.{name}"):
+            continue
+        module = import_module(f"pvmprt.cli.{name}")
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    args = parser.parse_args(argv)
+    try:
+        return args.execute(args)
+    except (PvmprtError, OSError) as error:
+        print(f"pvmprt: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt as interrupt:
+        print(f"pvmprt: interrupted. {interrupt}".strip(), file=sys.stderr)
+        return 130
