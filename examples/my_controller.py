@@ -1,0 +1,20 @@
+"""Try it with: pvmprt run --controller examples/my_controller.py:MyController"""
+
+
+class MyController:
+    """Integral control, which stays to the right of a fixed guess of the maximum power point."""
+
+    logged = ("error",)  # attributes to record after each step
+
+    def __init__(self, gain=0.08, floor=0.92):  # the settings
+        self.gain = gain  # per unit of voltage, for an error of the whole rating
+        self.floor = floor  # as a share of the data sheet's maximum power voltage
+
+    def reset(self, plant):
+        self.plant = plant
+
+    def step(self, voltage, current, reference):
+        plant = self.plant
+        self.error = voltage * current - reference
+        target = voltage + self.gain * plant.mpp_voltage * self.error / plant.rated_power
+        return max(target, self.floor * plant.mpp_voltage, plant.min_voltage)

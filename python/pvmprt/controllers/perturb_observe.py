@@ -1,0 +1,124 @@
+"""Curtailment by perturb and observe, and the paper's methods 1 and 2."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from pvmprt.controllers.settings import CheckedSettings, given_or, number, positive
+from pvmprt.errors import ScenarioError
+from pvmprt.nameplate import Nameplate
+
+# V on the paper's plant. A dc link this far from its reference is held there by a limit.
+_FOLLOWING_ERROR = 12.0
+
+
+@dataclass(kw_only=True, eq=False)
+class PerturbAndObserve(CheckedSettings, ABC):
+    """The paper's flowchart (its Figure 2). The methods differ only in the size of a step.
+
+    A setting left at None takes the paper's value, scaled to the plant.
+    """
+
+    min_step: float | None = positive(None)  # V, the step in the steady state: 0.3
+    steady_band: float | None = number(None)  # W of error that count as steady: 5,000
+
+    logged: ClassVar[tuple[str, ...]] = ("voltage_step",)
+
+    def reset(self, plant: Nameplate) -> None:
+        """Get ready for a new run on this plant."""
+        self.check_settings()
+        self._min_step = given_or(self.min_step, 0.3 * plant.voltage_scale)
+        self._steady_band = given_or(self.steady_band, 5e3 * plant.power_scale)
+        self._following_error = _FOLLOWING_ERROR * plant.voltage_scale
+        self._min_voltage, self._max_voltage = plant.min_voltage, plant.max_voltage
+        self._target: float | None = None
+        self._direction = -1.0  # right of the maximum power point, more power lies below
+        self._last_power = 0.0
+        self.voltage_step = 0.0
+
+    def step(self, voltage: float, current: float, reference: float) -> float:
+        """Return the next voltage reference (V), from volts, amperes and the reference (W)."""
+        power = voltage * current
+        target = self._target
+        if target is None:
+            self._start(power, reference)
+            target = voltage
+        elif abs(voltage - target) > self._following_error:
+            target = voltage  # do not wind up against the inverter's current limit
+
+        if power > reference:
+            self._direction = 1.0  # curtail on the right of the maximum power point
+        elif current <= 0.0:
+            self._direction = -1.0  # open circuit or night: there is nothing to observe
+        elif power < self._last_power:
+            self._direction = -self._direction
+
+        self.voltage_step = self._step_size(power, reference)
+        self._last_power = power
+        if current > 0.0 or reference > 0.0:  # else no power is asked for, and none flows
+            target += self._direction * self.voltage_step
+
+        # Turn round at a limit, or a rising sun would look like a reason to stay there.
+        if target < self._min_voltage:
+            target, self._direction = self._min_voltage, 1.0
+        elif target > self._max_voltage:
+            target, self._direction = self._max_voltage, -1.0
+        self._target = target
+        return target
+
+    def _start(self, power: float, reference: float) -> None:
+        """Take the plant to have been at rest before the first sample."""
+        self._last_power = power
+
+    @abstractmethod
+    def _step_size(self, power: float, reference: float) -> float:
+        """Return V_step (V)."""
+
+
+@dataclass(kw_only=True, eq=False)
+class Fixed(PerturbAndObserve):
+    """Method 1: one step size in the steady state, and another in transients."""
+
+    transient_step: float | None = positive(None)  # V: 4
+
+    def reset(self, plant: Nameplate) -> None:
+        """Get ready for a new run on this plant."""
+        super().reset(plant)
+        self._transient_step = given_or(self.transient_step, 4.0 * plant.voltage_scale)
+
+    def _step_size(self, power: float, reference: float) -> float:
+        steady = abs(power - reference) <= self._steady_band
+        return self._min_step if steady else self._transient_step
+
+
+@dataclass(kw_only=True, eq=False)
+class Adaptive(PerturbAndObserve):
+    """Method 2: in transients, the step is proportional to the power error."""
+
+    k_base: float | None = positive(None)  # V/W: 0.00006
+    max_step: float | None = positive(None)  # V: 12
+
+    logged: ClassVar[tuple[str, ...]] = ("voltage_step", "k_tr")
+
+    def reset(self, plant: Nameplate) -> None:
+        """Get ready for a new run on this plant."""
+        super().reset(plant)
+        self._k_base = given_or(self.k_base, 6e-5 * plant.voltage_scale / plant.power_scale)
+        self._max_step = given_or(self.max_step, 12.0 * plant.voltage_scale)
+        if self._min_step > self._max_step:
+            raise ScenarioError(
+                f"the setting min_step ({self._min_step:g} V) must not be above "
+                f"max_step ({self._max_step:g} V)"
+            )
+        self.k_tr = self._k_base
+
+    def _step_size(self, power: float, reference: float) -> float:
+        return self._limited(self._proportional_step(abs(power - reference)))
+
+    def _proportional_step(self, error: float) -> float:
+        return self._min_step if error <= self._steady_band else self.k_tr * error  # (8)
+
+    def _limited(self, step: float) -> float:
+        if step < self._min_step:
+            return self._min_step
+        return step if step < self._max_step else self._max_step
