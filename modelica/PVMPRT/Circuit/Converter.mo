@@ -1,0 +1,35 @@
+within PVMPRT.Circuit;
+model Converter "Averaged two-level converter"
+  extends Interfaces.Box;
+  parameter Real modulationLimit(unit="1") "Largest modulation index";
+  Interfaces.DCPort dc "Dc terminals"
+    annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
+  Interfaces.ACPort ac "Ac terminals"
+    annotation(Placement(transformation(extent={{90,-10},{110,10}})));
+  Interfaces.DqInput mRef "Modulation asked for"
+    annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
+  Interfaces.DqOutput m "Modulation applied"
+    annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
+  Real modulationIndex(unit="1") "Magnitude of the modulation applied";
+protected
+  Real squared(unit="1") "Square of the magnitude asked for";
+  Real scale(unit="1") "Share of it that the converter can apply";
+equation
+  squared = mRef.d^2 + mRef.q^2;
+  scale = if noEvent(squared > modulationLimit^2) then modulationLimit/sqrt(squared) else 1;
+  m.d = scale*mRef.d;
+  m.q = scale*mRef.q;
+  modulationIndex = scale*sqrt(squared);
+  ac.vd = dc.v/2*m.d; // (1)
+  ac.vq = dc.v/2*m.q;
+  dc.i = -0.75*(m.d*ac.id + m.q*ac.iq);
+  annotation(
+    Icon(graphics={
+      Line(points={{-100,-100},{100,100}}),
+      Text(extent={{-90,80},{0,10}}, textString="="),
+      Text(extent={{0,-10},{90,-80}}, textString="~")}),
+    Documentation(info="<html>
+<p>Equation (1), without switching or loss. Beyond its limit the modulation keeps its angle and
+loses magnitude.</p>
+</html>"));
+end Converter;

@@ -1,0 +1,23 @@
+within PVMPRT.Circuit;
+model DCLink "Capacitor of the dc link"
+  extends Interfaces.Box;
+  parameter Real dcCapacitance(unit="F") "Capacitance of the dc link";
+  parameter Real startVoltage(unit="V") "Where the search for the steady state starts";
+  Interfaces.DCPort dc "Terminals"
+    annotation(Placement(transformation(extent={{-10,90},{10,110}})));
+  Real v(unit="V", start=startVoltage, nominal=500, stateSelect=StateSelect.prefer) "Voltage";
+initial equation
+  der(v) = 0;
+equation
+  v = dc.v;
+  dcCapacitance*der(v) = dc.i;
+  annotation(
+    Icon(graphics={
+      Line(points={{0,90},{0,15}}),
+      Line(points={{-60,15},{60,15}}),
+      Line(points={{-60,-15},{60,-15}}),
+      Line(points={{0,-15},{0,-80}})}),
+    Documentation(info="<html>
+<p>A capacitor without loss.</p>
+</html>"));
+end DCLink;

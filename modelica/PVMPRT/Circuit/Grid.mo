@@ -1,0 +1,38 @@
+within PVMPRT.Circuit;
+model Grid "Voltage source behind an impedance"
+  extends Interfaces.Box;
+  parameter Real ratedPower(unit="V.A") "Rating of the inverter, and base power";
+  parameter Real highVoltage(unit="V") "Nominal line voltage (rms) of the grid";
+  parameter Real shortCircuitRatio(unit="1") "Short-circuit power of the grid over ratedPower";
+  parameter Real gridXOverR(unit="1") "Reactance over resistance of the grid";
+  Interfaces.ACPort ac "Point of connection"
+    annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
+  Interfaces.RealInput voltage(unit="1") "Source voltage, per unit"
+    annotation(Placement(transformation(extent={{-60,100},{-40,120}})));
+  Interfaces.RealInput frequency(unit="Hz") "Source frequency"
+    annotation(Placement(transformation(extent={{40,100},{60,120}})));
+  Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
+    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+  Real angle(unit="rad", start=0, nominal=1) "Lead of the source over the dq frame";
+protected
+  constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
+  parameter Real peak(unit="V") = highVoltage*sqrt(2/3) "Nominal peak phase voltage";
+  parameter Real Z(unit="Ohm") = highVoltage^2/(shortCircuitRatio*ratedPower) "Impedance";
+  parameter Real R(unit="Ohm") = Z/sqrt(1 + gridXOverR^2) "Resistance";
+  parameter Real X(unit="Ohm") = gridXOverR*R "Reactance";
+initial equation
+  der(angle) = 0;
+equation
+  der(angle) = 2*pi*frequency - omega;
+  ac.vd = peak*voltage*cos(angle) + R*ac.id - X*ac.iq;
+  ac.vq = peak*voltage*sin(angle) + R*ac.iq + X*ac.id;
+  annotation(
+    Icon(graphics={
+      Rectangle(extent={{-70,70},{70,-70}}, fillColor={255,255,255},
+        fillPattern=FillPattern.CrossDiag)}),
+    Documentation(info="<html>
+<p>A Thevenin equivalent. Its impedance is a phasor at the nominal frequency: a dynamic one,
+next to the transformer's magnetising branch, would add a state far too fast for a 100 us
+step.</p>
+</html>"));
+end Grid;

@@ -1,0 +1,54 @@
+within PVMPRT.Controls;
+block CurrentControl "PI control of the dq currents, decoupled"
+  extends Interfaces.Box;
+  parameter Real ratedPower(unit="V.A") "Rating of the inverter, and base power";
+  parameter Real acVoltage(unit="V") "Nominal line voltage (rms) of the inverter";
+  parameter Real filterInductance(unit="H") "Filter inductance in each phase";
+  parameter Real filterResistance(unit="Ohm") "Filter resistance in each phase";
+  parameter Real kpCurrent(unit="1") "Proportional gain of the current control";
+  parameter Real kiCurrent(unit="1/s") "Integral gain of the current control";
+  Interfaces.DqInput iRef "Current reference"
+    annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
+  Interfaces.DqInput m "Modulation applied"
+    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+  Interfaces.RealInput vdc(unit="V") "Voltage of the dc link"
+    annotation(Placement(transformation(extent={{-70,100},{-50,120}})));
+  Interfaces.DqInput i "Current"
+    annotation(Placement(transformation(extent={{50,100},{70,120}})));
+  Interfaces.DqInput v "Measured voltage"
+    annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
+  Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
+    annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
+  Interfaces.DqOutput mRef "Modulation asked for"
+    annotation(Placement(transformation(extent={{100,-10},{120,10}})));
+  Real integralD(unit="1", start=0, nominal=1) "Integral part of ud";
+  Real integralQ(unit="1", start=0, nominal=1) "Integral part of uq";
+protected
+  parameter Real V(unit="V") = acVoltage*sqrt(2/3) "Base voltage";
+  parameter Real Z(unit="Ohm") = acVoltage^2/ratedPower "Base impedance";
+  parameter Real r(unit="1") = filterResistance/Z "Resistance, per unit";
+  parameter Real L(unit="s") = filterInductance/Z "Inductance, per unit";
+  Real ud(unit="1") "Output of the d-axis controller";
+  Real uq(unit="1") "Output of the q-axis controller";
+  Real vtd(unit="1") "Terminal voltage asked for, d axis";
+  Real vtq(unit="1") "Terminal voltage asked for, q axis";
+initial equation
+  der(integralD) = 0;
+  der(integralQ) = 0;
+equation
+  ud = kpCurrent*(iRef.d - i.d) + integralD;
+  uq = kpCurrent*(iRef.q - i.q) + integralQ;
+  vtd = v.d - omega*L*i.q + r*i.d + ud;
+  vtq = v.q + omega*L*i.d + r*i.q + uq;
+  mRef.d = 2*V/vdc*vtd; // (6)
+  mRef.q = 2*V/vdc*vtq; // (7)
+  der(integralD) = kiCurrent*(iRef.d - i.d + (m.d*vdc/(2*V) - vtd)/kpCurrent);
+  der(integralQ) = kiCurrent*(iRef.q - i.q + (m.q*vdc/(2*V) - vtq)/kpCurrent);
+  annotation(
+    Icon(graphics={
+      Text(extent={{-80,40},{80,-40}}, textString="PI dq")}),
+    Documentation(info="<html>
+<p>Equations (6) and (7), which feed forward the voltage, the cross-coupling and the filter's
+resistance. Anti-windup is by back-calculation from the modulation applied.</p>
+</html>"));
+end CurrentControl;

@@ -1,0 +1,23 @@
+within PVMPRT.Controls;
+block CurrentLimit "Limit on the magnitude of the current reference"
+  extends Interfaces.Box;
+  parameter Real currentLimit(unit="1") "Largest current reference, per unit";
+  Interfaces.RealInput d(unit="1") "Current asked for on the d axis"
+    annotation(Placement(transformation(extent={{-120,40},{-100,60}})));
+  Interfaces.RealInput q(unit="1") "Current asked for on the q axis"
+    annotation(Placement(transformation(extent={{-120,-60},{-100,-40}})));
+  Interfaces.DqOutput iRef "Current reference"
+    annotation(Placement(transformation(extent={{100,-10},{120,10}})));
+protected
+  constant Real tiny(unit="1") = 1e-12 "Keeps the slope of the square root finite";
+equation
+  iRef.d = if noEvent(abs(d) > currentLimit) then sign(d)*currentLimit else d;
+  iRef.q = if noEvent(iRef.d^2 + q^2 > currentLimit^2)
+    then sign(q)*sqrt(max(currentLimit^2 - iRef.d^2, tiny)) else q;
+  annotation(
+    Icon(graphics={
+      Line(points={{-80,-50},{-40,-50},{40,50},{80,50}})}),
+    Documentation(info="<html>
+<p>Real power comes first, and reactive power takes what is left.</p>
+</html>"));
+end CurrentLimit;

@@ -1,0 +1,37 @@
+within PVMPRT.Controls;
+block DCVoltageControl "PI control of the dc-link voltage"
+  extends Interfaces.Box;
+  parameter Real ratedPower(unit="V.A") "Rating of the inverter, and base power";
+  parameter Real dcVoltageBase(unit="V") "Base of the dc-voltage gains";
+  parameter Real kpVdc(unit="1") "Proportional gain of the dc-voltage control";
+  parameter Real kiVdc(unit="1/s") "Integral gain of the dc-voltage control";
+  parameter Real feedForwardShare(unit="1") "Share of the array's power fed forward";
+  Interfaces.RealInput vdcRef(unit="V") "Reference"
+    annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
+  Interfaces.RealInput vdc(unit="V") "Voltage of the dc link"
+    annotation(Placement(transformation(extent={{-120,50},{-100,70}})));
+  Interfaces.RealInput ppv(unit="W") "Power of the array"
+    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+  Interfaces.DqInput iRef "Current reference after the limit"
+    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+  Interfaces.RealOutput demand(unit="1") "Current asked for on the d axis"
+    annotation(Placement(transformation(extent={{100,-10},{120,10}})));
+  Real integral(unit="1", start=0, nominal=1) "Integral part of the demand";
+protected
+  Real error(unit="1") "Excess of the voltage, per unit";
+initial equation
+  der(integral) = 0;
+equation
+  error = (vdc - vdcRef)/dcVoltageBase;
+  demand = kpVdc*error + integral + feedForwardShare*ppv/ratedPower;
+  der(integral) = kiVdc*(error + (iRef.d - demand)/kpVdc);
+  annotation(
+    Icon(graphics={
+      Text(extent={{-80,40},{80,-40}}, textString="PI vdc")}),
+    Documentation(info="<html>
+<p>Anti-windup is by back-calculation from the limited reference.</p>
+<p>With the paper's gains and no feed-forward, the loop is unstable left of the maximum power
+point at high power. With all of the array's power fed forward, it is unstable near open
+circuit. A share of it cures both.</p>
+</html>"));
+end DCVoltageControl;

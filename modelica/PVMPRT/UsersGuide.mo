@@ -1,0 +1,13 @@
+within PVMPRT;
+class UsersGuide "Conventions of the library"
+  annotation(DocumentationClass=true, Documentation(info="<html>
+<p>The ac side is balanced, and written in the dq frame of the PLL with peak phase values. The
+circuit is in SI units. The controllers are in per unit of the rated power and of the peak phase
+voltage and current.</p>
+<p>No class has a state event, and every state has a nominal value and starts at rest. This lets
+explicit Euler at 100 us and CVODE integrate the same source.</p>
+<p>Write a limit as <code>if noEvent(beyond) then limited else usual</code>. The embedded
+compiler makes a fast path from the <code>else</code> branches; the result is the same either
+way round.</p>
+</html>"));
+end UsersGuide;
