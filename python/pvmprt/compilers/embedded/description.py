@@ -1,0 +1,220 @@
+"""What an FMU declares: its XML files for FMI 2.0 and 3.0, and the same facts for its C code.
+
+A variable's value reference is its place in the model, followed by the runtime's own parameter.
+"""
+
+import math
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from pvmprt import __version__
+from pvmprt.compilers.embedded.compiled import CompiledModel, Role, Variable
+from pvmprt.compilers.units import base_unit
+
+SOLVER_STEP = Variable(
+    "solverStep",
+    "parameter",
+    "Longest internal step of co-simulation (explicit Euler); model exchange ignores it",
+    "s",
+    start=1e-4,
+    minimum=1e-7,
+    maximum=2e-4,
+)
+
+_CAUSALITY: dict[Role, str] = {
+    "time": "independent",
+    "parameter": "parameter",
+    "input": "input",
+    "output": "output",
+    "state": "local",
+    "derivative": "local",
+}
+_CALCULATED = ("output", "state", "derivative")
+_LOG_CATEGORIES = {
+    "logStatusError": "Why a call failed",
+    "logStatusDiscard": "Why a call was discarded",
+}
+_STATE_HANDLING = {
+    2: {"canGetAndSetFMUstate": True, "canSerializeFMUstate": True},
+    3: {"canGetAndSetFMUState": True, "canSerializeFMUState": True},
+}
+_CAPABILITIES = {
+    2: {
+        "ModelExchange": {
+            "completedIntegratorStepNotNeeded": True,
+            "canNotUseMemoryManagementFunctions": True,
+        },
+        "CoSimulation": {
+            "canHandleVariableCommunicationStepSize": True,
+            "canInterpolateInputs": True,
+            "canNotUseMemoryManagementFunctions": True,
+        },
+    },
+    3: {
+        "ModelExchange": {"needsCompletedIntegratorStep": False},
+        "CoSimulation": {
+            "canHandleVariableCommunicationStepSize": True,
+            "providesIntermediateUpdate": True,
+            "hasEventMode": True,
+        },
+    },
+}
+
+
+def model_description(model: CompiledModel, fmi: int, token: str, c_files: Sequence[str]) -> bytes:
+    """Return ``modelDescription.xml``. The token is FMI 2's GUID or FMI 3's instantiation token."""
+    variables = (*model.variables, SOLVER_STEP)
+    root = Element("fmiModelDescription", fmiVersion=f"{fmi}.0", modelName=model.name)
+    root.attrib |= _attributes(
+        **{"guid" if fmi == 2 else "instantiationToken": token},
+        description=model.description,
+        version=__version__,
+        generationTool=f"pvmprt {__version__} embedded compiler",
+        variableNamingConvention="structured",
+        numberOfEventIndicators=0 if fmi == 2 else None,
+    )
+    for tag, capabilities in _CAPABILITIES[fmi].items():
+        interface = _add(
+            root, tag, modelIdentifier=model.name, **capabilities, **_STATE_HANDLING[fmi]
+        )
+        if fmi == 2:
+            files = _add(interface, "SourceFiles")
+            for name in c_files:
+                _add(files, "File", name=name)
+    _add_units(root, variables)
+    categories = _add(root, "LogCategories")
+    for name, description in _LOG_CATEGORIES.items():
+        _add(categories, "Category", name=name, description=description)
+    _add(
+        root, "DefaultExperiment", startTime=0.0, stopTime=model.stop_time, stepSize=model.step_size
+    )
+    # FMI 2 points to a variable by its place counted from 1, and FMI 3 by its value reference.
+    pointers = {variable.name: i for i, variable in enumerate(variables, 1 if fmi == 2 else 0)}
+    _add_variables(root, variables, pointers, fmi)
+    _add_structure(root, variables, pointers, fmi)
+    return _serialise(root)
+
+
+def build_description(model: CompiledModel, c_files: Sequence[str]) -> bytes:
+    """Return ``sources/buildDescription.xml``, in FMI 3's format, which FMI 2.0.4 also reads."""
+    root = Element("fmiBuildDescription", fmiVersion="3.0")
+    configuration = _add(root, "BuildConfiguration", modelIdentifier=model.name)
+    files = _add(configuration, "SourceFileSet", language="C99")
+    for name in c_files:
+        _add(files, "SourceFile", name=name)
+    return _serialise(root)
+
+
+def declarations(model: CompiledModel, token: str) -> str:
+    """Return ``declarations.c``, from which the runtime takes names, defaults and ranges."""
+    rows = []
+    for variable in (*model.variables, SOLVER_STEP):
+        fields = (
+            _c_string(variable.name),
+            _c_string("" if variable.unit in ("", "1") else f" {variable.unit}"),
+            _c_number(variable.start, 0.0),
+            _c_number(variable.minimum, -math.inf),
+            _c_number(variable.maximum, math.inf),
+            _c_number(abs(variable.nominal or 1.0), 1.0),
+        )
+        rows.append(f"    {{{', '.join(fields)}}},\n")
+    return (
+        "/* Generated with modelDescription.xml: name, unit, start, minimum, maximum, nominal. */\n"
+        '#include <math.h>\n\n#include "instance.h"\n\n'
+        f"const char instantiation_token[] = {_c_string(token)};\n\n"
+        f"const Declaration declarations[N_REFERENCES] = {{\n{''.join(rows)}}};\n"
+    )
+
+
+def _add_units(root: Element, variables: Sequence[Variable]) -> None:
+    definitions = _add(root, "UnitDefinitions")
+    for name in sorted({variable.unit for variable in variables} - {""}):
+        unit = _add(definitions, "Unit", name=name)
+        if base := base_unit(name):
+            factor = None if base.factor == 1 else base.factor
+            _add(unit, "BaseUnit", **base.exponents, factor=factor, offset=base.offset or None)
+
+
+def _add_variables(
+    root: Element, variables: Sequence[Variable], pointers: dict[str, int], fmi: int
+) -> None:
+    parent = _add(root, "ModelVariables")
+    states = (pointers[variable.name] for variable in variables if variable.role == "state")
+    for reference, variable in enumerate(variables):
+        role = variable.role
+        common = _attributes(
+            name=variable.name,
+            valueReference=reference,
+            description=variable.description,
+            causality=_CAUSALITY[role],
+            variability="fixed" if role == "parameter" else "continuous",
+            initial="calculated" if role in _CALCULATED else None,
+        )
+        real = _attributes(
+            unit=variable.unit,
+            start=variable.start if role in ("parameter", "input") else None,
+            min=_finite(variable.minimum),
+            max=_finite(variable.maximum),
+            nominal=variable.nominal,
+            derivative=next(states) if role == "derivative" else None,
+        )
+        if fmi == 2:
+            _add(_add(parent, "ScalarVariable", **common), "Real", **real)
+        else:
+            in_step = role in ("input", "output") or None
+            _add(parent, "Float64", **common, **real, intermediateUpdate=in_step)
+
+
+def _add_structure(
+    root: Element, variables: Sequence[Variable], pointers: dict[str, int], fmi: int
+) -> None:
+    structure = _add(root, "ModelStructure")
+    for fmi2_list, fmi3_tag, roles in [
+        ("Outputs", "Output", ("output",)),
+        ("Derivatives", "ContinuousStateDerivative", ("derivative",)),
+        ("InitialUnknowns", "InitialUnknown", _CALCULATED),
+    ]:
+        parent = _add(structure, fmi2_list) if fmi == 2 else structure
+        for variable in (variable for variable in variables if variable.role in roles):
+            pointer = pointers[variable.name]
+            if fmi == 2:
+                unknown = _add(parent, "Unknown", index=pointer)
+            else:
+                unknown = _add(parent, fmi3_tag, valueReference=pointer)
+            # An initial unknown lists none, which means that it may depend on every known.
+            if roles != _CALCULATED:
+                knowns = sorted(pointers[name] for name in variable.depends_on)
+                unknown.set("dependencies", " ".join(map(str, knowns)))
+
+
+def _add(parent: Element, tag: str, /, **attributes: object) -> Element:
+    return SubElement(parent, tag, _attributes(**attributes))
+
+
+def _attributes(**values: object) -> dict[str, str]:
+    """Spell values as XML does, leaving out those that are absent or empty."""
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in values.items()
+        if value is not None and value != ""
+    }
+
+
+def _finite(bound: float | None) -> float | None:
+    return bound if bound is not None and math.isfinite(bound) else None
+
+
+def _serialise(root: Element) -> bytes:
+    indent(root)
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "utf-8") + b"\n"
+
+
+def _c_string(text: str) -> str:
+    def spell(byte: int) -> str:
+        return chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
+
+    return '"' + "".join(map(spell, text.encode())) + '"'
+
+
+def _c_number(value: float | None, default: float) -> str:
+    return repr(float(default if value is None else value)).replace("inf", "INFINITY")

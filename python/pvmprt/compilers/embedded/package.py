@@ -1,0 +1,111 @@
+"""Puts a compiled model, the runtime, their binaries and their description into an FMU."""
+
+import hashlib
+import io
+import os
+import uuid
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from pvmprt.compilers.datasheet import documentation_page
+from pvmprt.compilers.embedded.compiled import CompiledModel
+from pvmprt.compilers.embedded.description import (
+    SOLVER_STEP,
+    build_description,
+    declarations,
+    model_description,
+)
+from pvmprt.compilers.embedded.toolchain import compile_binaries
+from pvmprt.errors import BuildError
+
+_RUNTIME = Path(__file__).parent / "runtime"
+
+
+def write_fmu(
+    model: CompiledModel, path: Path, *, fmi: int = 2, all_platforms: bool = False
+) -> None:
+    """Write an FMU for co-simulation and model exchange, with its sources and documentation.
+
+    It holds a binary for this machine or, through ziglang, for Linux, Windows and macOS. The same
+    model and C compiler give the same bytes. If the build fails, a file at ``path`` stays as it is.
+    """
+    if fmi not in (2, 3):
+        raise BuildError(f"The FMI version must be 2 or 3, not {fmi!r}.")
+    _check_variables(model)
+
+    sources = _runtime(fmi) | {name: text.encode() for name, text in model.sources.items()}
+    token = _fingerprint(sources | {"description": model_description(model, fmi, "", ())})
+    sources["declarations.c"] = declarations(model, token).encode()
+    c_files = sorted(name for name in sources if name.endswith(".c"))
+    description = model_description(model, fmi, token, c_files)
+    binaries = compile_binaries(model.name, sources, fmi=fmi, all_platforms=all_platforms)
+
+    files = {
+        "modelDescription.xml": description,
+        "documentation/index.html": documentation_page(description, model.documentation).encode(),
+        "sources/buildDescription.xml": build_description(model, c_files),
+        **{f"sources/{name}": content for name, content in sources.items()},
+        **{f"binaries/{name}": content for name, content in binaries.items()},
+    }
+    _replace(path, _archive(files))
+
+
+def _check_variables(model: CompiledModel) -> None:
+    for variable in model.variables:
+        if variable.name == SOLVER_STEP.name:
+            raise BuildError(f"{model.name} declares {variable.name}, which is the FMU's own name.")
+        if variable.role not in ("parameter", "input"):
+            continue
+        if variable.start is None:
+            raise BuildError(f"The {variable.role} {variable.name} has no default value.")
+        too_low = variable.minimum is not None and variable.start < variable.minimum
+        too_high = variable.maximum is not None and variable.start > variable.maximum
+        if too_low or too_high:
+            raise BuildError(
+                f"The default of {variable.name}, {variable.start:g}, is "
+                f"{'below its minimum' if too_low else 'above its maximum'}."
+            )
+
+
+def _runtime(fmi: int) -> dict[str, bytes]:
+    """The runtime's files for one version of FMI, with the same line ends in every checkout."""
+    other_version = "fmi3" if fmi == 2 else "fmi2"
+    return {
+        file.name: file.read_text(encoding="utf-8").encode()
+        for file in _RUNTIME.glob("*.[ch]")
+        if not file.name.startswith(other_version)
+    }
+
+
+def _fingerprint(files: Mapping[str, bytes]) -> str:
+    digest = hashlib.sha256(repr(sorted(files.items())).encode()).digest()
+    return f"{{{uuid.UUID(bytes=digest[:16])}}}"
+
+
+def _archive(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in sorted(files.items()):
+            entry = zipfile.ZipInfo(name)  # dated 1980
+            entry.create_system = 3  # Unix, so that the permissions mean the same from any host
+            entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _replace(path: Path, content: bytes) -> None:
+    partial = path.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise BuildError(f"Could not write {path}: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()

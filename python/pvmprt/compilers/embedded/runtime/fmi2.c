@@ -1,0 +1,252 @@
+/* The functions of FMI 2.0: each names the modes that allow it, and hands the work on. */
+#include "fmi2Functions.h"
+#include "instance.h"
+
+#define REQUIRE(modes) if (!allowed(c, __func__, modes)) return fmi2Error
+
+#ifdef __GNUC__ /* the standard fixes the signatures */
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#endif
+
+void send_message(const Instance *self, Status status, const char *category, const char *message) {
+    /* The logger reads a printf format, in which # also marks a value reference. */
+    char format[1024];
+    size_t length = 0;
+    for (; *message && length + 2 < sizeof format; message++) {
+        if (*message == '%' || *message == '#') format[length++] = *message;
+        format[length++] = *message;
+    }
+    format[length] = '\0';
+    ((fmi2CallbackLogger)self->logger)(self->environment, self->name, (fmi2Status)status, category,
+                                       format);
+}
+
+/* Life cycle */
+
+const char *fmi2GetTypesPlatform(void) { return fmi2TypesPlatform; }
+const char *fmi2GetVersion(void) { return fmi2Version; }
+
+fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count,
+                               const fmi2String categories[]) {
+    REQUIRE(ANY_MODE);
+    Status status = set_logging(c, on, count, categories);
+    /* In FMI 2 an error always has its message, unless its category is switched off by name. */
+    if (count == 0) ((Instance *)c)->logs_errors = true;
+    return (fmi2Status)status;
+}
+
+fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,
+                              const fmi2CallbackFunctions *callbacks, fmi2Boolean visible,
+                              fmi2Boolean logging) {
+    unsigned interface_type = type == fmi2ModelExchange  ? MODEL_EXCHANGE
+                              : type == fmi2CoSimulation ? CO_SIMULATION
+                                                         : 0;
+    return instantiate(__func__, interface_type, name, guid,
+                       callbacks ? (Callback *)callbacks->logger : NULL,
+                       callbacks ? callbacks->componentEnvironment : NULL);
+}
+
+void fmi2FreeInstance(fmi2Component c) { free_instance(c, __func__); }
+
+fmi2Status fmi2SetupExperiment(fmi2Component c, fmi2Boolean has_tolerance, fmi2Real tolerance,
+                               fmi2Real start_time, fmi2Boolean stops, fmi2Real stop_time) {
+    REQUIRE(INSTANTIATED);
+    return (fmi2Status)set_experiment(c, start_time, stops, stop_time);
+}
+
+fmi2Status fmi2EnterInitializationMode(fmi2Component c) {
+    REQUIRE(INSTANTIATED);
+    return (fmi2Status)enter_mode(c, INITIALIZATION_MODE);
+}
+
+fmi2Status fmi2ExitInitializationMode(fmi2Component c) {
+    REQUIRE(INITIALIZATION_MODE);
+    return (fmi2Status)exit_initialization(c);
+}
+
+fmi2Status fmi2Terminate(fmi2Component c) {
+    REQUIRE(RUNNING);
+    return (fmi2Status)enter_mode(c, TERMINATED);
+}
+
+fmi2Status fmi2Reset(fmi2Component c) {
+    REQUIRE(BETWEEN_STEPS);
+    return (fmi2Status)reset(c);
+}
+
+/* Variables */
+
+fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
+                       fmi2Real values[]) {
+    REQUIRE(ANY_MODE);
+    return (fmi2Status)get_values(c, references, count, values);
+}
+
+fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
+                       const fmi2Real values[]) {
+    REQUIRE(SETTABLE);
+    return (fmi2Status)set_values(c, references, count, values);
+}
+
+#define OTHER_TYPE(function, Value)                                                           \
+    fmi2Status function(fmi2Component c, const fmi2ValueReference references[], size_t count, \
+                        Value values[]) {                                                     \
+        return (fmi2Status)access_other_type(c, __func__, references, count);                 \
+    }
+OTHER_TYPE(fmi2GetInteger, fmi2Integer)
+OTHER_TYPE(fmi2GetBoolean, fmi2Boolean)
+OTHER_TYPE(fmi2GetString, fmi2String)
+OTHER_TYPE(fmi2SetInteger, const fmi2Integer)
+OTHER_TYPE(fmi2SetBoolean, const fmi2Boolean)
+OTHER_TYPE(fmi2SetString, const fmi2String)
+
+/* Saved states */
+
+fmi2Status fmi2GetFMUstate(fmi2Component c, fmi2FMUstate *state) {
+    REQUIRE(BETWEEN_STEPS);
+    return (fmi2Status)save_snapshot(c, state);
+}
+
+fmi2Status fmi2SetFMUstate(fmi2Component c, fmi2FMUstate state) {
+    REQUIRE(BETWEEN_STEPS);
+    return (fmi2Status)restore_snapshot(c, state);
+}
+
+fmi2Status fmi2FreeFMUstate(fmi2Component c, fmi2FMUstate *state) {
+    REQUIRE(ANY_MODE);
+    return (fmi2Status)free_snapshot(state);
+}
+
+fmi2Status fmi2SerializedFMUstateSize(fmi2Component c, fmi2FMUstate state, size_t *size) {
+    REQUIRE(ANY_MODE);
+    return (fmi2Status)serialized_size(c, state, size);
+}
+
+fmi2Status fmi2SerializeFMUstate(fmi2Component c, fmi2FMUstate state, fmi2Byte bytes[],
+                                 size_t size) {
+    REQUIRE(ANY_MODE);
+    return (fmi2Status)serialize(c, state, bytes, size);
+}
+
+fmi2Status fmi2DeSerializeFMUstate(fmi2Component c, const fmi2Byte bytes[], size_t size,
+                                   fmi2FMUstate *state) {
+    REQUIRE(ANY_MODE);
+    return (fmi2Status)deserialize(c, bytes, size, state);
+}
+
+/* Model exchange */
+
+fmi2Status fmi2EnterEventMode(fmi2Component c) {
+    REQUIRE(MODEL_EXCHANGE | EVENT_MODE | CONTINUOUS_TIME_MODE);
+    return (fmi2Status)enter_mode(c, EVENT_MODE);
+}
+
+fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *event) {
+    REQUIRE(MODEL_EXCHANGE | EVENT_MODE);
+    if (!given(c, event)) return fmi2Error;
+    *event = (fmi2EventInfo){0}; /* the model has no events */
+    return fmi2OK;
+}
+
+fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) {
+    REQUIRE(MODEL_EXCHANGE | EVENT_MODE);
+    return (fmi2Status)enter_mode(c, CONTINUOUS_TIME_MODE);
+}
+
+fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
+                                       fmi2Boolean *event, fmi2Boolean *terminate) {
+    REQUIRE(MODEL_EXCHANGE | CONTINUOUS_TIME_MODE);
+    if (!given(c, event) || !given(c, terminate)) return fmi2Error;
+    *event = *terminate = fmi2False;
+    return fmi2OK;
+}
+
+fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) {
+    REQUIRE(MODEL_EXCHANGE | EVENT_MODE | CONTINUOUS_TIME_MODE);
+    return (fmi2Status)set_time(c, time);
+}
+
+fmi2Status fmi2SetContinuousStates(fmi2Component c, const fmi2Real states[], size_t count) {
+    REQUIRE(MODEL_EXCHANGE | EVENT_MODE | CONTINUOUS_TIME_MODE);
+    return (fmi2Status)set_states(c, states, count);
+}
+
+fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real states[], size_t count) {
+    REQUIRE(MODEL_EXCHANGE | STARTED);
+    return (fmi2Status)get_states(c, states, count);
+}
+
+fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real derivatives[], size_t count) {
+    REQUIRE(MODEL_EXCHANGE | STARTED);
+    return (fmi2Status)get_derivatives(c, derivatives, count);
+}
+
+fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t count) {
+    REQUIRE(MODEL_EXCHANGE | STARTED);
+    return (fmi2Status)get_event_indicators(c, count);
+}
+
+fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real nominals[], size_t count) {
+    REQUIRE(MODEL_EXCHANGE | ANY_MODE);
+    return (fmi2Status)get_nominals(c, nominals, count);
+}
+
+/* Co-simulation */
+
+fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference references[],
+                                       size_t count, const fmi2Integer orders[],
+                                       const fmi2Real values[]) {
+    REQUIRE(CO_SIMULATION | SETTABLE);
+    if (count && !(given(c, references) && given(c, orders) && given(c, values))) return fmi2Error;
+    for (size_t k = 0; k < count; k++)
+        if (set_slope(c, references[k], orders[k], values[k])) return fmi2Error;
+    return fmi2OK;
+}
+
+fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real length, fmi2Boolean no_rollback) {
+    REQUIRE(CO_SIMULATION | STEP_MODE);
+    return (fmi2Status)do_step(c, time, length, NULL);
+}
+
+fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {
+    REQUIRE(CO_SIMULATION | STEP_MODE | TERMINATED | FAILED);
+    if (kind != fmi2LastSuccessfulTime) return (fmi2Status)discard(c, "there is no such status");
+    if (!given(c, value)) return fmi2Error;
+    *value = ((Instance *)c)->now.model.v[TIME];
+    return fmi2OK;
+}
+
+fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Boolean *value) {
+    REQUIRE(CO_SIMULATION | STEP_MODE | TERMINATED | FAILED);
+    if (kind != fmi2Terminated) return (fmi2Status)discard(c, "there is no such status");
+    if (!given(c, value)) return fmi2Error;
+    *value = fmi2False;
+    return fmi2OK;
+}
+
+/* These ask about a step that is still running, and none ever is. */
+#define NO_STATUS(function, Value)                                                  \
+    fmi2Status function(fmi2Component c, const fmi2StatusKind kind, Value *value) { \
+        REQUIRE(CO_SIMULATION | STEP_MODE | TERMINATED | FAILED);                   \
+        return (fmi2Status)discard(c, "there is no such status");                   \
+    }
+NO_STATUS(fmi2GetStatus, fmi2Status)
+NO_STATUS(fmi2GetIntegerStatus, fmi2Integer)
+NO_STATUS(fmi2GetStringStatus, fmi2String)
+
+/* What modelDescription.xml does not offer */
+
+fmi2Status fmi2CancelStep(fmi2Component c) { return (fmi2Status)unsupported(c, __func__); }
+
+fmi2Status fmi2GetRealOutputDerivatives(fmi2Component c, const fmi2ValueReference references[],
+                                        size_t count, const fmi2Integer orders[],
+                                        fmi2Real values[]) {
+    return (fmi2Status)unsupported(c, __func__);
+}
+
+fmi2Status fmi2GetDirectionalDerivative(fmi2Component c, const fmi2ValueReference unknowns[],
+                                        size_t unknown_count, const fmi2ValueReference knowns[],
+                                        size_t known_count, const fmi2Real seed[],
+                                        fmi2Real sensitivity[]) {
+    return (fmi2Status)unsupported(c, __func__);
+}

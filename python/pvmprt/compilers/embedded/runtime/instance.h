@@ -1,0 +1,148 @@
+/* An instance of the model and all that it does, in terms that FMI 2 and FMI 3 share. */
+#ifndef INSTANCE_H
+#define INSTANCE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Whatever flags an importer compiles with, two FMUs in one process must not share these names. */
+#if defined __GNUC__ && !defined _WIN32 && !defined __CYGWIN__
+#define HIDE_SYMBOLS
+#pragma GCC visibility push(hidden)
+#endif
+
+#include "model.h"
+
+/* A value reference is a place in Model.v, or this one, which the model does not know. */
+enum { SOLVER_STEP = N_VARIABLES, N_REFERENCES };
+
+typedef struct {
+    const char *name;
+    const char *unit; /* as it follows a number: with a space before it, or empty */
+    double start, minimum, maximum, nominal;
+} Declaration;
+
+/* Generated with modelDescription.xml, in declarations.c. */
+extern const Declaration declarations[N_REFERENCES];
+extern const char instantiation_token[];
+
+/* The numbers are those of fmi2Status and fmi3Status. */
+typedef enum { STATUS_OK = 0, STATUS_DISCARD = 2, STATUS_ERROR = 3 } Status;
+
+enum {
+    /* The modes of the standard's state machine. */
+    INSTANTIATED = 1 << 0,
+    INITIALIZATION_MODE = 1 << 1,
+    EVENT_MODE = 1 << 2,
+    CONTINUOUS_TIME_MODE = 1 << 3,
+    STEP_MODE = 1 << 4,
+    INTERMEDIATE_UPDATE_MODE = 1 << 5,
+    TERMINATED = 1 << 6,
+    FAILED = 1 << 7,
+
+    RUNNING = EVENT_MODE | CONTINUOUS_TIME_MODE | STEP_MODE,
+    SETTABLE = INSTANTIATED | INITIALIZATION_MODE | RUNNING | INTERMEDIATE_UPDATE_MODE,
+    STARTED = INITIALIZATION_MODE | RUNNING | TERMINATED | FAILED,
+    BETWEEN_STEPS = INSTANTIATED | STARTED,
+    ANY_MODE = BETWEEN_STEPS | INTERMEDIATE_UPDATE_MODE,
+
+    /* The interfaces. Among the modes given to `allowed`, one of these excludes the other. */
+    MODEL_EXCHANGE = 1 << 8,
+    CO_SIMULATION = 1 << 9
+};
+
+/* All that a simulation needs to go on. Plain data, so that it can be copied and serialised. */
+typedef struct {
+    Model model;
+    double slopes[N_INPUTS]; /* per second */
+    double solver_step;
+    double stop_time;
+    uint32_t interface_type;
+    uint32_t mode;
+    bool slope_is_new[N_INPUTS]; /* set since the last step */
+    bool initialized;            /* the states follow from the present parameters and inputs */
+    bool evaluated;              /* the outputs and derivatives are up to date */
+} Simulation;
+
+typedef void Callback(void); /* cast back to its own type by the layer that stored it */
+
+typedef struct {
+    Simulation now;
+    const char *function; /* the FMI function that is running, for messages */
+    const char *name;
+    void *environment;
+    Callback *logger;
+    bool logs_errors, logs_discards;
+
+    /* FMI 3 co-simulation alone. */
+    Callback *intermediate_update;
+    bool uses_event_mode, updates_inputs, updates_outputs;
+    bool failed_in_update;
+} Instance;
+
+/* fmi2.c or fmi3.c: hands a finished message to the importer's logger. */
+void send_message(const Instance *self, Status status, const char *category, const char *message);
+
+/* messages.c. `fail` also ends the simulation, until a reset or a restored state. */
+Status fail(Instance *self, const char *format, ...);
+Status discard(Instance *self, const char *format, ...);
+Status set_logging(Instance *self, bool on, size_t count, const char *const categories[]);
+bool refuse_call(Instance *self, unsigned modes);
+Status unsupported(Instance *self, const char *function);
+
+/* Every FMI function starts here: may it be called now? If not, the instance has failed. */
+static inline bool allowed(Instance *self, const char *function, unsigned modes) {
+    if (!self) return false;
+    self->function = function;
+    unsigned other_interface = (MODEL_EXCHANGE | CO_SIMULATION) ^ self->now.interface_type;
+    return ((modes & self->now.mode) && !(modes & other_interface)) || refuse_call(self, modes);
+}
+
+/* Is a pointer there that the call needs? If not, the instance has failed. */
+static inline bool given(Instance *self, const void *pointer) {
+    if (!pointer) fail(self, "an argument is a null pointer");
+    return pointer != NULL;
+}
+
+/* instance.c */
+Instance *instantiate(const char *function, unsigned interface_type, const char *name,
+                      const char *token, Callback *logger, void *environment);
+void free_instance(Instance *self, const char *function);
+Status reset(Instance *self);
+Status set_experiment(Instance *self, double start_time, bool stops, double stop_time);
+Status enter_mode(Instance *self, unsigned mode);
+Status exit_initialization(Instance *self);
+
+/* values.c */
+Status evaluate_all(Instance *self);
+Status check_finite(Instance *self, size_t first, size_t end);
+Status check_input(Instance *self, uint32_t reference);
+Status get_values(Instance *self, const uint32_t references[], size_t count, double values[]);
+Status set_values(Instance *self, const uint32_t references[], size_t count, const double values[]);
+Status access_other_type(Instance *self, const char *function, const uint32_t references[],
+                         size_t count);
+Status set_time(Instance *self, double time);
+Status get_states(Instance *self, double states[], size_t count);
+Status set_states(Instance *self, const double states[], size_t count);
+Status get_derivatives(Instance *self, double derivatives[], size_t count);
+Status get_nominals(Instance *self, double nominals[], size_t count);
+Status get_event_indicators(Instance *self, size_t count);
+
+/* stepping.c. With `after_each`, the step pauses in intermediate update mode to call it. */
+Status set_slope(Instance *self, uint32_t reference, int order, double slope);
+Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *));
+
+/* snapshot.c */
+Status save_snapshot(Instance *self, void **snapshot);
+Status restore_snapshot(Instance *self, const void *snapshot);
+Status free_snapshot(void **snapshot);
+Status serialized_size(Instance *self, const void *snapshot, size_t *size);
+Status serialize(Instance *self, const void *snapshot, void *bytes, size_t size);
+Status deserialize(Instance *self, const void *bytes, size_t size, void **snapshot);
+
+#ifdef HIDE_SYMBOLS
+#pragma GCC visibility pop
+#endif
+
+#endif

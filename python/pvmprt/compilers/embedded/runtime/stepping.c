@@ -1,0 +1,108 @@
+/* Co-simulation: divides a communication step into the solver's steps, and ramps the inputs. */
+#include <float.h>
+#include <math.h>
+
+#include "float_mode.h"
+#include "instance.h"
+
+/* By how much the master's clock may differ from the end of the last step, beside rounding. */
+static const double CLOCK_TOLERANCE = 1e-6; /* s */
+/* The share of a solver step that a communication step may run over without taking one more. */
+static const double STEP_TOLERANCE = 1e-3;
+/* The share of its own length by which a ramp may pass a bound, and is then taken to end on it. */
+static const double RAMP_TOLERANCE = 1e-6;
+static const double MAX_COUNT = 2147483647; /* what a long holds on every platform */
+
+Status set_slope(Instance *self, uint32_t reference, int order, double slope) {
+    if (check_input(self, reference)) return STATUS_ERROR;
+    const char *name = declarations[reference].name;
+    if (order != 1) return fail(self, "%s takes a derivative of order 1, not %d", name, order);
+    if (!isfinite(slope)) return fail(self, "the derivative of %s must be a finite number", name);
+    self->now.slopes[reference - FIRST_INPUT] = slope;
+    self->now.slope_is_new[reference - FIRST_INPUT] = true;
+    return STATUS_OK;
+}
+
+/* Finds where the ramps leave the inputs after `length`, which is known within `rounding`. */
+static Status find_ramp_ends(Instance *self, double length, double rounding, double ends[]) {
+    const Simulation *now = &self->now;
+    for (size_t k = 0; k < N_INPUTS; k++) {
+        const Declaration *input = &declarations[FIRST_INPUT + k];
+        double start = now->model.v[FIRST_INPUT + k], slope = now->slopes[k];
+        double end = start + slope * length;
+        ends[k] = end < input->minimum   ? input->minimum
+                  : end > input->maximum ? input->maximum
+                                         : end;
+        double slack =
+            fabs(slope) * (RAMP_TOLERANCE * length + rounding) + 4 * DBL_EPSILON * fabs(start);
+        if (!isfinite(end) || fabs(end - ends[k]) > slack)
+            return fail(self,
+                        "the derivative of %s carries it to %.15g%s by time %.15g s, outside its "
+                        "range of %.15g to %.15g%s",
+                        input->name, end, input->unit, now->model.v[TIME] + length, input->minimum,
+                        input->maximum, input->unit);
+    }
+    return STATUS_OK;
+}
+
+static Status advance(Instance *self, double step, long count, double end_time) {
+    Simulation *now = &self->now;
+    FloatMode host = enter_model_float_mode();
+    const char *fault = model_advance(&now->model, step, count, now->slopes);
+    set_float_mode(host);
+    now->evaluated = false;
+    if (fault) return fail(self, "%s, in the step to time %.15g s", fault, end_time);
+    now->model.v[TIME] = end_time;
+    return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE);
+}
+
+static Status advance_with_updates(Instance *self, double length, long count,
+                                   void (*after_each)(Instance *)) {
+    double start = self->now.model.v[TIME], step = length / (double)count;
+    for (long left = count; left-- > 0;) {
+        double end = start + (left ? (double)(count - left) * step : length);
+        if (advance(self, step, 1, end)) return STATUS_ERROR;
+        const char *function = self->function;
+        self->failed_in_update = false;
+        enter_mode(self, INTERMEDIATE_UPDATE_MODE);
+        after_each(self);
+        enter_mode(self, STEP_MODE);
+        self->function = function;
+        if (self->failed_in_update)
+            return fail(self, "a call failed in the intermediate update at time %.15g s", end);
+    }
+    return STATUS_OK;
+}
+
+Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *)) {
+    Simulation *now = &self->now;
+    double *v = now->model.v;
+    if (!isfinite(length) || length <= 0)
+        return fail(self, "the communication step must be positive and finite, not %g s", length);
+    /* A master may work out the length as the difference of two rounded times. */
+    double rounding = 4 * DBL_EPSILON * (fabs(v[TIME]) + length);
+    if (!isfinite(time) || fabs(time - v[TIME]) > CLOCK_TOLERANCE + rounding)
+        return fail(self, "the step starts at time %.15g s, but the FMU is at %.15g s", time,
+                    v[TIME]);
+    if (time + length > now->stop_time + CLOCK_TOLERANCE + rounding)
+        return fail(self, "the step ends at time %.15g s, after the stop time of %.15g s",
+                    time + length, now->stop_time);
+
+    double tolerance = STEP_TOLERANCE + rounding / now->solver_step;
+    double steps = ceil(length / now->solver_step - (tolerance < 0.5 ? tolerance : 0.5));
+    if (steps > MAX_COUNT)
+        return fail(self, "a step of %g s is more than %.0f times solverStep", length, MAX_COUNT);
+    long count = steps < 1 ? 1 : (long)steps;
+
+    v[TIME] = time;
+    if (after_each) return advance_with_updates(self, length, count, after_each);
+
+    double ends[N_INPUTS];
+    if (find_ramp_ends(self, length, rounding, ends)) return STATUS_ERROR;
+    if (advance(self, length / (double)count, count, time + length)) return STATUS_ERROR;
+    for (size_t k = 0; k < N_INPUTS; k++) {
+        v[FIRST_INPUT + k] = ends[k];
+        now->slope_is_new[k] = false;
+    }
+    return STATUS_OK;
+}

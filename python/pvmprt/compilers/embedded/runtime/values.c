@@ -1,0 +1,190 @@
+/* Reads and writes variables. What is calculated is brought up to date only when it is read. */
+#include <math.h>
+#include <string.h>
+
+#include "float_mode.h"
+#include "instance.h"
+
+static bool is_input(size_t i) { return i >= FIRST_INPUT && i < FIRST_OUTPUT; }
+static bool is_state(size_t i) { return i >= FIRST_STATE && i < FIRST_DERIVATIVE; }
+static bool is_calculated(size_t i) { return i >= FIRST_OUTPUT && i < N_VARIABLES; }
+static bool is_parameter(size_t i) {
+    return (i >= FIRST_PARAMETER && i < FIRST_INPUT) || i == SOLVER_STEP;
+}
+
+static double *place(Simulation *now, size_t i) {
+    return i == SOLVER_STEP ? &now->solver_step : &now->model.v[i];
+}
+
+static Status unknown(Instance *self, uint32_t reference) {
+    return fail(self, "no variable has the value reference %lu", (unsigned long)reference);
+}
+
+/* Returns NULL or the model's message. */
+static const char *evaluate(Simulation *now) {
+    if (now->evaluated) return NULL;
+    Model *model = &now->model;
+    const char *fault = NULL;
+    FloatMode host = enter_model_float_mode();
+    if (!now->initialized) {
+        memset(model->work, 0, sizeof model->work); /* forget the guesses of an earlier try */
+        fault = model_initialize(model);
+        now->initialized = !fault;
+    }
+    if (!fault) {
+        double work[N_WORK];
+        memcpy(work, model->work, sizeof work);
+        fault = model_evaluate(model);
+        /* Reading must not change a co-simulation's course, nor a failed try the next one's. */
+        bool failed = fault != NULL;
+        for (size_t i = 0; i < N_WORK && now->interface_type == MODEL_EXCHANGE; i++)
+            failed |= !isfinite(model->work[i]);
+        if (failed || now->interface_type == CO_SIMULATION) memcpy(model->work, work, sizeof work);
+    }
+    set_float_mode(host);
+    now->evaluated = !fault;
+    return fault;
+}
+
+static Status update(Instance *self) {
+    const char *fault = evaluate(&self->now);
+    return fault ? fail(self, "%s, at time %.15g s", fault, self->now.model.v[TIME]) : STATUS_OK;
+}
+
+Status check_finite(Instance *self, size_t first, size_t end) {
+    const double *v = self->now.model.v;
+    for (size_t i = first; i < end; i++)
+        if (!isfinite(v[i]))
+            return fail(self, "%s is not finite at time %.15g s", declarations[i].name, v[TIME]);
+    return STATUS_OK;
+}
+
+Status evaluate_all(Instance *self) {
+    if (update(self) || check_finite(self, FIRST_STATE, FIRST_DERIVATIVE)) return STATUS_ERROR;
+    return check_finite(self, FIRST_OUTPUT, N_VARIABLES);
+}
+
+Status check_input(Instance *self, uint32_t reference) {
+    if (reference >= N_REFERENCES) return unknown(self, reference);
+    if (!is_input(reference)) return fail(self, "%s is not an input", declarations[reference].name);
+    return STATUS_OK;
+}
+
+Status get_values(Instance *self, const uint32_t references[], size_t count, double values[]) {
+    Simulation *now = &self->now;
+    if (count && !(given(self, references) && given(self, values))) return STATUS_ERROR;
+    for (size_t k = 0; k < count; k++) {
+        uint32_t i = references[k];
+        if (i >= N_REFERENCES) return unknown(self, i);
+        if (is_calculated(i)) {
+            if (now->mode == INSTANTIATED)
+                return fail(self, "%s has no value before initialization mode",
+                            declarations[i].name);
+            bool is_current = is_state(i) ? now->initialized : now->evaluated;
+            if ((!is_current && update(self)) || check_finite(self, i, i + 1)) return STATUS_ERROR;
+        }
+        values[k] = *place(now, i);
+    }
+    return STATUS_OK;
+}
+
+static Status store(Instance *self, size_t i, double value) {
+    Simulation *now = &self->now;
+    if (!isfinite(value))
+        return fail(self, "%s must be a finite number, not %s", declarations[i].name,
+                    isnan(value) ? "NaN" : "infinity");
+    *place(now, i) = value;
+    now->evaluated = false;
+    if (now->mode & (INSTANTIATED | INITIALIZATION_MODE)) now->initialized = false;
+    return STATUS_OK;
+}
+
+static Status check_range(Instance *self, const Declaration *variable, double value) {
+    if (!isfinite(value) || (value >= variable->minimum && value <= variable->maximum))
+        return STATUS_OK;
+    bool low = value < variable->minimum;
+    return fail(self, "%s = %.15g%s is %s of %.15g%s", variable->name, value, variable->unit,
+                low ? "below its minimum" : "above its maximum",
+                low ? variable->minimum : variable->maximum, variable->unit);
+}
+
+Status set_values(Instance *self, const uint32_t references[], size_t count,
+                  const double values[]) {
+    Simulation *now = &self->now;
+    if (count && !(given(self, references) && given(self, values))) return STATUS_ERROR;
+    for (size_t k = 0; k < count; k++) {
+        uint32_t i = references[k];
+        if (i >= N_REFERENCES) return unknown(self, i);
+        const Declaration *variable = &declarations[i];
+        if (is_input(i)) {
+            /* A new value ends the ramp of an earlier step, but not the one set for this step. */
+            if (!now->slope_is_new[i - FIRST_INPUT]) now->slopes[i - FIRST_INPUT] = 0;
+        } else if (is_parameter(i)) {
+            if (!(now->mode & (INSTANTIATED | INITIALIZATION_MODE)))
+                return fail(self, "the parameter %s is fixed after initialization", variable->name);
+        } else if (!is_state(i) || now->mode != CONTINUOUS_TIME_MODE) {
+            return fail(self, "%s is neither an input nor a parameter", variable->name);
+        }
+        /* A solver's trial states may leave their range. */
+        if (!is_state(i) && check_range(self, variable, values[k])) return STATUS_ERROR;
+        if (store(self, i, values[k])) return STATUS_ERROR;
+    }
+    return STATUS_OK;
+}
+
+Status access_other_type(Instance *self, const char *function, const uint32_t references[],
+                         size_t count) {
+    if (!allowed(self, function, ANY_MODE)) return STATUS_ERROR;
+    if (count == 0) return STATUS_OK;
+    if (!given(self, references)) return STATUS_ERROR;
+    if (references[0] >= N_REFERENCES) return unknown(self, references[0]);
+    return fail(self, "%s is a 64-bit real, as are all variables of this FMU",
+                declarations[references[0]].name);
+}
+
+Status set_time(Instance *self, double time) { return store(self, TIME, time); }
+
+static bool is_state_vector(Instance *self, const double vector[], size_t count) {
+    if (count == N_STATES) return given(self, vector);
+    fail(self, "the model has %d states, not %.0f", N_STATES, (double)count);
+    return false;
+}
+
+Status get_states(Instance *self, double states[], size_t count) {
+    if (!is_state_vector(self, states, count)) return STATUS_ERROR;
+    if (!self->now.initialized && update(self)) return STATUS_ERROR;
+    memcpy(states, self->now.model.v + FIRST_STATE, N_STATES * sizeof(double));
+    return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE);
+}
+
+Status set_states(Instance *self, const double states[], size_t count) {
+    if (!is_state_vector(self, states, count)) return STATUS_ERROR;
+    for (size_t k = 0; k < N_STATES; k++)
+        if (store(self, FIRST_STATE + k, states[k])) return STATUS_ERROR;
+    return STATUS_OK;
+}
+
+Status get_derivatives(Instance *self, double derivatives[], size_t count) {
+    const double *v = self->now.model.v;
+    if (!is_state_vector(self, derivatives, count)) return STATUS_ERROR;
+    /* At a solver's trial point, a discard lets it try again with a shorter step. */
+    Status (*refuse)(Instance *, const char *, ...) =
+        self->now.mode == CONTINUOUS_TIME_MODE ? discard : fail;
+    const char *fault = evaluate(&self->now);
+    if (fault) return refuse(self, "%s, at time %.15g s", fault, v[TIME]);
+    for (size_t i = FIRST_DERIVATIVE; i < N_VARIABLES; i++)
+        if (!isfinite(v[i]))
+            return refuse(self, "%s is not finite at time %.15g s", declarations[i].name, v[TIME]);
+    memcpy(derivatives, v + FIRST_DERIVATIVE, N_STATES * sizeof(double));
+    return STATUS_OK;
+}
+
+Status get_nominals(Instance *self, double nominals[], size_t count) {
+    if (!is_state_vector(self, nominals, count)) return STATUS_ERROR;
+    for (size_t k = 0; k < N_STATES; k++) nominals[k] = declarations[FIRST_STATE + k].nominal;
+    return STATUS_OK;
+}
+
+Status get_event_indicators(Instance *self, size_t count) {
+    return count ? fail(self, "the model has no event indicators") : STATUS_OK;
+}
