@@ -1,0 +1,22 @@
+"""Score runs, store them safely, load them again and report on them.
+
+Importing this package loads neither pandas nor matplotlib, so that workers start quickly.
+"""
+
+from pvmprt.results.atomic import OutputError
+from pvmprt.results.metrics import Scorer
+from pvmprt.results.output import Output
+from pvmprt.results.saved import Results, load_results
+from pvmprt.results.series import SeriesWriter
+from pvmprt.results.spreadsheet import read_csv, write_csv
+
+__all__ = [
+    "Output",
+    "OutputError",
+    "Results",
+    "Scorer",
+    "SeriesWriter",
+    "load_results",
+    "read_csv",
+    "write_csv",
+]

@@ -1,0 +1,121 @@
+"""PJM's regulation performance score of before 2025: correlation, delay and precision.
+
+docs/results.md gives the definition, its sources, and the choices that it leaves open.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from pvmprt.case import Block
+
+SAMPLE_PERIOD = 10.0  # s
+_WINDOW = 30  # samples in five minutes: the length of a correlation, and the longest delay
+_FLAT_SIGNAL = 0.01  # a standard deviation under which there is nothing to correlate with
+_FLAT_RESPONSE = 1e-9
+
+
+class Samples(NamedTuple):
+    """What the market sees. Signal and response are in units of half the regulation range."""
+
+    time: NDArray[np.float64]  # s since midnight
+    signal: NDArray[np.float64]
+    response: NDArray[np.float64]
+    offered: NDArray[np.bool_]  # whether the base point leaves room for the whole range
+
+
+class Score(NamedTuple):
+    """Each part is in [0, 1], or NaN where nothing could be scored."""
+
+    correlation: float
+    delay: float
+    precision: float
+    hours: float  # for which regulation was offered
+
+    @property
+    def composite(self) -> float:
+        """The performance score: the three parts with equal weights."""
+        return (self.correlation + self.delay + self.precision) / 3
+
+
+class Sampler:
+    """Takes the market's 10 s samples from a run, block by block."""
+
+    def __init__(self, regulation_range: float) -> None:
+        self._half_range = regulation_range / 2
+        self._last_interval = -math.inf
+        self._parts: list[NDArray[np.float64]] = [np.empty((4, 0))]
+
+    def add(self, block: Block) -> None:
+        """Keep the first row of each 10 s of the clock."""
+        interval = np.floor((block["time"] + 1e-6) / SAMPLE_PERIOD)
+        rows = np.flatnonzero(np.diff(interval, prepend=self._last_interval))
+        self._last_interval = interval[-1]
+        if rows.size:
+            names = ("time", "regulation", "reference", "ppv")
+            self._parts.append(np.array([block[name][rows] for name in names]))
+
+    def samples(self) -> Samples:
+        """Return the samples so far, measured from the middle of the moving range."""
+        time, signal, reference, power = np.hstack(self._parts)
+        middle = reference / self._half_range - signal
+        offered = (reference > 0) & (middle >= 1 - 1e-6)
+        return Samples(time, signal, power / self._half_range - middle, offered)
+
+
+def score(samples: Samples) -> Score:
+    """Score each hour of the clock, and average the hours by how much of each was scored."""
+    time, signal, response, offered = samples
+    hour_starts = np.flatnonzero(np.diff((time + 1e-6) // 3600, prepend=-math.inf))
+    windows = [np.empty((2, 0))]
+    precisions = [np.empty(0)]
+    for first, last in zip(hour_starts, [*hour_starts[1:], len(time)], strict=False):
+        ahead = slice(first, last + _WINDOW - 1)  # the windows that begin in this hour
+        later = slice(first, ahead.stop + _WINDOW)
+        windows.append(_correlation_and_delay(signal[ahead], response[later], offered[ahead]))
+
+        rows = first + np.flatnonzero(offered[first:last])
+        if size := np.abs(signal[rows]).sum():
+            error = np.abs(response[rows] - signal[rows]).sum() / size
+            precisions.append(np.full(len(rows), max(0.0, 1 - error)))
+    correlation, delay = np.hstack(windows)
+    hours = float(offered.sum() * SAMPLE_PERIOD / 3600)
+    return Score(_mean(correlation), _mean(delay), _mean(np.hstack(precisions)), hours)
+
+
+def _correlation_and_delay(
+    signal: NDArray[np.float64], response: NDArray[np.float64], offered: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """Return both scores for each window that counts, at the delay where their sum is highest."""
+    if len(signal) < _WINDOW:
+        return np.empty((2, 0))
+    asked, asked_spread = _standardised(signal)
+    given, given_spread = _standardised(response)
+    starts = np.flatnonzero(
+        sliding_window_view(offered, _WINDOW).all(axis=1) & (asked_spread >= _FLAT_SIGNAL)
+    )
+    # A response that is flat, or would lie past the end of the run, earns neither score.
+    moves = np.append(given_spread > _FLAT_RESPONSE, np.zeros(_WINDOW, dtype=bool))
+    given = np.vstack([given, np.zeros((_WINDOW, _WINDOW))])
+    shifted = sliding_window_view(given, _WINDOW + 1, axis=0)[: len(asked)]
+    correlation = np.einsum("ws,wsd->wd", asked, shifted)[starts] / _WINDOW
+    delay = np.linspace(1, 0, _WINDOW + 1)
+    counts = sliding_window_view(moves, _WINDOW + 1)[starts]
+    best = np.where(counts, correlation + delay, -math.inf).argmax(axis=1)
+    each = np.arange(len(starts))
+    return np.array([correlation[each, best].clip(0, 1), delay[best]]) * counts[each, best]
+
+
+def _standardised(values: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return every window, with mean 0 and variance 1, and its standard deviation before."""
+    windows = sliding_window_view(values, _WINDOW)
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    spread = np.sqrt(np.einsum("ws,ws->w", centred, centred) / _WINDOW)
+    return centred / np.maximum(spread, _FLAT_RESPONSE)[:, None], spread
+
+
+def _mean(values: NDArray[np.float64]) -> float:
+    return float(values.mean()) if values.size else math.nan
