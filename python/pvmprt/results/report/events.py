@@ -1,0 +1,115 @@
+"""Finds the stretches of a run that are worth a closer look.
+
+Each finder rates every possible window of a block and returns the best, or None. All but the
+overshoot and the gain are chosen from the conditions alone, and so favour no controller.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pvmprt.case import Block
+from pvmprt.results.manifest import Run
+from pvmprt.results.settling import step_sizes
+
+LONGEST = 120.0  # s, of any window
+DAYLIGHT = 0.005  # of the rating: with less available, it is night
+
+
+class Event(NamedTuple):
+    """A window of a run. Of two events of a kind, the one with the higher merit is shown."""
+
+    merit: float
+    run: Run
+    start: float  # s since midnight
+    stop: float
+
+
+def overshoot(run: Run, block: Block) -> Event | None:
+    """Find the most energy beyond the overshoot margin within 4 s, just after a cloud."""
+    reference, rated = block["reference"], run.scoring.rated_power
+    excess = np.maximum(block["ppv"] - reference - run.scoring.overshoot_margin, 0.0)
+    if not excess.any():
+        return None
+    recent = _rows(run, block, 6.0)
+    shaded = _happened(block["available"] < reference, recent)
+    stepped = _happened(np.append(False, step_sizes(reference, reference, rated) > 0), recent)
+    means = _means(excess * (shaded & ~stepped), _rows(run, block, 4.0))
+    event = _best(run, block, means / rated, 4.0)
+    if event is None:
+        return None
+    window = (block["time"] >= event.start) & (block["time"] <= event.stop)
+    peak = float(block["time"][window][excess[window].argmax()])
+    return event._replace(start=peak - 6.0, stop=peak + 8.0)
+
+
+def gain(run: Run, block: Block) -> Event | None:
+    """Find the 30 s in whose middle K_tr is lowest, next to what it is at both ends."""
+    k_tr = block.get("k_tr")
+    if k_tr is None or not np.isfinite(k_tr).all() or k_tr.max() <= max(k_tr.min(), 0.0):
+        return None
+    lowered = 1 - k_tr / k_tr.max()
+    whole = _rows(run, block, 30.0)
+    edge = whole // 5
+    middle = _means(lowered, whole - 2 * edge)[edge : -edge or None]
+    return _best(run, block, np.abs(middle - _means(lowered, whole)), 30.0)
+
+
+def low_irradiance(run: Run, block: Block) -> Event | None:
+    """Find the 30 s of daylight in which the reference is furthest out of reach."""
+    available, rated = block["available"], run.scoring.rated_power
+    shortfall = np.maximum(block["reference"] - available, 0.0) * (available > DAYLIGHT * rated)
+    # The root prefers a window that is short of sun all through to one with a deep, brief dip.
+    means = _means(np.sqrt(shortfall / rated), _rows(run, block, 30.0))
+    return _best(run, block, means, 30.0)
+
+
+def tracking(run: Run, block: Block) -> Event | None:
+    """Find the two minutes in which the target moves most, by the share of them curtailed."""
+    reference, available = block["reference"], block["available"]
+    target = np.minimum(reference, available)
+    rows = _rows(run, block, LONGEST)
+    moves = _means(np.abs(np.diff(target, prepend=target[0])), rows) / run.scoring.rated_power
+    curtailed = _means(reference < available, rows)
+    return _best(run, block, (moves + 1e-9) * (curtailed + 1e-3), LONGEST)
+
+
+def step(run: Run, block: Block) -> Event | None:
+    """Find the largest step of the reference."""
+    reference, rated = block["reference"], run.scoring.rated_power
+    sizes = step_sizes(reference, np.minimum(reference, block["available"]), rated)
+    if not sizes.any():
+        return None
+    time = float(block["time"][sizes.argmax() + 1])
+    return Event(float(sizes.max()) / rated, run, time - 1.0, time + 7.0)
+
+
+FINDERS: dict[str, Callable[[Run, Block], Event | None]] = {
+    finder.__name__: finder for finder in (overshoot, gain, low_irradiance, tracking, step)
+}
+
+
+def _rows(run: Run, block: Block, seconds: float) -> int:
+    return max(1, min(round(seconds / run.record_period), len(block["time"])))
+
+
+def _means(values: NDArray[np.float64] | NDArray[np.bool_], rows: int) -> NDArray[np.float64]:
+    """Return the mean of each window of so many rows."""
+    sums = np.zeros(len(values) + 1)
+    np.cumsum(values, out=sums[1:])
+    return (sums[rows:] - sums[:-rows]) / rows
+
+
+def _happened(flags: NDArray[np.bool_], rows: int) -> NDArray[np.bool_]:
+    """Return whether a flag was set in the last so many rows."""
+    return _means(np.append(np.zeros(rows - 1, dtype=bool), flags), rows) > 0
+
+
+def _best(run: Run, block: Block, merits: NDArray[np.float64], seconds: float) -> Event | None:
+    first = int(merits.argmax())
+    if not merits[first] > 0:
+        return None
+    start = float(block["time"][first])
+    return Event(float(merits[first]), run, start, start + seconds)

@@ -1,0 +1,132 @@
+"""Puts the tables, the figures and the record together as one HTML page."""
+
+import base64
+import json
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from pvmprt.results import settling, tables
+from pvmprt.results.manifest import REPORT_MARK, Manifest, Run
+from pvmprt.results.metrics import DEPTH_EDGES, ESTIMATE_BY_DEPTH
+from pvmprt.results.report import canvas, whole, zooms
+from pvmprt.results.report.canvas import Picture
+from pvmprt.results.report.survey import Survey
+
+# Each close-up in the page's order, and what the page says where its event never happens.
+_ZOOMS = {
+    "gain": (zooms.gain, "No controller changed its gain K_tr. Of the built-in ones, mprt can."),
+    "overshoot": (zooms.overshoot, "No controller overshot by more than the margin after a cloud."),
+    "low_irradiance": (
+        zooms.low_irradiance,
+        "The reference was never above the available power in daylight.",
+    ),
+    "tracking": (zooms.tracking, "No run has a time series."),
+    "step": (zooms.step, "The reference has no step."),
+    "regulation": (
+        zooms.regulation,
+        "No regulation was offered: there is no moving signal, or too little sun for its range.",
+    ),
+}
+
+
+def render(folder: Path, manifest: Manifest) -> str:
+    """Return the report of the result in `folder`."""
+    survey = Survey(folder, manifest.runs)
+    # The figures are numbered down the page: the close-ups, the violins, and then each case.
+    numbers = {kind: n for n, kind in enumerate((k for k in _ZOOMS if k in survey.events), 1)}
+    close_ups = {n: survey.events[kind] for kind, n in numbers.items()}
+    figures = {}
+    with canvas.style():
+        for kind, (draw, absent) in _ZOOMS.items():
+            event = survey.events.get(kind)
+            picture = draw(survey, event) if event else Picture(absent)
+            figures[kind] = _figure(picture, numbers.get(kind), event.run.case if event else None)
+        figures["violins"] = _figure(whole.violins(survey), len(numbers) + 1)
+        overviews = [
+            _figure(whole.overview(survey, case, close_ups), number, case)
+            for number, case in enumerate(survey.cases, len(numbers) + 2)
+        ]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["as_text"] = _as_text
+    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    rows = tables.table_rows(manifest.runs)
+    return environment.from_string(template).render(
+        mark=REPORT_MARK,
+        manifest=manifest,
+        record=manifest.record,
+        cases=_cases(manifest.record),
+        rows=rows,
+        tables=_tables(rows, manifest.runs),
+        figures=figures,
+        overviews=overviews,
+        colours=canvas.colours(survey.controllers),
+        methods=canvas.METHODS,
+        settling=settling,
+        more_cases=len({run.case for run in manifest.runs if run.file}) - len(survey.cases),
+        more_controllers=len({run.controller for run in manifest.runs}) - len(survey.controllers),
+    )
+
+
+def _figure(picture: Picture, number: int | None, case: str | None = None) -> dict[str, Any]:
+    data = base64.b64encode(picture.svg).decode() if picture.svg else None
+    return {"number": number, "case": case, "caption": picture.caption, "data": data}
+
+
+def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
+    energies = {f"energy_{name}": name for name in ("available", "delivered", "curtailed")}
+    scores = {f"pjm_{name}": name for name in ("score", "correlation", "delay", "precision")}
+    shallow, deep = (f"{edge:.0%}" for edge in DEPTH_EDGES)
+    depths = (f"under {shallow}", f"{shallow} to {deep}", f"from {deep}")
+    by_depth = {"estimate_error": "any", **dict(zip(ESTIMATE_BY_DEPTH, depths, strict=True))}
+    times = {"settling_time": "mean", "settling_time_max": "longest"}
+    counts = {"reference_steps": "in all", "unsettled_steps": "unsettled"}
+
+    def those_with(metric: str) -> list[tables.Row]:
+        return [row for row in rows if row.metrics.get(metric, -1) >= 0]
+
+    stepped, scored, estimated = map(
+        those_with, ("settling_time", "pjm_precision", "estimate_error")
+    )
+    content = {
+        "paper": (rows, tables.paper_columns(rows, runs)),
+        "energy": (rows, tables.columns(rows, "energy", energies, "Wh")),
+        "settling": (
+            stepped,
+            tables.columns(stepped, "steps", counts, "", 0)
+            + tables.settling_columns(stepped, "settling time", times),
+        ),
+        "pjm": (
+            scored,
+            tables.columns(scored, "", {"pjm_hours": "offered"}, "h")
+            + tables.columns(scored, "PJM's performance score", scores, "", 3),
+        ),
+        "estimate": (
+            estimated,
+            tables.columns(estimated, "error, by depth of curtailment", by_depth, "%"),
+        ),
+    }
+    return {
+        name: {
+            "rows": rows,
+            "columns": columns,
+            "groups": [(group, len(list(run))) for group, run in groupby(c.group for c in columns)],
+        }
+        for name, (rows, columns) in content.items()
+        if columns
+    }
+
+
+def _cases(record: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    cases = record.get("cases") or []
+    if isinstance(cases, Mapping):
+        return [{"name": name, **case} for name, case in cases.items()]
+    return list(cases)
+
+
+def _as_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,144 @@
+"""Figures of whole runs: their envelopes over time, and the distribution of their errors."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from pvmprt.results.report import canvas as cv
+from pvmprt.results.report.canvas import Picture
+from pvmprt.results.report.events import Event
+from pvmprt.results.report.survey import Envelope, Errors, Survey
+from pvmprt.results.tables import printable
+
+_DAY = 86_400
+_TICK_PERIODS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+
+
+def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Picture:
+    """Draw a case from start to stop, and mark the close-ups, given by their figures' numbers."""
+    runs, colours = survey.runs_of(case), cv.colours(survey.controllers)
+    first = runs[0]
+    envelopes = {run.controller: survey.envelopes[case, run.controller] for run in runs}
+    watts, unit = cv.power_unit(first.scoring.rated_power)
+    panels = [(f"Power ({unit})", 1.5), *[(f"Error ({unit})", 0.62)] * len(runs)]
+    panels.append(("DC link (V)", 1.0))
+    canvas, plots = cv.stack(panels, "", (first.start, first.stop), 2 + len(runs))
+    power, *errors, voltage = plots
+
+    shared = envelopes[first.controller]
+    canvas.name("available", _band(power, shared, "available", watts, "#b5b5b5"))
+    canvas.name("reference", _band(power, shared, "reference", watts, "#3a3a3a", 0.85))
+    power.set_ylim(0, max(1.16 * power.dataLim.y1, 1.0))
+    for axes, (name, envelope) in zip(errors, envelopes.items(), strict=True):
+        canvas.name(cv.label(name), _band(axes, envelope, "error", watts, colours[name]))
+        _band(voltage, envelope, "vdc", 1.0, colours[name], 0.55)
+    cv.same_scale(errors, headroom=0)
+    cv.same_scale([voltage], headroom=0)
+    _clock_axis(voltage, first.start, first.stop)
+    cv.rule_times(plots)
+    _mark(power, {n: event for n, event in close_ups.items() if event.run.case == case})
+    return canvas.picture(
+        f"Each band spans the least and the greatest value in every {shared.slice_length:.3g} s, "
+        "so no peak is lost. The error is the array's power less its target: the reference, or "
+        "the available power where that is less."
+        + " Numbers mark the figures that zoom in."
+        * bool(power.texts)
+    )
+
+
+def violins(survey: Survey) -> Picture:
+    """Draw the distribution of each controller's tracking error, and its tail."""
+    errors = {name: each for name, each in survey.errors.items() if each.counts.any()}
+    if not errors:
+        return Picture("No run has any daylight, so there is no tracking error to show.")
+    colours = cv.colours(survey.controllers)
+    canvas = cv.Canvas(2.6, len(errors) + ("mprt" in errors))
+    bodies = canvas.axes("Absolute tracking error", 0, 2.6, right=0.6)
+    bodies.yaxis.set_label_coords(-0.155, 0.5)
+    tails = canvas.axes("", 0, 2.6, left=0.58)
+    middles = (Errors.EDGES[1:] + Errors.EDGES[:-1]) / 2
+    kernel = np.hanning(9)
+    jitter = np.random.default_rng(0)
+    for place, (name, each) in enumerate(errors.items()):
+        density = np.convolve(each.counts, kernel, "same")
+        shown = Errors.EDGES[:-1] <= each.largest
+        half = 0.42 * density[shown] / density.max()
+        bodies.fill_betweenx(
+            middles[shown], place - half, place + half, color=colours[name], alpha=0.45, lw=0.7
+        )
+        x = place + jitter.uniform(-0.1, 0.1, len(each.dots))
+        bodies.plot(x, each.dots, ".", color=cv.INK, alpha=0.3, markersize=2, markeredgewidth=0)
+        marks = [each.quantile(0.5), each.quantile(0.99), each.largest]
+        bodies.plot([place] * 3, marks, "_", color=cv.INK, markersize=16, markeredgewidth=1.1)
+        above = each.counts[::-1].cumsum()[::-1] / each.counts.sum()
+        seen = above > 0
+        line = tails.plot(np.log10(above[seen]), Errors.EDGES[:-1][seen], color=colours[name])
+        canvas.name(cv.label(name), line)
+    if "mprt" in errors:
+        level = bodies.axhline(
+            errors["mprt"].quantile(0.99), color="#c00000", dashes=(4, 2), lw=0.8
+        )
+        canvas.name("99% of method 3", level)
+
+    low = math.floor(min(each.quantile(0.02) for each in errors.values()))
+    high = max(each.largest for each in errors.values()) + 0.15
+    decades = range(low, math.floor(high) + 1)
+    for axes in (bodies, tails):
+        axes.set_yticks(
+            decades, [f"{10 ** (n % 3)} {('W', 'kW', 'MW', 'GW')[n // 3]}" for n in decades]
+        )
+        axes.set_ylim(low, high)
+    width = max(6, 44 // len(errors))
+    bodies.set_xticks(range(len(errors)), [printable(name, width) for name in errors])
+    bodies.set_xlim(-0.55, len(errors) - 0.45)
+    bodies.grid(False, axis="x")
+    shares = range(max(-5, math.floor(tails.dataLim.x0 - 1e-9)), 1)
+    tails.set_xticks(shares, [f"{100 * 10.0**n:g}" for n in shares])
+    tails.set_xlim(shares[0], 0)
+    tails.set_xlabel("Time with a larger error (%)")
+    return canvas.picture(
+        "The error of every record in daylight, over all cases, on a logarithmic scale. Bars mark "
+        "the median, the 99th percentile and the maximum, and the dots are a random sample. The "
+        "right-hand plot shows how often each error is exceeded."
+    )
+
+
+def _band(
+    axes: Axes, envelope: Envelope, signal: str, per: float, colour: str, alpha: float = 1.0
+) -> PolyCollection:
+    low, high = envelope.ranges[signal] / per
+    return axes.fill_between(envelope.time, low, high, color=colour, alpha=alpha, linewidth=0.6)
+
+
+def _clock_axis(axes: Axes, start: float, stop: float) -> None:
+    """Tick round times of day, or whole days for a long run."""
+    least = (stop - start) / 9
+    period = next((p for p in _TICK_PERIODS if p >= least), _DAY * math.ceil(least / _DAY))
+    ticks = range(math.ceil(start / period) * period, math.floor(stop) + 1, period)
+    digits = 8 if period < 60 else 5
+    texts = [
+        f"day {tick // _DAY + 1}" if stop > _DAY and tick % _DAY == 0 else cv.clock(tick)[:digits]
+        for tick in ticks
+    ]
+    axes.set_xticks(ticks, texts)
+    axes.set_xlabel("Time of day" if period < _DAY else "Day, ticked at its start")
+
+
+def _mark(axes: Axes, events: Mapping[int, Event]) -> None:
+    """Point at each event, with one label for those that are too close to tell apart."""
+    start, stop = axes.get_xlim()
+    groups: list[tuple[float, list[int]]] = []
+    for time, number in sorted(((e.start + e.stop) / 2, n) for n, e in events.items()):
+        if groups and time - groups[-1][0] < (0.02 + 0.012 * len(groups[-1][1])) * (stop - start):
+            groups[-1][1].append(number)
+        else:
+            groups.append((time, [number]))
+    where = axes.get_xaxis_transform()
+    for time, numbers in groups:
+        text = ",".join(map(str, sorted(numbers)))
+        axes.text(time, 0.97, text, transform=where, ha="center", color="#b2182b", fontsize=7)
+    times = [(event.start + event.stop) / 2 for event in events.values()]
+    axes.plot(times, [0.93] * len(times), "v", transform=where, color="#b2182b", markersize=3)

@@ -1,0 +1,191 @@
+"""Close-ups of single events: the paper's figures of time series, and the market's."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pvmprt.case import Block
+from pvmprt.results import pjm
+from pvmprt.results.report import canvas as cv
+from pvmprt.results.report.canvas import Picture
+from pvmprt.results.report.events import Event
+from pvmprt.results.report.survey import Survey
+from pvmprt.results.settling import BAND
+from pvmprt.results.tables import printable
+
+_HELD: dict[str, Any] = {"drawstyle": "steps-post"}
+
+
+class _Zoom:
+    """Every controller's rows during an event, and a figure to draw them on."""
+
+    def __init__(self, survey: Survey, event: Event, *columns: str) -> None:
+        self.event = event
+        self.blocks = survey.windows(event, "available", "reference", "ppv", *columns)
+        self.own = self.blocks[event.run.controller]
+        self.colours = cv.colours(survey.controllers)
+        self.watts, self.unit = cv.power_unit(event.run.scoring.rated_power)
+        self.power_label = f"Power ({self.unit})"
+
+    def lay_out(self, panels: list[tuple[str, float]], entries: int) -> list[Axes]:
+        start, stop, run = self.event.start, self.event.stop, self.event.run
+        self._origin = float(np.floor(start + 1e-6))
+        x_label = f"Time from {cv.clock(start, days=run.stop > 86_400)} (s)"
+        span = (start - self._origin, stop - self._origin)
+        self.canvas, self._plots = cv.stack(panels, x_label, span, entries)
+        return self._plots
+
+    def line(self, axes: Axes, block: Block, values: Any, name: str = "", **style: Any) -> None:
+        line = axes.plot(block["time"] - self._origin, values, **style)
+        if name:
+            self.canvas.name(name, line)
+
+    def trace(self, axes: Axes, controller: str, column: str, per: float = 1, **style: Any) -> None:
+        """Draw a controller's column in its colour."""
+        block, name = self.blocks[controller], cv.label(controller)
+        self.line(axes, block, block[column] / per, name, color=self.colours[controller], **style)
+
+    def conditions(self, axes: Axes) -> None:
+        """Draw the available power and the reference."""
+        available, reference = (self.own[name] / self.watts for name in ("available", "reference"))
+        self.line(axes, self.own, available, "available", color=cv.GREY, linewidth=0.8)
+        dashed = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
+        self.line(axes, self.own, reference, "reference", **dashed)
+
+    def focus(self, axes: Axes, *controllers: str) -> None:
+        """Scale to the power and its reference, and let the available power leave the plot."""
+        powers = [self.blocks[name]["ppv"] for name in controllers or self.blocks]
+        shown = np.concatenate([self.own["reference"], *powers]) / self.watts
+        margin = max(0.1 * np.ptp(shown), 0.002 * self.event.run.scoring.rated_power / self.watts)
+        axes.set_ylim(shown.min() - margin, shown.max() + margin)
+
+    def logging(self, column: str) -> list[str]:
+        """Return the controllers that have values in a column."""
+        return [name for name, b in self.blocks.items() if np.isfinite(b.get(column, [])).any()]
+
+    def picture(self, caption: str) -> Picture:
+        cv.rule_times(self._plots)
+        return self.canvas.picture(caption)
+
+
+def gain(survey: Survey, event: Event) -> Picture:
+    """Draw Algorithm 1 at work."""
+    zoom, name = _Zoom(survey, event, "k_tr", "average_power", "vdc"), event.run.controller
+    panels = [(zoom.power_label, 1.6), ("Gain (V/MW)", 0.8), ("DC link (V)", 0.8)]
+    power, k_tr, voltage = zoom.lay_out(panels, 4)
+    zoom.conditions(power)
+    zoom.trace(power, name, "ppv", zoom.watts)
+    if name in zoom.logging("average_power"):
+        average = zoom.own["average_power"] / zoom.watts
+        zoom.line(power, zoom.own, average, "moving average (9)", color="#b2182b", linewidth=0.7)
+    zoom.focus(power, name)
+    zoom.trace(k_tr, name, "k_tr", 1e-6, **_HELD)
+    k_tr.set_ylim(bottom=0)
+    zoom.trace(voltage, name, "vdc")
+    return zoom.picture(
+        "The 30 s with the clearest dip in the gain K_tr. Algorithm 1 lowers the gain once the "
+        "power keeps crossing its moving average, and restores it when the power jumps or nears "
+        "the reference."
+    )
+
+
+def overshoot(survey: Survey, event: Event) -> Picture:
+    """Draw the response to the end of a cloud, with the accumulator and the voltage step."""
+    zoom = _Zoom(survey, event, "accumulator", "voltage_step")
+    inner = {"accumulator": "Accumulator (V)", "voltage_step": "Step (V)"}
+    inner = {column: text for column, text in inner.items() if zoom.logging(column)}
+    panels = [(zoom.power_label, 2.0), *((text, 0.9) for text in inner.values())]
+    power, *others = zoom.lay_out(panels, 2 + len(zoom.blocks))
+    zoom.conditions(power)
+    for name in zoom.blocks:
+        zoom.trace(power, name, "ppv", zoom.watts)
+    zoom.focus(power)
+    for axes, column in zip(others, inner, strict=True):
+        for name in zoom.logging(column):
+            zoom.trace(axes, name, column, **_HELD)
+    peaks = ", ".join(
+        f"{printable(name)} {max(0, np.max(b['ppv'] - b['reference'])) / zoom.watts:.1f}"
+        for name, b in zoom.blocks.items()
+    )
+    return zoom.picture(
+        "The end of a cloud that gave any controller its largest overshoot, by energy. "
+        f"Peaks above the reference here, in {zoom.unit}: {peaks}."
+    )
+
+
+def low_irradiance(survey: Survey, event: Event) -> Picture:
+    """Draw each controller's dc-link voltage while the reference is out of reach."""
+    zoom = _Zoom(survey, event, "vdc")
+    panels = [(zoom.power_label, 0.85), *[("DC link (V)", 0.85)] * len(zoom.blocks)]
+    power, *voltages = zoom.lay_out(panels, 2 + len(zoom.blocks))
+    zoom.conditions(power)
+    for axes, (name, block) in zip(voltages, zoom.blocks.items(), strict=True):
+        zoom.trace(axes, name, "vdc", linewidth=0.9)
+        cv.tag(axes, f"{cv.label(name)}: {np.abs(np.diff(block['vdc'])).sum():.0f} V of travel")
+    cv.same_scale(voltages, headroom=0.25)
+    return zoom.picture(
+        "The 30 s in which the reference is furthest above the available power, so that the best "
+        "a controller can do is to rest at the maximum power point."
+    )
+
+
+def tracking(survey: Survey, event: Event) -> Picture:
+    """Draw each controller's power beside the reference."""
+    zoom = _Zoom(survey, event, "available_estimate")
+    estimating = zoom.logging("available_estimate")
+    entries = 2 + len(zoom.blocks) + bool(estimating)
+    plots = zoom.lay_out([(zoom.power_label, 1.25)] * len(zoom.blocks), entries)
+    for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
+        zoom.conditions(axes)
+        zoom.trace(axes, name, "ppv", zoom.watts)
+        cv.tag(axes, cv.label(name))
+        if name in estimating:
+            dotted = {"color": zoom.colours[name], "linewidth": 0.9, "dashes": (1, 1.2)}
+            estimate = block["available_estimate"] / zoom.watts
+            zoom.line(axes, block, estimate, "estimate of available", **dotted)
+    cv.same_scale(plots)
+    return zoom.picture(
+        "The array's power in the two minutes of curtailment in which its target moves most. The "
+        "target is the reference, or the available power where that is less."
+    )
+
+
+def step(survey: Survey, event: Event) -> Picture:
+    """Draw the response to a step of the reference."""
+    zoom = _Zoom(survey, event)
+    (power,) = zoom.lay_out([(zoom.power_label, 2.0)], 3 + len(zoom.blocks))
+    zoom.conditions(power)
+    target = np.minimum(zoom.own["reference"], zoom.own["available"]) / zoom.watts
+    band = BAND * event.run.scoring.rated_power / zoom.watts
+    time = power.lines[0].get_xdata()
+    area = power.fill_between(time, target - band, target + band, color="#dddddd", linewidth=0)
+    zoom.canvas.name("settling band", area)
+    for name in zoom.blocks:
+        zoom.trace(power, name, "ppv", zoom.watts)
+    zoom.focus(power)
+    return zoom.picture(f"The largest step of the reference, with a band of {BAND:.0%} of rating.")
+
+
+def regulation(survey: Survey, event: Event) -> Picture:
+    """Draw the regulation signal and the responses, as the market samples them."""
+    zoom = _Zoom(survey, event, "regulation")
+    full_range = event.run.scoring.regulation_range or 0.0
+    panels = [(f"Regulation ({zoom.unit})", 1.6), (f"Error ({zoom.unit})", 0.9)]
+    signals, errors = zoom.lay_out(panels, 1 + len(zoom.blocks))
+    for name, block in zoom.blocks.items():
+        sampler = pjm.Sampler(full_range)
+        sampler.add(block)
+        samples = sampler.samples()
+        scale = np.where(samples.offered, full_range / 2 / zoom.watts, np.nan)
+        signal, response, at = samples.signal * scale, samples.response * scale, samples._asdict()
+        if name == event.run.controller:
+            dashed = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
+            zoom.line(signals, at, signal, "signal", **dashed)
+        zoom.line(signals, at, response, cv.label(name), color=zoom.colours[name])
+        zoom.line(errors, at, response - signal, color=zoom.colours[name], linewidth=0.9)
+    return zoom.picture(
+        "The regulation signal where it moves most, and each response, on PJM's 10 s samples and "
+        "measured from the middle of the range. A cloud that takes the reserve away counts as an "
+        "error. Gaps are times when the base point is too low to offer the whole range."
+    )
