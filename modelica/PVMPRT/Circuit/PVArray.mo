@@ -37,7 +37,7 @@ equation
   Gsh = irradiance/(G0*shuntResistance);
   moduleCurrent = IL - I0*(exp(junctionVoltage/a) - 1) - Gsh*junctionVoltage;
   junctionVoltage = dc.v/modulesInSeries + seriesResistance*moduleCurrent;
-  -dc.i = if noEvent(moduleCurrent < 0) then 0 else strings*moduleCurrent;
+  -dc.i = strings*max(moduleCurrent, 0);
   annotation(
     Icon(graphics={
       Rectangle(extent={{-70,70},{70,-70}}, fillColor={60,90,170}, fillPattern=FillPattern.Cross)}),

@@ -1,0 +1,185 @@
+"""Makes the Euler step cheap: a fast path for the usual branches, and folded coefficients.
+
+A symbol is *slow* if it need not be worked out in every step: a parameter, an input, the step
+size, or an anchor. An anchor is a value from the last full step, about which the fast path
+expands exp, sin and cos.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import sympy
+from sympy import Add, Expr, Mul, Rational, Symbol
+
+from pvmprt.compilers.embedded.symbolic import (
+    Assign,
+    AtLeast,
+    If,
+    Magnitude,
+    Negated,
+    Solve,
+    Step,
+    needed,
+)
+
+# The degree and reach of each Taylor series. Its remainder is under 2e-10, relative.
+_SERIES = {
+    sympy.exp: (3, Rational(1, 128)),
+    sympy.sin: (2, Rational(1, 1024)),
+    sympy.cos: (2, Rational(1, 1024)),
+}
+
+
+@dataclass(frozen=True)
+class FastPath:
+    steps: list[Step]  # with no Solve, and no call that a series can replace
+    guards: list[Symbol]  # if any is true, the step must be done again in full
+    anchors: list[Assign]  # to follow each full step
+
+
+def previous(symbol: Symbol) -> Symbol:
+    """The last solution of a Solve."""
+    return Symbol(f"previous {symbol}")
+
+
+def fast_path(
+    steps: Sequence[Step], slow: set[Symbol], tolerances: dict[Symbol, Expr]
+) -> FastPath:
+    """Specialise steps for the else branches, and for small moves from the last full step."""
+    path = FastPath([], [], [])
+    slow = set(slow)
+    offsets: dict[tuple[Expr, Rational], tuple[Symbol, Symbol]] = {}
+
+    def define(kind: str, value: Expr) -> Symbol:
+        path.steps.append(Assign(Symbol(f"{kind} {len(path.steps)}"), value))
+        return path.steps[-1].symbol
+
+    def anchor(value: Expr) -> Symbol:
+        path.anchors.append(Assign(Symbol(f"anchor {len(path.anchors)}"), value))
+        return path.anchors[-1].symbol
+
+    def keep_within(value: Expr, limit: Expr) -> None:
+        path.guards.append(define("guard", Negated(AtLeast(limit, Magnitude(value)))))
+
+    def usual(node: Expr, stale: dict[Symbol, Symbol]) -> Expr:
+        if node.free_symbols <= slow or not node.args:
+            return node.xreplace(stale)
+        if isinstance(node, If):
+            path.guards.append(define("guard", usual(node.args[0], stale)))
+            return usual(node.args[2], stale)
+        if node.func not in _SERIES:
+            return node.func(*(usual(argument, stale) for argument in node.args))
+        degree, reach = _SERIES[node.func]
+        argument = usual(node.args[0], stale)
+        if (argument, reach) not in offsets:
+            centre = anchor(node.args[0])
+            offsets[argument, reach] = centre, define("offset", argument - centre)
+            keep_within(path.steps[-1].symbol, reach)
+        centre, offset = offsets[argument, reach]
+        terms = (node.func(centre).diff(centre, k) / sympy.factorial(k) for k in range(degree + 1))
+        return Add(*(term * offset**k for k, term in enumerate(terms)))
+
+    for step in steps:
+        if isinstance(step, Solve):  # one chord step from the last solution
+            last = previous(step.symbol)
+            gain = anchor(1 / step.expression.diff(step.symbol))
+            change = define("change", gain * usual(step.expression, {step.symbol: last}))
+            keep_within(change, tolerances[step.symbol])
+            path.steps.append(Assign(step.symbol, last - change))
+        else:
+            path.steps.append(Assign(step.symbol, usual(step.expression, {})))
+            if step.expression.free_symbols <= slow:
+                slow.add(step.symbol)
+    return path
+
+
+def fold(steps: Sequence[Step], results: Sequence[Symbol], slow: set[Symbol]) -> list[Step]:
+    """Write each step into its users wherever that costs no more operations.
+
+    Gains in a chain then multiply into one slow coefficient, and terms that cancel vanish.
+    """
+    algebra = _Algebra(slow)
+    steps = [type(s)(s.symbol, algebra.collect(s.expression)) for s in needed(steps, results)[0]]
+    while True:
+        before = len(steps)
+        for symbol in [s.symbol for s in steps if isinstance(s, Assign)]:
+            value = next((s.expression for s in steps if s.symbol == symbol), None)
+            if value is None or symbol in results:
+                continue
+            trial = [
+                type(s)(s.symbol, algebra.collect(s.expression.xreplace({symbol: value})))
+                if symbol in algebra.symbols(s.expression)
+                else s
+                for s in steps
+                if s.symbol != symbol
+            ]
+            if algebra.is_scaling(value) or algebra.cost(trial) <= algebra.cost(steps):
+                steps = trial
+        if len(steps) == before:
+            return needed(steps, results)[0]
+
+
+class _Algebra:
+    """Expressions as sums of a slow coefficient times a fast term."""
+
+    def __init__(self, slow: set[Symbol]) -> None:
+        self.slow = slow
+        self.symbols = cache(self._symbols)
+        self.terms = cache(self._terms)
+        self.operations = cache(self._operations)
+
+    def _symbols(self, node: Expr) -> frozenset[Symbol]:
+        return frozenset([node] if node.is_Symbol else []).union(*map(self.symbols, node.args))
+
+    def is_slow(self, node: Expr) -> bool:
+        return self.symbols(node) <= self.slow
+
+    def is_scaling(self, node: Expr) -> bool:
+        """Whether the node is slow, or one product of symbols."""
+        terms = list(self.terms(node))
+        return len(terms) <= 1 and not any(term.has(Add, sympy.Function) for term in terms)
+
+    def collect(self, node: Expr) -> Expr:
+        return Add(*(coefficient * term for term, coefficient in self.terms(node).items()))
+
+    def _terms(self, node: Expr) -> dict[Expr, Expr]:
+        one = sympy.Integer(1)
+        if self.is_slow(node):
+            return {one: node}
+        if node.is_Add:
+            total: dict[Expr, Expr] = {}
+            for argument in node.args:
+                for term, coefficient in self.terms(argument).items():
+                    total[term] = total.get(term, 0) + coefficient
+            return {term: coefficient for term, coefficient in total.items() if coefficient != 0}
+        if node.is_Mul:
+            scale = Mul(*filter(self.is_slow, node.args))
+            factors = [factor for factor in node.args if not self.is_slow(factor)]
+            if len(factors) == 1:
+                return {term: scale * inner for term, inner in self.terms(factors[0]).items()}
+            product = Mul.make_args(scale * Mul(*map(self.collect, factors)))
+            fast = Mul(*(factor for factor in product if not self.is_slow(factor)))
+            return {fast: Mul(*filter(self.is_slow, product))}
+        rebuilt = node.func(*map(self.collect, node.args)) if node.args else node
+        return {node: one} if rebuilt == node else self.terms(rebuilt)
+
+    def cost(self, steps: Sequence[Step]) -> int:
+        """Count the operations, and those that several steps share only once."""
+        return len(frozenset().union(*(self.operations(step.expression) for step in steps)))
+
+    def _operations(self, node: Expr) -> frozenset[tuple[Expr, int]]:
+        if self.is_slow(node) or not node.args:
+            return frozenset()
+        parts, count = node.args, 1
+        if node.is_Add:
+            count = len(self.terms(node)) - 1
+        elif node.is_Mul:
+            fast = [factor for factor in node.args if not self.is_slow(factor)]
+            scale = Mul(*filter(self.is_slow, node.args))
+            if scale == 1:
+                count = len(fast) - 1
+            else:
+                parts, count = (Mul(*fast),), int(scale != -1)
+        own = frozenset((node, k) for k in range(count))
+        return own.union(*map(self.operations, parts))
