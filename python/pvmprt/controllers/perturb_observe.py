@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pvmprt.controllers.settings import CheckedSettings, given_or, number, positive
+from pvmprt.controllers.settings import CheckedSettings, given_or, number, positive, switch
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Nameplate
 
@@ -21,6 +21,7 @@ class PerturbAndObserve(CheckedSettings, ABC):
 
     min_step: float | None = positive(None)  # V, the step in the steady state: 0.3
     steady_band: float | None = number(None)  # W of error that count as steady: 5,000
+    measured_direction: bool = switch(True)  # observe the measured move, not the one asked for
 
     logged: ClassVar[tuple[str, ...]] = ("voltage_step",)
 
@@ -34,6 +35,7 @@ class PerturbAndObserve(CheckedSettings, ABC):
         self._target: float | None = None
         self._direction = -1.0  # right of the maximum power point, more power lies below
         self._last_power = 0.0
+        self._last_voltage: float | None = None  # None where the last move says nothing
         self.voltage_step = 0.0
 
     def step(self, voltage: float, current: float, reference: float) -> float:
@@ -50,19 +52,22 @@ class PerturbAndObserve(CheckedSettings, ABC):
             self._direction = 1.0  # curtail on the right of the maximum power point
         elif current <= 0.0:
             self._direction = -1.0  # open circuit or night: there is nothing to observe
-        elif power < self._last_power:
-            self._direction = -self._direction
+        else:
+            if self.measured_direction and self._last_voltage is not None:
+                self._direction = 1.0 if voltage > self._last_voltage else -1.0
+            if power < self._last_power:
+                self._direction = -self._direction
 
         self.voltage_step = self._step_size(power, reference)
-        self._last_power = power
+        self._last_power, self._last_voltage = power, voltage
         if current > 0.0 or reference > 0.0:  # else no power is asked for, and none flows
             target += self._direction * self.voltage_step
 
         # Turn round at a limit, or a rising sun would look like a reason to stay there.
         if target < self._min_voltage:
-            target, self._direction = self._min_voltage, 1.0
+            target, self._direction, self._last_voltage = self._min_voltage, 1.0, None
         elif target > self._max_voltage:
-            target, self._direction = self._max_voltage, -1.0
+            target, self._direction, self._last_voltage = self._max_voltage, -1.0, None
         self._target = target
         return target
 
