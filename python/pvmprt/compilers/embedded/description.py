@@ -169,6 +169,11 @@ def _add_structure(
     root: Element, variables: Sequence[Variable], pointers: dict[str, int], fmi: int
 ) -> None:
     structure = _add(root, "ModelStructure")
+    # "All of them" is the standard's default, but CasADi wants it spelt out.
+    initial_knowns = [variable.name for variable in variables if variable.role not in _CALCULATED]
+    # In FMI 3 parameters count as knowns at all times, and any of them may be read.
+    parameters = [variable.name for variable in variables if variable.role == "parameter"]
+    always_known = parameters if fmi == 3 else []
     for fmi2_list, fmi3_tag, roles in [
         ("Outputs", "Output", ("output",)),
         ("Derivatives", "ContinuousStateDerivative", ("derivative",)),
@@ -181,10 +186,11 @@ def _add_structure(
                 unknown = _add(parent, "Unknown", index=pointer)
             else:
                 unknown = _add(parent, fmi3_tag, valueReference=pointer)
-            # An initial unknown lists none, which means that it may depend on every known.
-            if roles != _CALCULATED:
-                knowns = sorted(pointers[name] for name in variable.depends_on)
-                unknown.set("dependencies", " ".join(map(str, knowns)))
+            knowns = (
+                initial_knowns if roles == _CALCULATED else [*variable.depends_on, *always_known]
+            )
+            dependencies = sorted(pointers[name] for name in knowns)
+            unknown.set("dependencies", " ".join(map(str, dependencies)))
 
 
 def _add(parent: Element, tag: str, /, **attributes: object) -> Element:

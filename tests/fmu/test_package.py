@@ -1,0 +1,104 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import fmpy
+import pytest
+from fmpy.validation import validate_fmu
+
+from fmu.probe import PROBE
+from pvmprt import __version__
+from pvmprt.compilers.embedded.package import write_fmu
+from pvmprt.errors import BuildError
+
+
+def with_variable(name, /, **changes):
+    variables = (replace(v, **changes) if v.name == name else v for v in PROBE.variables)
+    return replace(PROBE, variables=tuple(variables))
+
+
+def test_the_description_is_valid(probe):
+    assert validate_fmu(str(probe.path)) == []
+    assert probe.description.generationTool == f"pvmprt {__version__} embedded compiler"
+    assert probe.variables["der(tank.x)"].derivative.name == "tank.x"
+    (derivative,) = probe.description.derivatives
+    assert [v.name for v in derivative.dependencies if v.causality != "parameter"] == ["u"]
+
+
+def test_the_same_sources_give_the_same_bytes_anywhere(probe, tmp_path, monkeypatch):
+    folder = tmp_path / ("Zoë's files" if os.name == "nt" else 'Zoë\'s "files" $HOME')
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.chdir(folder)
+    write_fmu(PROBE, Path("new", "-copy.fmu"), fmi=probe.version)
+    assert (folder / "new" / "-copy.fmu").read_bytes() == probe.path.read_bytes()
+    assert [path.name for path in folder.rglob("*")] == ["new", "-copy.fmu"]
+    with zipfile.ZipFile(probe.path) as archive:
+        assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
+
+
+def test_another_default_gives_another_guid(build_probe, tmp_path):
+    write_fmu(with_variable("gain", start=2.0), tmp_path / "other.fmu")
+    other = fmpy.read_model_description(str(tmp_path / "other.fmu"))
+    assert other.guid != build_probe(2).description.guid
+
+
+@pytest.mark.parametrize(
+    ("broken", "options", "message"),
+    [
+        (PROBE, {"fmi": 1}, "must be 2 or 3"),
+        (with_variable("u", start=-1.0), {}, "default of u, -1, is below its minimum"),
+        (with_variable("u", start=1e4), {}, "default of u, 10000, is above its maximum"),
+        (with_variable("gain", start=None), {}, "gain has no default"),
+        (with_variable("gain", name="solverStep"), {}, "declares solverStep"),
+        (replace(PROBE, sources={}), {}, "model_sizes.h"),
+    ],
+)
+def test_a_failed_build_keeps_the_earlier_file(tmp_path, broken, options, message):
+    path = tmp_path / "Probe.fmu"
+    path.write_bytes(b"earlier")
+    with pytest.raises(BuildError, match=message):
+        write_fmu(broken, path, **options)
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == b"earlier"
+
+
+def test_a_failed_write_leaves_nothing(tmp_path):
+    (tmp_path / "Probe.fmu").mkdir()
+    with pytest.raises(BuildError, match=r"Could not write .*Probe\.fmu"):
+        write_fmu(PROBE, tmp_path / "Probe.fmu")
+    assert [path.name for path in tmp_path.iterdir()] == ["Probe.fmu"]
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("readelf"), reason="needs readelf")
+def test_the_binary_exports_fmi_alone_and_needs_only_the_c_library(plant):
+    def readelf(option):
+        binary = next(plant.folder.glob("binaries/*/*.so"))
+        return subprocess.check_output(["readelf", "--wide", option, binary], text=True)
+
+    header = Path(fmpy.__file__).parent / "c-code" / f"fmi{plant.version}Functions.h"
+    standard = set(re.findall(r"_Export +\w+TYPE +(\w+);", header.read_text(encoding="utf-8")))
+    exported = set(re.findall(r"(?:GLOBAL|WEAK) +\w+ +\d+ (\w+)", readelf("--dyn-syms")))
+    assert exported == standard
+    assert set(re.findall(r"NEEDED.*\[(\w+)", readelf("--dynamic"))) <= {"libc", "libm"}
+
+
+def test_fmpy_compile_rebuilds_it_from_its_sources(plant, tmp_path):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    if not (shutil.which("cc") and shutil.which("make") and shutil.which("cmake", path=path)):
+        pytest.skip("fmpy compile needs cc, make and cmake")
+    rebuilt = tmp_path / "sources.fmu"
+    with zipfile.ZipFile(plant.path) as whole, zipfile.ZipFile(rebuilt, "w") as sources:
+        for name in whole.namelist():
+            if not name.startswith("binaries/"):
+                sources.writestr(name, whole.read(name))
+    command = [sys.executable, "-m", "fmpy", "compile", rebuilt, "--all-warnings"]
+    subprocess.run([*command, "--warning-as-error"], env=os.environ | {"PATH": path}, check=True)
+    expected, found = (fmpy.simulate_fmu(str(f), stop_time=0.2)[-1] for f in (plant.path, rebuilt))
+    assert list(found) == pytest.approx(list(expected), rel=1e-9, abs=1e-6)
