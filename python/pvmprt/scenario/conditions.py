@@ -1,0 +1,103 @@
+"""The signals of a run, row by row. This is what a worker runs, so it needs NumPy alone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvmprt.case import Block
+from pvmprt.scenario.curves import Curve, Floats
+
+BLOCK_ROWS = 36000
+
+# Evenly spaced in the logarithm, in which power over irradiance is nearly a straight line.
+TABLE_IRRADIANCES = np.geomspace(0.01, 3000.0, 512)  # W/m2
+TABLE_TEMPERATURE_STEP = 2.0  # K
+_LOG_STEP = np.log(TABLE_IRRADIANCES[1] / TABLE_IRRADIANCES[0])
+
+
+@dataclass(frozen=True, eq=False)
+class PowerTable:
+    """The array's maximum power, interpolated."""
+
+    coldest: float  # C, of the first row
+    yields: Floats  # W per W/m2: a row per temperature, a column per TABLE_IRRADIANCES
+
+    def __call__(self, irradiance: Floats, temperature: Floats) -> Floats:
+        """Return the power (W) at these irradiances (W/m2) and cell temperatures (C)."""
+        rows, columns = self.yields.shape
+        ratio = np.maximum(irradiance / TABLE_IRRADIANCES[0], 1.0)
+        index, right = _split(np.log(ratio) / _LOG_STEP, columns)
+        flat = self.yields.ravel()
+
+        def along_row(index: np.ndarray) -> Floats:
+            left = flat[index]
+            return left + right * (flat[index + 1] - left)
+
+        if rows == 1:
+            return irradiance * along_row(index)
+        row, warmer = _split((temperature - self.coldest) / TABLE_TEMPERATURE_STEP, rows)
+        index += row * columns
+        colder = along_row(index)
+        return irradiance * (colder + warmer * (along_row(index + columns) - colder))
+
+
+def _split(position: Floats, size: int) -> tuple[np.ndarray, Floats]:
+    """Return the interval of a grid that holds each position, and how far along it that is."""
+    index = position.astype(np.intp).clip(0, size - 2)
+    return index, position - index
+
+
+@dataclass(frozen=True, eq=False)
+class RegulatedReference:
+    """A reference of the estimated available power, less what the regulation signal holds back."""
+
+    signal: Curve  # in [-1, 1]
+    range: float  # W
+    filter_time: float  # s, of the irradiance behind the estimate
+
+
+@dataclass(frozen=True, eq=False)
+class SampledConditions:
+    """A case's ``Conditions``."""
+
+    start: float  # s
+    record_period: float  # s
+    rows: int
+    irradiance: Curve  # W/m2
+    temperature: Curve  # C, that the cells tend to
+    thermal_lag: float  # s
+    max_power: PowerTable
+    reference: Curve | RegulatedReference  # W
+    reference_limit: float  # W
+    q_ref: Curve  # var
+    grid_voltage: Curve  # pu
+    grid_frequency: Curve  # Hz
+
+    def blocks(self, size: int = BLOCK_ROWS) -> Iterator[Block]:
+        """Yield the run's rows in order, ``size`` at a time."""
+        reference = self.reference
+        filter_time = 0.0 if isinstance(reference, Curve) else reference.filter_time
+        filtered_irradiance = self.irradiance.lagged(filter_time)
+        cell_temperature = self.temperature.lagged(self.thermal_lag)
+        for first in range(0, self.rows, size):
+            time = self.start + np.arange(first, min(first + size, self.rows)) * self.record_period
+            irradiance, temperature = self.irradiance(time), cell_temperature(time)
+            block = {
+                "time": time,
+                "irradiance": irradiance,
+                "cell_temperature": temperature,
+                "available": self.max_power(irradiance, temperature),
+                "q_ref": self.q_ref(time),
+                "grid_voltage": self.grid_voltage(time),
+                "grid_frequency": self.grid_frequency(time),
+            }
+            if isinstance(reference, Curve):
+                wanted = reference(time)
+            else:
+                signal = block["regulation"] = reference.signal(time)
+                estimate = self.max_power(filtered_irradiance(time), temperature)
+                held_back = reference.range * (1 - signal) / 2
+                wanted = np.minimum(estimate, self.reference_limit) - held_back
+            block["reference"] = wanted.clip(0.0, self.reference_limit)
+            yield block

@@ -1,0 +1,82 @@
+"""Signals as functions of time. Each gives the same value however the times are split up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_ROUNDING = 1e-6  # s: a record that is this close to a step is on it
+_CHUNK = 65536  # samples turned into Python floats at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Samples joined by straight lines, or each held until the next. Level beyond both ends."""
+
+    times: Floats  # s, rising
+    values: Floats
+    hold: bool = False
+
+    @classmethod
+    def constant(cls, value: float) -> "Curve":
+        return cls(np.zeros(1), np.full(1, float(value)))
+
+    def __call__(self, times: Floats) -> Floats:
+        """Return the values at these rising times."""
+        if len(self.times) == 1:
+            return np.full(len(times), self.values[0])
+        if self.hold:
+            return self.values[np.maximum(self.times.searchsorted(times + _ROUNDING) - 1, 0)]
+        near = self._around(times[0], times[-1])
+        return np.interp(times, self.times[near], self.values[near])
+
+    def _around(self, start: float, stop: float) -> slice:
+        first = max(int(self.times.searchsorted(start, "right")) - 1, 0)
+        return slice(first, int(self.times.searchsorted(stop + _ROUNDING)) + 1)
+
+    def between(self, start: float, stop: float) -> "Curve":
+        """Return the part from start to stop, with a sample at each."""
+        inside = (self.times > start) & (self.times < stop)
+        first, last = self(np.array([start, stop]))
+        return Curve(
+            np.concatenate([[start], self.times[inside], [stop]]),
+            np.concatenate([[first], self.values[inside], [last]]),
+            self.hold,
+        )
+
+    def lagged(self, time_constant: float) -> Callable[[Floats], Floats]:
+        """Return the exact response of a first-order filter that starts settled.
+
+        It holds from the first sample to the last. Over a stretch of slope m, the output's
+        distance from the input decays towards -m x time_constant.
+        """
+        if time_constant == 0 or len(self.times) == 1:
+            return self
+        spans, rises = np.diff(self.times), np.diff(self.values)
+        trail = np.zeros_like(spans) if self.hold else -time_constant * rises / spans
+        lost = -np.expm1(-spans / time_constant)
+        distance = _recur(1 - lost, -rises if self.hold else lost * trail)
+
+        def response(times: Floats) -> Floats:
+            near = self._around(times[0], times[-1])
+            index = self.times[near].searchsorted(times, "right") + (near.start - 1)
+            index = index.clip(0, len(spans) - 1)
+            elapsed = times - self.times[index]
+            start = distance[index]
+            level = self.values[index] if self.hold else self(times)
+            return level + start + (start - trail[index]) * np.expm1(elapsed / -time_constant)
+
+        return response
+
+
+def _recur(factors: Floats, terms: Floats) -> Floats:
+    """Return y, where y[0] = 0 and y[n + 1] = factors[n] y[n] + terms[n]."""
+    result, state = np.zeros(len(terms) + 1), 0.0
+    for first in range(0, len(terms), _CHUNK):
+        part = slice(first, first + _CHUNK)
+        pairs = zip(factors[part].tolist(), terms[part].tolist(), strict=True)
+        result[1:][part] = [state := factor * state + term for factor, term in pairs]
+    return result

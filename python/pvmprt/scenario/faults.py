@@ -1,0 +1,129 @@
+"""Says what is wrong with a scenario, where, and what was probably meant."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from pvmprt.errors import ScenarioError
+from pvmprt.scenario.layers import SIGNALS, Layer, table_at
+from pvmprt.scenario.schema import Scenario, Settings
+
+_HEADER = re.compile(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(#.*)?$")
+_ASSIGNMENT = re.compile(r"""\s*([\w\-."' ]+?)\s*=""")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a scenario's values came from."""
+
+    label: str
+    text: str = ""  # of its file
+    overrides: Layer = field(default_factory=dict)
+
+    def fault(self, key: str, cause: str, case: int | None = None) -> ScenarioError:
+        """Return the error for a dotted key, of the case with this index or of the scenario."""
+        parent, _, leaf = key.rpartition(".")
+        if leaf in table_at(self.overrides, parent):
+            place = ", as overridden"
+        elif line := self._line(key, case):
+            place = f", line {line}"
+        else:
+            place = "" if case is None else f", case {case + 1}"
+        return ScenarioError(f"{self.label}{place}: {key}: {cause}")
+
+    def _line(self, key: str, case: int | None) -> int | None:
+        """Return the number of the line that sets this key, or the most of it."""
+        wanted = key.split(".")
+        best, found = (0, False), None
+        for number, in_case, parts in _keys_by_line(self.text):
+            shared = min(len(parts), len(wanted))
+            rank = (shared, in_case == case)
+            if in_case in (case, None) and parts[:shared] == wanted[:shared] and rank > best:
+                best, found = rank, number
+        return found if best[0] else None
+
+
+def _keys_by_line(text: str) -> Iterator[tuple[int, int | None, list[str]]]:
+    table: list[str] = []
+    cases = -1
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := _HEADER.match(line):
+            parts = table = _parts(header[2])
+            cases += header[1] == "[[" and table == ["cases"]
+        elif assignment := _ASSIGNMENT.match(line):
+            parts = table + _parts(assignment[1])
+        else:
+            continue
+        yield (number, cases, parts[1:]) if parts[0] == "cases" else (number, None, parts)
+
+
+def _parts(key: str) -> list[str]:
+    return [part.strip(" \"'") for part in key.split(".")]
+
+
+def explain(error: ValidationError, origin: Origin, case: int | None = None) -> ScenarioError:
+    """Return the first of pydantic's findings, in a user's terms."""
+    # A mistyped key also shows as a missing one, so it goes first.
+    finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
+    path = [part for part in finding["loc"] if isinstance(part, str) and not part.startswith("<")]
+    key, kind = ".".join(path), finding["type"]
+    if kind == "extra_forbidden":
+        cause = _unknown_key(path, in_case=case is not None)
+    elif kind == "missing":
+        cause = "is missing"
+    elif kind == "value_error":
+        cause = str(finding["ctx"]["error"])
+    else:
+        wanted = re.sub(r"^\w+ | after validation.*|(?<= a )valid ", "", finding["msg"])
+        if kind in ("model_type", "dict_type"):
+            wanted = f"should be a {'number, steps or a ' if key in SIGNALS else ''}table"
+        cause = f"{wanted}, not {finding['input']!r:.60}"
+    return origin.fault(key, cause, case)
+
+
+def nearest(name: str, names: Iterable[str], count: int = 1, cutoff: float = 0.0) -> list[str]:
+    """Return the names most like this one, whatever their case and punctuation."""
+    by_letters = {letters(other): other for other in names}
+    matches = get_close_matches(letters(name), by_letters, count, cutoff)
+    return [by_letters[match] for match in matches]
+
+
+def letters(name: str) -> str:
+    """Return a name's letters and digits, in lower case."""
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def _unknown_key(path: list[str], in_case: bool) -> str:
+    *parents, leaf = path
+    if in_case and not parents and leaf in Scenario.model_fields:
+        return "belongs to the whole scenario, not to a case"
+    prefix = "".join(f"{part}." for part in parents)
+    keys = list(_keys(Settings if in_case else Scenario))
+    siblings = [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
+    siblings = [name for name in siblings if "." not in name]
+    misplaced = [key for key in keys if key.rpartition(".")[2] == leaf]
+    if misplaced and not nearest(leaf, siblings, cutoff=0.85):
+        meant = [key for key in misplaced if key.startswith(prefix)] or misplaced
+    else:
+        wider = [name for name in siblings if len(leaf) > 3 and leaf in name.split("_")]
+        meant = [prefix + name for name in wider or nearest(leaf, siblings)]
+    return f"unknown key. Did you mean {' or '.join(meant[:3])}?"
+
+
+def _keys(table: type[BaseModel]) -> Iterator[str]:
+    for name, info in table.model_fields.items():
+        yield name
+        for inner in _tables(info.annotation):
+            yield from (f"{name}.{key}" for key in _keys(inner))
+
+
+def _tables(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _tables(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

@@ -1,0 +1,162 @@
+"""A scenario's plant: what the user set, with the rest scaled from the paper's."""
+
+import math
+from dataclasses import asdict, dataclass, fields, replace
+
+from pydantic.alias_generators import to_camel
+
+from pvmprt.nameplate import PAPER_MPP_VOLTAGE, PAPER_RATED_POWER, Module, Nameplate
+from pvmprt.scenario.array import Array
+from pvmprt.scenario.catalogue import find_module
+from pvmprt.scenario.schema import ModuleTable, Plant, Settings
+
+STRONG_SUN_AND_FROST = (1400.0, -20.0)  # W/m2 and C, where the array's voltage is highest
+PAPER_ARRAY = Array(Module(), Nameplate.modules_in_series, Nameplate.strings)
+
+
+@dataclass(frozen=True)
+class Inverter:
+    """The FMU's parameters that scaling and checks need. The defaults are the paper's."""
+
+    rated_power: float = PAPER_RATED_POWER  # VA
+    nominal_frequency: float = 60.0  # Hz
+    ac_voltage: float = 200.0  # V, line to line, rms
+    filter_inductance: float = 100e-6  # H
+    filter_resistance: float = 3e-3  # ohm
+    dc_capacitance: float = 5e-3  # F
+    dc_voltage_base: float = PAPER_MPP_VOLTAGE  # V
+    kp_vdc: float = 1.0
+    ki_vdc: float = 250.0
+    kp_current: float = 0.7
+    ki_current: float = 50.0
+    kp_pll: float = 180.0
+    modulation_limit: float = 1.0
+    voltage_filter_time: float = 2e-4  # s
+    transformer_power: float = PAPER_RATED_POWER  # VA
+    leakage_reactance: float = 0.06  # pu of the transformer
+    winding_resistance: float = 0.0024  # pu of the transformer
+    short_circuit_ratio: float = 20.0
+    solver_step: float = 1e-4  # s
+
+    @property
+    def base_impedance(self) -> float:
+        """In ohm."""
+        return self.ac_voltage**2 / self.rated_power
+
+    @property
+    def impedance(self) -> complex:
+        """Of the filter and the transformer in series, per unit."""
+        reactance = math.tau * self.nominal_frequency * self.filter_inductance
+        transformer = complex(self.winding_resistance, self.leakage_reactance)
+        return (
+            complex(self.filter_resistance, reactance) / self.base_impedance
+            + transformer * self.rated_power / self.transformer_power
+        )
+
+    @property
+    def inductance_time(self) -> float:
+        """In s. The current loop's bandwidth is kp_current over this."""
+        return self.impedance.imag / (math.tau * self.nominal_frequency)
+
+    @property
+    def capacitance_time(self) -> float:
+        """In s. The dc loop's bandwidth is kp_vdc over this."""
+        return self.dc_capacitance * self.dc_voltage_base**2 / self.rated_power
+
+    @property
+    def min_voltage(self) -> float:
+        """The dc voltage (V) that modulation needs at rated current, by equations (1) and (2)."""
+        peak_phase_voltage = self.ac_voltage * math.sqrt(2 / 3)
+        return 2 / self.modulation_limit * peak_phase_voltage * abs(1 + self.impedance)
+
+
+@dataclass(frozen=True)
+class Design:
+    """A plant, worked out."""
+
+    nameplate: Nameplate
+    true_array: Array
+    inverter: Inverter
+    fmu_parameters: dict[str, float]
+
+
+def design_plant(settings: Settings) -> Design:
+    """Work out the plant. The FMU is told only what was set, or what scaling changed."""
+    given = settings.plant.model_dump(exclude_none=True, exclude={"module"})
+    if settings.solver_step is not None:
+        given["solver_step"] = settings.solver_step
+    module = _module(settings.plant)
+    array = Array(
+        module,
+        given.get("modules_in_series", PAPER_ARRAY.modules_in_series),
+        given.get("strings", PAPER_ARRAY.strings),
+    )
+    mpp_voltage = round(array.mpp_voltage(1000.0, 25.0), 1)
+    inverter = _scale(given, mpp_voltage)
+
+    factors = {key: factor for key, factor in settings.mismatch if factor != 1}
+    mismatched = {key: factor * getattr(module, key) for key, factor in factors.items()}
+    scaled = {
+        key: value
+        for key, value in asdict(inverter).items()
+        if not math.isclose(value, getattr(Inverter, key))
+    }
+    parameters = (asdict(module) if settings.plant.module else {}) | scaled | given | mismatched
+
+    highest, papers_highest = (
+        each.open_circuit_voltage(*STRONG_SUN_AND_FROST) for each in (array, PAPER_ARRAY)
+    )
+    nameplate = Nameplate(
+        module=module,
+        modules_in_series=array.modules_in_series,
+        strings=array.strings,
+        rated_power=inverter.rated_power,
+        mpp_voltage=mpp_voltage,
+        min_voltage=math.floor(10 * inverter.min_voltage) / 10,
+        max_voltage=round(Nameplate.max_voltage * highest / papers_highest, 1),
+        control_period=settings.control_period,
+    )
+    return Design(
+        nameplate,
+        replace(array, module=replace(module, **mismatched)),
+        inverter,
+        {to_camel(key): float(value) for key, value in sorted(parameters.items())},
+    )
+
+
+def _module(plant: Plant) -> Module:
+    module = Module()
+    if isinstance(plant.module, str):
+        module = find_module(plant.module)
+    elif isinstance(plant.module, ModuleTable):
+        per_ampere = module.temperature_coefficient / module.photocurrent
+        typical = {"temperature_coefficient": per_ampere * plant.module.photocurrent}
+        module = Module(**typical | plant.module.model_dump(exclude_none=True))
+    keys = {field.name for field in fields(Module)}
+    return replace(module, **plant.model_dump(include=keys, exclude_none=True))
+
+
+def _scale(given: dict[str, float], mpp_voltage: float) -> Inverter:
+    """Return the paper's inverter in per unit, with the given values and the same bandwidths."""
+    paper = Inverter()
+    given = {key: value for key, value in given.items() if key in asdict(paper)}
+    rated = replace(paper, **given)
+    power = rated.rated_power / paper.rated_power
+    impedance = rated.base_impedance / paper.base_impedance
+    frequency = rated.nominal_frequency / paper.nominal_frequency
+    hardware = {
+        "filter_inductance": paper.filter_inductance * impedance / frequency,
+        "filter_resistance": paper.filter_resistance * impedance,
+        "dc_capacitance": paper.dc_capacitance * power * (PAPER_MPP_VOLTAGE / mpp_voltage) ** 2,
+        "dc_voltage_base": mpp_voltage,
+        "transformer_power": rated.rated_power,
+    }
+    built = replace(paper, **hardware | given)
+    gains = {}
+    if given.keys() & {"filter_inductance", "nominal_frequency"}:
+        ratio = built.inductance_time / paper.inductance_time
+        gains |= {"kp_current": paper.kp_current * ratio, "ki_current": paper.ki_current * ratio}
+    if "dc_capacitance" in given:
+        ratio = built.capacitance_time / paper.capacitance_time
+        gains |= {"kp_vdc": paper.kp_vdc * ratio, "ki_vdc": paper.ki_vdc * ratio}
+    return replace(built, **gains | given)

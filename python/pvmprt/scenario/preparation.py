@@ -1,0 +1,144 @@
+"""Works out a scenario's cases, so that every foreseeable fault shows before anything runs."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pvmprt.case import Case, Scoring
+from pvmprt.errors import InputError, ScenarioError
+from pvmprt.nameplate import Nameplate
+from pvmprt.scenario.conditions import RegulatedReference, SampledConditions
+from pvmprt.scenario.curves import Curve
+from pvmprt.scenario.datasets import DATASETS, Dataset, locate
+from pvmprt.scenario.faults import Origin
+from pvmprt.scenario.feasibility import check_plant, plant_warnings
+from pvmprt.scenario.plant import Design, design_plant
+from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
+from pvmprt.scenario.signals import Signals
+from pvmprt.scenario.temperature import cell_temperature
+from pvmprt.scenario.validation import chosen_cases
+
+PAPER_REGULATION_RANGE = 200e3  # W
+
+
+def prepare(scenario: Scenario) -> list[Case]:
+    """Read the scenario's data and return its cases. The same inputs give the same pickles."""
+    chosen = chosen_cases(scenario, Origin(scenario.name))
+    datasets = [
+        DATASETS[key][name]
+        for settings in chosen
+        for key in DATASETS
+        if (name := getattr(settings, key).dataset)
+    ]
+    files = locate(datasets, scenario.data_folder)
+    cases = []
+    for settings in chosen:
+        try:
+            cases.append(_case(settings, files))
+        except (InputError, ScenarioError) as error:
+            place = f", case {settings.name}" if scenario.cases else ""
+            raise type(error)(f"scenario {scenario.name}{place}: {error}") from None
+    return cases
+
+
+def _case(settings: Settings, files: Mapping[Dataset, Path]) -> Case:
+    design = design_plant(settings)
+    check_plant(design)
+    signals = Signals(settings, files)
+    conditions = _conditions(settings, design, signals)
+    first = {column: float(values[0]) for column, values in next(conditions.blocks(1)).items()}
+    voltage = design.true_array.voltage_for(
+        first["reference"], first["irradiance"], first["cell_temperature"]
+    )
+    warnings = signals.warnings + plant_warnings(design, conditions.temperature.values.max())
+    return Case(
+        name=_canonical(settings.name),
+        start=signals.window.start,
+        stop=signals.window.stop,
+        record_period=signals.window.record_period,
+        noise_db=settings.noise_db,
+        seed=settings.seed,
+        nameplate=design.nameplate,
+        fmu_parameters=_canonical(design.fmu_parameters),
+        initial_voltage=round(max(voltage, design.nameplate.min_voltage), 3),
+        conditions=conditions,
+        scoring=_scoring(settings, design.nameplate, conditions),
+        controller_settings=_canonical(_controller_settings(settings.controller)),
+        sources=tuple(_canonical(signals.sources)),
+        warnings=tuple(_canonical(warnings)),
+    )
+
+
+def _conditions(settings: Settings, design: Design, signals: Signals) -> SampledConditions:
+    rating = design.nameplate.rated_power
+    irradiance = signals.irradiance()
+    temperature, thermal_lag = cell_temperature(settings.temperature, signals, irradiance)
+    limit = settings.reference.limit or rating
+    reference: Curve | RegulatedReference
+    if settings.reference.kind:
+        reference = signals.curve("reference", 0.0)
+        if reference.values.max() > limit:
+            signals.warnings.append(
+                f"reference: it reaches {reference.values.max():.0f} W, and was capped at "
+                f"{limit:.0f} W (reference.limit)"
+            )
+    else:
+        held_back = settings.regulation.range
+        if held_back is None:
+            held_back = PAPER_REGULATION_RANGE * design.nameplate.power_scale
+        reference = RegulatedReference(
+            signals.regulation(), held_back, settings.reference.filter_time
+        )
+    q_ref = signals.curve("grid.reactive_power", 0.0)
+    if np.abs(q_ref.values).max() > rating:
+        raise ScenarioError(f"grid.reactive_power: it passes the plant's rating of {rating:.0f} VA")
+    return SampledConditions(
+        start=signals.window.start,
+        record_period=signals.window.record_period,
+        rows=signals.window.rows,
+        irradiance=irradiance,
+        temperature=temperature,
+        thermal_lag=thermal_lag,
+        max_power=design.true_array.power_table(
+            float(temperature.values.min()), float(temperature.values.max())
+        ),
+        reference=reference,
+        reference_limit=limit,
+        q_ref=q_ref,
+        grid_voltage=signals.curve("grid.voltage", 1.0),
+        grid_frequency=signals.curve("grid.frequency", design.inverter.nominal_frequency),
+    )
+
+
+def _scoring(settings: Settings, plant: Nameplate, conditions: SampledConditions) -> Scoring:
+    paper, metrics, reference = Scoring(), settings.metrics, conditions.reference
+    low, high = metrics.voltage_bins or (
+        round(edge * plant.voltage_scale, 0) for edge in paper.voltage_bins
+    )
+    margin = metrics.overshoot_margin
+    return Scoring(
+        rated_power=plant.rated_power,
+        voltage_bins=(low, high),
+        overshoot_margin=paper.overshoot_margin * plant.power_scale if margin is None else margin,
+        regulation_range=None if isinstance(reference, Curve) else reference.range or None,
+    )
+
+
+def _controller_settings(tables: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Hand [controller.paper] to each of the paper's methods, beneath its own table."""
+    settings = {name: table for name, table in tables.items() if name != "paper"}
+    if shared := tables.get("paper"):
+        settings |= {name: shared | settings.get(name, {}) for name in PAPER_METHODS}
+    return settings
+
+
+def _canonical(value: Any) -> Any:
+    """Return a copy whose pickle depends on neither the keys' order nor the strings' identity."""
+    if isinstance(value, Mapping):
+        return {sys.intern(key): _canonical(value[key]) for key in sorted(value)}
+    if isinstance(value, list):
+        return [_canonical(item) for item in value]
+    return sys.intern(str(value)) if isinstance(value, str) else value

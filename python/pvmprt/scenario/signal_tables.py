@@ -1,0 +1,167 @@
+"""The tables that say where a signal comes from."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from pvmprt.scenario.clock import DAY, to_seconds
+from pvmprt.scenario.fields import NotNegative, Pairs, Positive, Share, Table, Text, Time
+from pvmprt.scenario.python_series import is_series
+
+FILE_KINDS = ("file", "dataset")
+KINDS = (*FILE_KINDS, "value", "steps", "points", "synthetic")
+
+
+class Written(Table):
+    """A signal that is written in the scenario itself."""
+
+    limits: ClassVar[tuple[float, float, str]]  # the lowest and highest value, and their unit
+
+    value: float | None = None
+    steps: Pairs | None = None  # each value holds until the next
+    points: Pairs | None = None  # joined by straight lines
+
+    @property
+    def kind(self) -> str | None:
+        """The key that gives the signal, if any does."""
+        return next((kind for kind in KINDS if getattr(self, kind, None) is not None), None)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        kinds = [kind for kind in KINDS if getattr(self, kind, None) is not None]
+        if len(kinds) > 1:
+            raise ValueError(f"has {' and '.join(kinds)}, but a signal has one source")
+        low, high, unit = self.limits
+        for value in [self.value, *(row[1] for row in self.steps or self.points or [])]:
+            if value is not None and not low <= value <= high:
+                raise ValueError(f"{value:g} is outside {low:g} to {high:g} {unit}".rstrip())
+        return self
+
+
+class FileOptions(Table):
+    """How to read a file: the fields of ReadOptions, then how to place its samples."""
+
+    column: Text | None = None
+    sheet: Text | None = None
+    day: Text | None = None
+    period: Positive | None = None
+    unit: Text | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Text | None = None
+    timezone: Text | None = None
+    max_gap: Annotated[float, Field(gt=0, allow_inf_nan=True)] | None = None
+    offset: Annotated[float, Field(gt=-1e9, lt=1e9)] | None = None  # s, added to the file's clock
+    hold: bool | None = None  # each sample holds until the next
+
+
+FILE_OPTIONS = tuple(FileOptions.model_fields)
+
+
+class Source(Written, FileOptions):
+    """A signal that may also come from a file."""
+
+    file: Any = None  # a path, or a pandas Series
+
+    @field_validator("file")
+    @classmethod
+    def _check_file(cls, file: Any) -> Any:
+        if not (is_series(file) or (isinstance(file, str) and file)):
+            raise ValueError("should be a file's path or, from Python, a pandas Series")
+        return file
+
+
+class Clouds(Table):
+    """Synthetic broken cloud."""
+
+    clear_sky: Annotated[float, Field(gt=0, le=1500)] = 950.0  # W/m2
+    cloud_cover: Annotated[float, Field(ge=0, lt=1)] = 0.35  # share of the time in shadow
+    cloud_depth: Share = 0.6  # share of the light that a typical cloud takes
+    cloud_duration: Annotated[float, Field(ge=1, le=DAY)] = 35.0  # s, of the mean shadow
+    edge_time: Annotated[float, Field(ge=1, le=600)] = 8.0  # s, for a typical edge to pass
+    daylight: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
+
+    @field_validator("daylight")
+    @classmethod
+    def _check_daylight(cls, times: list[str | float]) -> list[str | float]:
+        if not to_seconds(times[0]) < to_seconds(times[1]) <= DAY:
+            raise ValueError("should be the sunrise and then the sunset of one day")
+        return times
+
+
+class Irradiance(Source):
+    """On the array's plane. Synthetic, unless a source is given."""
+
+    limits = (0.0, 2000.0, "W/m2")
+
+    dataset: Text | None = None
+    synthetic: Clouds | None = None
+    duration: Positive | None = None  # s, of a signal that is not from a file
+
+
+class Swings(Table):
+    """A synthetic regulation signal."""
+
+    deviation: Annotated[float, Field(gt=0, le=10)] = 0.7  # standard, before clipping to [-1, 1]
+    swing_time: Annotated[float, Field(ge=10, le=3600)] = 120.0  # s, over which it forgets
+
+
+class Regulation(Source):
+    """1 asks for all the estimated power, and -1 for ``range`` less. Synthetic by default."""
+
+    limits = (-1.0, 1.0, "")
+
+    dataset: Text | None = None
+    synthetic: Swings | None = None
+    range: NotNegative | None = None  # W
+
+
+class Reference(Source):
+    """The power reference. Made from irradiance and regulation, unless a source is given."""
+
+    limits = (0.0, 1e12, "W")
+
+    filter_time: NotNegative = 120.0  # s
+    limit: Positive | None = None  # W
+
+
+class CellTemperature(Source):
+    limits = (-60.0, 120.0, "C")
+
+
+class AirTemperature(Source):
+    limits = (-60.0, 60.0, "C")
+
+
+class Wind(Source):
+    limits = (0.0, 100.0, "m/s")
+
+
+class Temperature(Table):
+    """The cells' temperature, given or worked out from the weather."""
+
+    cell: CellTemperature | None = None
+    air: AirTemperature | None = None
+    wind: Wind | None = None
+    model: Literal["faiman", "pvsyst", "sapm"] = "faiman"
+    lag: NotNegative = 300.0  # s
+
+
+class GridVoltage(Written):
+    limits = (0.0, 1.5, "pu")
+
+
+class GridFrequency(Written):
+    limits = (40.0, 70.0, "Hz")
+
+
+class ReactivePower(Written):
+    limits = (-1e12, 1e12, "var")
+
+
+class Grid(Table):
+    """The grid's source, and the reactive power asked of the plant."""
+
+    voltage: GridVoltage | None = None
+    frequency: GridFrequency | None = None
+    reactive_power: ReactivePower | None = None

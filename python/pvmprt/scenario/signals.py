@@ -1,0 +1,134 @@
+"""Turns a case's signal tables into curves over its window."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pvmprt.errors import ScenarioError
+from pvmprt.scenario import recordings, synthetic
+from pvmprt.scenario.clock import to_clock
+from pvmprt.scenario.curves import Curve
+from pvmprt.scenario.datasets import Dataset
+from pvmprt.scenario.recordings import Recording
+from pvmprt.scenario.schema import Settings
+from pvmprt.scenario.signal_tables import FILE_KINDS, Clouds, Source, Swings, Written
+from pvmprt.scenario.window import find_window, on_clock
+
+if TYPE_CHECKING:
+    from pvmprt.inputs.signal import Quantity
+
+# The first of these that has a file sets the run's clock.
+_QUANTITIES: dict[str, "Quantity"] = {
+    "irradiance": "irradiance",
+    "reference": "power",
+    "regulation": "regulation",
+    "temperature.cell": "temperature",
+    "temperature.air": "temperature",
+    "temperature.wind": "wind",
+}
+_OWN_OPTIONS = {"column", "unit", "hold"}  # what a column does not share with its file
+
+
+class Signals:
+    """A case's signals. It notes the source and warnings of each one that is asked for."""
+
+    def __init__(self, settings: Settings, files: Mapping[Dataset, Path]) -> None:
+        self._settings = settings
+        self._recordings = {
+            key: recordings.read(key, table, quantity, files)
+            for key, quantity in _QUANTITIES.items()
+            if (table := self._file_table(key))
+        }
+        self._leader = next(iter(self._recordings.values()), None)
+        self.window = find_window(settings, self._leader)
+        self.sources: list[Mapping[str, str]] = []
+        self.warnings: list[str] = []
+        leader = self._leader
+        if leader and settings.stop is None and self.window.stop < leader.last - 1:
+            self.warnings.append(
+                f"{leader.key}: its file goes on to {to_clock(leader.last)}, but the run ends with "
+                f"the irradiance, at {to_clock(self.window.stop)}. Set stop to run more"
+            )
+
+    def irradiance(self) -> Curve:
+        """In W/m2."""
+        table, window = self._settings.irradiance, self.window
+        if table.kind not in (None, "synthetic"):
+            return self.curve("irradiance", 0.0)
+        seed = self._note_synthetic("irradiance")
+        sky = synthetic.clouds(table.synthetic or Clouds(), window.start, window.stop, seed)
+        return sky.between(window.start, window.stop)
+
+    def regulation(self) -> Curve:
+        """In [-1, 1]."""
+        table, window = self._settings.regulation, self.window
+        if table.kind not in (None, "synthetic"):
+            return self.curve("regulation", 0.0)
+        seed = self._note_synthetic("regulation")
+        return synthetic.regulation(table.synthetic or Swings(), window.start, window.stop, seed)
+
+    def curve(self, key: str, default: float) -> Curve:
+        """Return the signal of the table at this dotted key, or the default if it gives none."""
+        table = self._table(key)
+        if table and key in self._recordings:
+            return self._from_file(self._recordings[key], table.limits)
+        if table is None or table.kind is None:
+            return Curve.constant(default)
+        if table.value is not None:
+            constant = f"constant, {table.value:g} {table.limits[2]}".rstrip()
+            self.sources.append({"signal": key, "origin": constant})
+            return Curve.constant(table.value)
+        self.sources.append({"signal": key, "origin": f"{table.kind} in the scenario"})
+        start, stop = self.window.start, self.window.stop
+        rows = [(on_clock(time, start), value) for time, value in table.steps or table.points or []]
+        if table.steps and rows[0][0] > start:
+            if not key.startswith("grid"):
+                raise ScenarioError(
+                    f"{key}.steps: the first is at {to_clock(rows[0][0])}, after the run's start "
+                    f"at {to_clock(start)}. Add one that gives the value until then"
+                )
+            rows.insert(0, (start, default))
+        times, values = np.array(rows, dtype=np.float64).T
+        return Curve(times, values, hold=bool(table.steps)).between(start, stop)
+
+    def _from_file(self, recording: Recording, limits: tuple[float, float, str]) -> Curve:
+        start, stop = self.window.start, self.window.stop
+        if recording.key == "irradiance":
+            recording = recordings.with_night(recording, start, stop)
+        elif self._leader and recording is not self._leader:
+            recording = recordings.align(recording, self._leader.first_day, start, stop)
+        elif recording.key == "regulation":
+            recording = recordings.align(recording, recording.first_day, start, stop)
+        recordings.check_coverage(recording, start, stop)
+        self.sources.append(recording.source)
+        self.warnings += recording.warnings
+        curve = recording.curve.between(start, stop)
+        low, high, unit = limits
+        if outside := np.count_nonzero((curve.values < low) | (curve.values > high)):
+            self.warnings.append(
+                f"{recording.key}: {outside} values were clipped to {low:g} to {high:g} {unit}"
+            )
+        return Curve(curve.times, curve.values.clip(low, high), curve.hold)
+
+    def _note_synthetic(self, key: str) -> int:
+        seed = self._settings.seed
+        self.sources.append({"signal": key, "origin": f"synthetic, seed {seed}"})
+        return seed
+
+    def _table(self, key: str) -> Written | None:
+        parent, _, leaf = key.rpartition(".")
+        return getattr(getattr(self._settings, parent) if parent else self._settings, leaf)
+
+    def _file_table(self, key: str) -> Source | None:
+        """Return the table that says how to read this signal, if it is in a file."""
+        table = self._table(key)
+        if not isinstance(table, Source):
+            return None
+        if table.kind is None and key.startswith("temperature"):
+            own = {
+                name: value for name, value in table if name in _OWN_OPTIONS or value is not None
+            }
+            return self._settings.irradiance.model_copy(update=own)
+        return table if table.kind in FILE_KINDS else None

@@ -1,0 +1,48 @@
+"""The cells' temperature: given, or worked out from the weather with a pvlib model."""
+
+import numpy as np
+
+from pvmprt.errors import ScenarioError
+from pvmprt.scenario.curves import Curve, Floats
+from pvmprt.scenario.signal_tables import CellTemperature, Temperature
+from pvmprt.scenario.signals import Signals
+
+DEFAULT_CELL_TEMPERATURE = 45.0  # C
+DEFAULT_WIND = 1.0  # m/s
+_LONGEST_STRETCH = 60.0  # s, over which a model is taken as a straight line
+
+
+def cell_temperature(table: Temperature, signals: Signals, sun: Curve) -> tuple[Curve, float]:
+    """Return the temperature (C) that the cells tend to, and the lag (s) with which they do."""
+    if table.air is None:
+        return signals.curve("temperature.cell", DEFAULT_CELL_TEMPERATURE), 0.0
+    air = signals.curve("temperature.air", np.nan)
+    wind = signals.curve("temperature.wind", DEFAULT_WIND)
+    start, stop = signals.window.start, signals.window.stop
+    knots = [np.arange(start, stop, _LONGEST_STRETCH), np.array([stop])]
+    for curve in (sun, air, wind):
+        # A step needs a sample on each side.
+        knots += [curve.times, curve.times - 1e-3] if curve.hold else [curve.times]
+    times = np.unique(np.concatenate(knots).clip(start, stop))
+    steady = _steady_temperature(table.model, sun(times), air(times), wind(times))
+    highest = CellTemperature.limits[1]
+    if steady.max() > highest:
+        raise ScenarioError(
+            f"temperature: this weather heats the cells to {steady.max():.0f} C, and the limit is "
+            f"{highest:g} C. Check temperature.air and temperature.wind"
+        )
+    origin = f"pvlib's {table.model} model, with a lag of {table.lag:g} s"
+    signals.sources.append({"signal": "temperature.cell", "origin": origin})
+    return Curve(times, steady), table.lag
+
+
+def _steady_temperature(model: str, irradiance: Floats, air: Floats, wind: Floats) -> Floats:
+    """Return the cell temperature (C) of modules on an open rack."""
+    from pvlib import temperature
+
+    if model == "faiman":
+        return temperature.faiman(irradiance, air, wind)
+    if model == "pvsyst":
+        return temperature.pvsyst_cell(irradiance, air, wind)
+    rack = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
+    return temperature.sapm_cell(irradiance, air, wind, **rack)

@@ -1,0 +1,100 @@
+"""Checks a scenario's tables, and gives each case its full settings."""
+
+from collections.abc import Iterator
+
+from pydantic import ValidationError
+
+from pvmprt.scenario.clock import to_seconds
+from pvmprt.scenario.datasets import DATASETS
+from pvmprt.scenario.faults import Origin, explain, nearest
+from pvmprt.scenario.fields import is_number
+from pvmprt.scenario.layers import WEATHER_KEYS, Layer, merge
+from pvmprt.scenario.schema import FORMAT_VERSION, Scenario, Settings
+from pvmprt.scenario.signal_tables import FILE_KINDS, FILE_OPTIONS, Source
+
+
+def validate(tables: Layer, origin: Origin) -> Scenario:
+    """Return the scenario, once it and all its cases are known to be valid."""
+    version = tables.get("format_version", FORMAT_VERSION)
+    if is_number(version) and version > FORMAT_VERSION:
+        cause = f"is {version}, but this pvmprt reads up to {FORMAT_VERSION}: upgrade pvmprt"
+        raise origin.fault("format_version", cause)
+    try:
+        scenario = Scenario.model_validate(tables)
+    except ValidationError as error:
+        raise explain(error, origin) from None
+    chosen_cases(scenario, origin)
+    return scenario
+
+
+def chosen_cases(scenario: Scenario, origin: Origin) -> list[Settings]:
+    """Return the settings of each case that is to run."""
+    shared = scenario.model_dump(include=set(Settings.model_fields), exclude_unset=True)
+    cases: dict[str, Settings] = {}
+    for number, layer in enumerate(scenario.cases or [{"name": scenario.name}]):
+        index = number if scenario.cases else None
+        try:
+            settings = Settings.model_validate(merge(shared, layer))
+        except ValidationError as error:
+            raise explain(error, origin, index) from None
+        if "name" not in layer:
+            raise origin.fault("cases", f"case {number + 1} has no name")
+        if settings.name in cases:
+            raise origin.fault("name", f"two cases are named {settings.name!r}", index)
+        for key, cause in _conflicts(settings):
+            raise origin.fault(key, cause, index)
+        cases[settings.name] = settings
+    for name in scenario.case or []:
+        if name not in cases:
+            raise origin.fault("case", _no_such(name, list(cases)))
+    return [cases[name] for name in scenario.case or cases]
+
+
+def _no_such(name: str, names: list[str]) -> str:
+    meant = nearest(name, names)[0]
+    return f"there is no {name!r}. Did you mean {meant}? The choices are {', '.join(names)}"
+
+
+def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
+    """Yield each key that is at odds with another, and why."""
+    start, stop = settings.start, settings.stop
+    if start is not None and stop is not None and to_seconds(stop) <= to_seconds(start):
+        yield "stop", f"{stop} is not after the start, {start}. 02:00 of the next day is 26:00"
+    if settings.record_period is not None:
+        records = settings.control_period / settings.record_period
+        if abs(records - round(records)) > 1e-9 * records:
+            period = settings.control_period
+            yield "record_period", f"must go a whole number of times into the control's {period} s"
+
+    irradiance, regulation = settings.irradiance, settings.regulation
+    for key, table in (("irradiance", irradiance), ("regulation", regulation)):
+        if table.dataset is not None and table.dataset not in DATASETS[key]:
+            yield f"{key}.dataset", _no_such(table.dataset, list(DATASETS[key]))
+        yield from _idle_options(key, table)
+    yield from _idle_options("reference", settings.reference)
+    if irradiance.duration is not None and irradiance.kind in FILE_KINDS:
+        yield "irradiance.duration", "a file has its own length: set start and stop to run a part"
+    if settings.reference.kind and regulation.kind:
+        yield "reference", "is given directly, so the regulation signal has no use: remove one"
+    yield from _temperature_conflicts(settings)
+
+
+def _temperature_conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
+    temperature = settings.temperature
+    if temperature.cell and temperature.air:
+        yield "temperature", "has both cell and air: give the one, or have it worked out"
+    for key in WEATHER_KEYS:
+        if key in temperature.model_fields_set and temperature.air is None:
+            yield f"temperature.{key}", "has no effect without temperature.air"
+    for key in ("cell", "air", "wind"):
+        table = getattr(temperature, key)
+        if table and table.kind:
+            yield from _idle_options(f"temperature.{key}", table)
+        elif table and settings.irradiance.kind not in FILE_KINDS:
+            yield f"temperature.{key}", "needs a value or a file, as the irradiance has no file"
+
+
+def _idle_options(key: str, table: Source) -> Iterator[tuple[str, str]]:
+    for option in FILE_OPTIONS:
+        if table.kind not in FILE_KINDS and getattr(table, option) is not None:
+            yield f"{key}.{option}", f"has no effect without {key}.file"
