@@ -43,9 +43,7 @@ def previous(symbol: Symbol) -> Symbol:
     return Symbol(f"previous {symbol}")
 
 
-def fast_path(
-    steps: Sequence[Step], slow: set[Symbol], tolerances: dict[Symbol, Expr]
-) -> FastPath:
+def fast_path(steps: Sequence[Step], slow: set[Symbol], tolerances: dict[Symbol, Expr]) -> FastPath:
     """Specialise steps for the else branches, and for small moves from the last full step."""
     path = FastPath([], [], [])
     slow = set(slow)

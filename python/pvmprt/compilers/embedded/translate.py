@@ -131,7 +131,9 @@ class _Program:
         """Return what the templates need."""
         states = self.model.states
         start = self.emitter("i", {})
-        guesses = [self.declared[s].start if s in self.declared else Rational(0) for s in self.iterated]
+        guesses = [
+            self.declared[s].start if s in self.declared else Rational(0) for s in self.iterated
+        ]
         return {
             "parameters": self.parameters,
             "inputs": self.inputs,

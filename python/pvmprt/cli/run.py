@@ -1,0 +1,60 @@
+"""``pvmprt run``."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pvmprt.cli.study_options import add_study_options, overrides
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default="default",
+        metavar="SCENARIO",
+        help="a TOML file, or one of default, overshoot, low_irradiance, paper, benchmark and "
+        "utility_1500v",
+    )
+    add_study_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("results"),
+        metavar="DIR",
+        help="the folder for the results (default: results)",
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="runs at once (default: one for each processor)"
+    )
+    parser.add_argument(
+        "--realtime", action="store_true", help="keep to the wall clock, and report overruns"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    from pvmprt.master.study import run
+
+    results = run(
+        args.scenario,
+        controllers=args.controller,
+        overrides=overrides(args),
+        fmu=args.fmu,
+        out=args.out,
+        jobs=args.jobs,
+        realtime=args.realtime,
+    )
+    warnings = (text for case in results.record["cases"] for text in case["warnings"])
+    for text in (*dict.fromkeys(warnings), *results.notes):
+        print(f"pvmprt: warning: {text}", file=sys.stderr)
+    print(f"FMU made by {results.record['fmu']['compiler']}\n\n{results.table()}\n")
+    if args.realtime:
+        for row in results.metrics.itertuples():
+            worst = f", the worst by {1e3 * row.worst_overrun:.1f} ms" if row.overruns else ""
+            print(f"Real time: {row.controller} on {row.case}: {row.overruns:.0f} overruns{worst}")
+    report = results.folder / "report.html"
+    if not report.is_file():
+        print(f"Results: {results.folder}")
+        return 1
+    print(f"Report: {report}")
+    return 0

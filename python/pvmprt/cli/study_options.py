@@ -1,0 +1,55 @@
+"""The options that ``run`` and ``sweep`` share."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+# Flags that are short for --set: the scenario key, the type, the placeholder and the help.
+_SHORTHANDS: dict[str, tuple[str, type, str, str]] = {
+    "--irradiance": ("irradiance.file", str, "FILE", "your own irradiance"),
+    "--irradiance-column": ("irradiance.column", str, "NAME", "its column"),
+    "--regulation": ("regulation.file", str, "FILE", "your own regulation signal"),
+    "--regulation-column": ("regulation.column", str, "NAME", "its column"),
+    "--start": ("start", str, "HH:MM", "the start, on the irradiance's clock"),
+    "--stop": ("stop", str, "HH:MM", "the end; past 24:00 for a later day"),
+    "--cell-temperature": ("temperature.cell", float, "DEG_C", "a constant cell temperature"),
+    "--data-folder": ("data_folder", str, "DIR", "where the public data files are"),
+}
+
+
+def add_study_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--controller",
+        action="append",
+        metavar="NAME",
+        help="fixed, adaptive, mprt, estimator or FILE.py:CLASS; repeat it for several",
+    )
+    parser.add_argument(
+        "--fmu", type=Path, metavar="FILE", help="the plant (default: the cached embedded build)"
+    )
+    parser.add_argument(
+        "--set",
+        action="append",
+        type=assignment,
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a scenario value, such as controller.mprt.k_base=1e-4; repeat it for several",
+    )
+    for flag, (key, kind, placeholder, summary) in _SHORTHANDS.items():
+        parser.add_argument(flag, dest=key, type=kind, metavar=placeholder, help=summary)
+
+
+def assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form KEY=VALUE")
+    return key.strip(), value.strip()
+
+
+def overrides(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the scenario values that the options change."""
+    from pvmprt.scenario import parse_value
+
+    flags = {key: getattr(args, key) for key, *_ in _SHORTHANDS.values()}
+    given = {key: value for key, value in flags.items() if value is not None}
+    return given | {key: parse_value(value) for key, value in args.set}

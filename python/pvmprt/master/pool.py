@@ -1,0 +1,166 @@
+"""Runs tasks in worker processes.
+
+The standard library's pools lose every running task when one worker dies, leave their workers
+behind when the parent is killed, and need a main guard in the user's script. These workers are
+plain subprocesses that exit as soon as their input closes.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import IO, Any, TypeVar
+
+import cloudpickle
+
+from pvmprt.errors import PvmprtError
+
+Result = TypeVar("Result")
+Progress = Callable[[int], None]
+
+_START = "import sys; sys.path[:] = sys.argv[1:]; from pvmprt.master.pool import serve; serve()"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a task gave no result."""
+
+    message: str
+
+
+def default_jobs() -> int:
+    """The number of processors that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def attempt(task: Callable[[Progress], Result], progress: Progress) -> Result | Failure:
+    """Run a task here, and turn what it raises into a Failure."""
+    try:
+        return task(progress)
+    except (PvmprtError, OSError) as error:
+        return Failure(str(error))
+    except Exception:
+        return Failure(traceback.format_exc().rstrip())
+
+
+def run_tasks(
+    tasks: Iterable[Callable[[Progress], Result]], jobs: int, progress: Progress
+) -> Generator[tuple[int, Result | Failure], None, None]:
+    """Yield each task's number and outcome as it ends. One job means this process.
+
+    Close the generator to stop the workers.
+    """
+    waiting = enumerate(tasks)
+    if jobs == 1:
+        yield from ((number, attempt(task, progress)) for number, task in waiting)
+        return
+    inbox: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
+    busy: dict[_Worker, int] = {}
+    try:
+        first = list(islice(waiting, jobs))
+        for number, _ in first:  # start them all before waiting for any to read its task
+            busy[_Worker(inbox)] = number
+        for worker, (_, task) in zip(busy, first, strict=True):
+            worker.send(task)
+        while busy:
+            try:
+                worker, kind, value = inbox.get(timeout=1)  # Ctrl-C needs this on Windows
+            except queue.Empty:
+                continue
+            if worker not in busy:
+                continue
+            if kind == "progress":
+                progress(value)
+                continue
+            yield busy[worker], value if kind == "outcome" else worker.obituary()
+            following = next(waiting, None)
+            if kind == "died" or following is None:
+                worker.stop()
+                del busy[worker]
+            if following is not None:
+                worker = worker if worker in busy else _Worker(inbox)
+                busy[worker] = following[0]
+                worker.send(following[1])
+    finally:
+        for worker in busy:
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, inbox: "queue.SimpleQueue[tuple[_Worker, str, Any]]") -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=_ONE_THREAD | dict(os.environ),
+            # Ctrl-C is for the parent alone, which then stops the workers.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        assert self._process.stdin and self._process.stdout
+        self._input, output = self._process.stdin, self._process.stdout
+        threading.Thread(target=self._listen, args=(output, inbox), daemon=True).start()
+
+    def _listen(self, output: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+        with output, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                inbox.put((self, *pickle.load(output)))
+        inbox.put((self, "died", None))
+
+    def send(self, task: Callable[[Progress], Any]) -> None:
+        try:
+            message = cloudpickle.dumps(task)
+        except (pickle.PicklingError, TypeError) as error:
+            raise PvmprtError(f"Cannot send a run to a worker: {error}. Use one job.") from None
+        with suppress(OSError):  # the listener reports a worker's death
+            pickle.dump(message, self._input)
+            self._input.flush()
+
+    def obituary(self) -> Failure:
+        status = self._process.wait()
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        return Failure(f"Its worker process died ({cause}).")
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            self._input.close()
+
+
+def serve() -> None:
+    """Be a worker: read tasks from standard input, and answer on standard output."""
+    source, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a controller or an FMU reads or prints must stay out of the two channels.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                tasks.put(pickle.load(source))
+        finally:
+            os._exit(0)  # the parent is gone
+
+    def answer(kind: str, value: object) -> None:
+        pickle.dump((kind, value), answers)
+        answers.flush()
+
+    def run_next(progress: Progress) -> object:
+        return pickle.loads(tasks.get())(progress)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        outcome = attempt(run_next, lambda rows: answer("progress", rows))
+        sys.stdout.flush()
+        answer("outcome", outcome)

@@ -1,0 +1,180 @@
+"""A study: every case of a scenario with every controller."""
+
+import importlib.metadata
+import platform
+import sys
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from pvmprt import __version__
+from pvmprt.case import Case
+from pvmprt.compilers import cached_fmu
+from pvmprt.controllers import Controller, ControllerSpec, resolve
+from pvmprt.errors import ScenarioError, SimulationError
+from pvmprt.master.fmu import Fmu, open_fmu
+from pvmprt.master.job import Job
+from pvmprt.master.pool import Failure, Progress, default_jobs, run_tasks
+from pvmprt.results import Output, Results
+from pvmprt.scenario import Scenario, load_scenario, prepare
+
+ScenarioSource = str | Path | Mapping[str, Any] | Scenario
+ControllerSource = str | type | Controller
+
+_PACKAGES = ("fmpy", "numpy", "pandas", "pvlib", "scipy")
+
+
+class StudyError(SimulationError):
+    """Some runs failed. ``results`` holds the others."""
+
+    def __init__(self, message: str, results: Results | None = None) -> None:
+        super().__init__(message)
+        self.results = results
+
+
+def run(
+    scenario: ScenarioSource = "default",
+    *,
+    controllers: Sequence[ControllerSource] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    fmu: str | Path | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    realtime: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Run a study and return its results.
+
+    Args:
+        scenario: A shipped scenario's name, a TOML file, a dictionary or a Scenario.
+        controllers: Built-in names, "file.py:Class", classes or objects; or else the scenario's.
+        overrides: Scenario values by dotted key, such as ``{"controller.mprt.k_base": 1e-4}``.
+        fmu: An FMU with the plant's interface; or else the embedded build.
+        out: The folder for the results and the report. With none, no report is made, and the time
+            series last as long as the returned object.
+        jobs: The number of runs at once; or else one for each processor.
+        realtime: Hold each run to the wall clock, and count its overruns.
+        progress: Show a progress bar where there is a terminal.
+
+    Raises:
+        StudyError: After all other runs have ended, if any run failed.
+    """
+    study = load_study(scenario, controllers, overrides)
+    specs = resolve_all(study.controllers if controllers is None else controllers)
+    workers = count_jobs(jobs)
+    with ExitStack() as stack:
+        cases = prepare(study)
+        check_settings(cases, specs)
+        plant = stack.enter_context(open_fmu(Path(fmu) if fmu else cached_fmu()))
+        output = Output(None if out is None else Path(out))
+        stack.callback(output.discard)
+        runs = [
+            Job(plant, case, spec, output.series_path(case.name, spec.name), realtime)
+            for case in cases
+            for spec in specs
+        ]
+        for job in runs:
+            job.check()
+
+        def finish(failures: list[str], report: bool) -> Results:
+            record = _record(study, plant, cases, specs)
+            return output.finish(record, study.to_toml(), failures=failures, report=report)
+
+        failures: list[str] = []
+        finished = 0
+        try:
+            with (
+                progress_bar(sum(job.case.rows for job in runs), progress) as advance,
+                closing(run_tasks(runs, min(workers, len(runs)), advance)) as outcomes,
+            ):
+                for number, outcome in outcomes:
+                    case, name = runs[number].case, runs[number].controller.name
+                    if isinstance(outcome, Failure):
+                        failures.append(f"{name} on {case.name}: {outcome.message}")
+                    else:
+                        output.add(case, name, outcome)
+                        finished += 1
+        except KeyboardInterrupt:
+            if out is None or not finished:
+                raise
+            kept = finish([*failures, "The study was interrupted."], report=False).folder
+            raise KeyboardInterrupt(f"{finished} of {len(runs)} runs are kept in {kept}") from None
+        results = finish(failures, report=out is not None and finished > 0)
+    if failures:
+        where = "this error's results" if out is None else results.folder
+        summary = f"{len(failures)} of {len(runs)} runs failed. What had finished is in {where}"
+        raise StudyError("\n".join([summary, *failures]), results)
+    return results
+
+
+def load_study(
+    scenario: ScenarioSource,
+    controllers: Sequence[ControllerSource] | None,
+    overrides: Mapping[str, Any] | None,
+) -> Scenario:
+    """Load a scenario. Controllers given by name go into it, so that its saved copy has them."""
+    if isinstance(controllers, str) or not isinstance(controllers, Sequence | None):
+        raise ScenarioError(f"controllers must be a list, such as [{controllers!r}].")
+    if controllers and all(isinstance(source, str) for source in controllers):
+        overrides = {**(overrides or {}), "controllers": list(controllers)}
+    return load_scenario(scenario, overrides)
+
+
+def resolve_all(sources: Sequence[ControllerSource]) -> list[ControllerSpec]:
+    specs = [resolve(source) for source in sources]
+    if not specs:
+        raise ScenarioError("A study needs at least one controller.")
+    name, count = Counter(spec.name for spec in specs).most_common(1)[0]
+    if count > 1:
+        raise ScenarioError(
+            f"{count} controllers are called {name}. To compare its settings, use cases or a sweep."
+        )
+    return specs
+
+
+def check_settings(cases: Sequence[Case], specs: Sequence[ControllerSpec]) -> None:
+    pass
+
+
+def count_jobs(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise ScenarioError(f"jobs must be 1 or more, not {jobs}.")
+    return jobs or default_jobs()
+
+
+@contextmanager
+def progress_bar(rows: int, shown: bool) -> Iterator[Progress]:
+    layout = "{l_bar}{bar}| {elapsed} gone, {remaining} left"
+    with tqdm(total=rows, disable=None if shown else True, leave=False, bar_format=layout) as bar:
+        yield bar.update
+
+
+def _record(
+    study: Scenario, fmu: Fmu, cases: Sequence[Case], specs: Sequence[ControllerSpec]
+) -> dict[str, Any]:
+    """What it takes to repeat the study, besides the scenario."""
+    packages = {name: importlib.metadata.version(name) for name in _PACKAGES}
+    return {
+        "name": study.name,
+        "description": study.description,
+        "version": __version__,
+        "fmu": {"compiler": fmu.compiler, "sha256": fmu.sha256},
+        "command": sys.argv,
+        "packages": {"python": platform.python_version(), **packages},
+        "controllers": {spec.name: spec.fingerprint for spec in specs},
+        "cases": [
+            {
+                "name": case.name,
+                "seed": case.seed,
+                "sources": [dict(source) for source in case.sources],
+                "warnings": list(case.warnings),
+                "fmu_parameters": dict(case.fmu_parameters),
+                "controller_settings": {k: dict(v) for k, v in case.controller_settings.items()},
+            }
+            for case in cases
+        ],
+    }
