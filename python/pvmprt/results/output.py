@@ -77,8 +77,8 @@ class Output:
         """Write the result and move it into place. `Results.folder` says where that is.
 
         Only a result with nothing missing replaces an earlier one. With `failures` it goes into
-        a subfolder, incomplete-DATE-TIME. If the report fails, the runs are kept without it, and
-        `Results.notes` says why.
+        a subfolder, incomplete-DATE-TIME. If the report fails or is interrupted, the runs are kept
+        without it, and `Results.notes` says why.
         """
         if not self._release.alive:
             raise OutputError(f"the output to {self._folder.path} is already closed")
@@ -123,6 +123,8 @@ class Output:
         staged = self._folder.new
         try:
             Results(staged, manifest).write_report(staged / REPORT)
+        except KeyboardInterrupt:
+            return self._note(manifest, f"{REPORT} is missing: it was interrupted.")
         except Exception as error:
             cause = error.__cause__ if isinstance(error.__cause__, OSError) else error
             return self._note(manifest, f"{REPORT} is missing: {type(cause).__name__}: {cause}")
@@ -138,6 +140,8 @@ class Output:
             reason = "without its report it does not replace the earlier one."
         except OutputError as error:  # a file got in the way during the run
             reason = str(error)
+        except OSError as error:  # on Windows, an earlier file that is open in another program
+            reason = f"cannot move {error.filename}: {error.strerror}"
         self._note(manifest, f"The result is in a folder of its own: {reason}")
         return self._folder.set_aside("result")
 

@@ -1,8 +1,9 @@
 """What all the figures share: their style, their layout, and their way into the page."""
 
 import io
+import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -10,33 +11,24 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from pvmprt.results.tables import printable
 
 WIDTH = 7.16  # in, that of a journal's two columns
-INK, GREY, PALE = "#1a1a1a", "#8a8a8a", "#e9e9e9"
+INK, GREY, RED = "#1a1a1a", "#8a8a8a", "#b2182b"
 METHODS = {"fixed": 1, "adaptive": 2, "mprt": 3}
 # Okabe and Ito's colours, which most colour-blind readers tell apart.
 _COLOURS = {"fixed": "#e69f00", "adaptive": "#0072b2", "mprt": "#009e73", "estimator": "#cc79a7"}
 _SPARE = ("#d55e00", "#56b4e9", "#6a3d9a", "#8c564b", *_COLOURS.values())
-_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.68, 0.16, 0.3, 0.44, 0.13  # in
+_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.68, 0.2, 0.3, 0.44, 0.13  # in
 _STYLE = {
-    "axes.edgecolor": "#555555",
-    "axes.formatter.limits": (-5, 7),
-    "axes.formatter.useoffset": False,
-    "axes.grid": True,
-    "axes.linewidth": 0.6,
-    "axes.axisbelow": True,
-    "axes.spines.right": False,
-    "axes.spines.top": False,
     "axes.titley": 1.0,  # any fixed value spares a search for the title's place
     "axes.xmargin": 0.0,
     "axes.ymargin": 0.07,
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
     "font.size": 8.0,
-    "grid.color": "#e4e4e4",
-    "grid.linewidth": 0.5,
     "legend.borderaxespad": 0.0,
     "legend.columnspacing": 1.3,
     "legend.frameon": False,
@@ -46,8 +38,6 @@ _STYLE = {
     "svg.fonttype": "none",  # text stays text, in whatever script a name is written
     "svg.hashsalt": "pvmprt",
     "text.parse_math": False,
-    "xtick.major.size": 0.0,
-    "ytick.major.size": 0.0,
 }
 
 
@@ -93,29 +83,83 @@ def clock(time: float, days: bool = False) -> str:
     return f"{text} on day {day + 1}" if days else text
 
 
+class Plot:
+    """Matplotlib's axes, with a frame, a grid and labels that are drawn here.
+
+    Its own ticks cost five artists each, and a third of a report's time.
+    """
+
+    def __init__(
+        self, figure: Figure, box: tuple[float, float, float, float], y_label: str
+    ) -> None:
+        """Take the left, bottom, width and height in inches."""
+        self._box = left, bottom, width, height = box
+        across, up = figure.get_size_inches()
+        self.axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
+        self.axes.set_axis_off()
+        self.y_label = y_label
+        self.x_label: str | None = None  # None leaves out the numbers too
+        self.x_ticks: Mapping[float, str] | None = None  # None for round numbers
+        self.y_ticks: Mapping[float, str] | None = None
+
+    def finish(self) -> None:
+        """Draw what depends on the final limits."""
+        axes, (_, _, width, height) = self.axes, self._box
+        xs = _ticks(axes.get_xlim(), self.x_ticks, 8)
+        ys = _ticks(axes.get_ylim(), self.y_ticks, round(2.2 + 2 * height))
+        grid = [point for x in xs for point in ((x, 0), (x, 1), (x, math.nan))]
+        grid += [point for y in ys for point in ((0, y), (1, y), (math.nan, y))]
+        for points, colour in ((grid, "#e4e4e4"), ([(0, 1), (0, 0), (1, 0)], "#555555")):
+            x, y = zip(*points, strict=True)
+            line = Line2D(x, y, color=colour, linewidth=0.6, zorder=0, clip_on=False)
+            line.set_transform(axes.transAxes)
+            axes.add_artist(line)
+        for share, text in ys.items():
+            self._write(-0.05, share * height, text, ha="right", va="center_baseline")
+        self._write(-0.53, height / 2, self.y_label, ha="center", rotation=90)
+        if self.x_label is not None:
+            for share, text in xs.items():
+                self._write(share * width, -0.16, text, ha="center")
+            self._write(width / 2, -0.35, self.x_label, ha="center")
+
+    def _write(self, x: float, y: float, text: str, **style: Any) -> None:
+        figure, (left, bottom, _, _) = self.axes.figure, self._box
+        inches = figure.dpi_scale_trans
+        figure.text(left + x, bottom + y, text, transform=inches, rotation_mode="anchor", **style)
+
+
+def _ticks(
+    limits: tuple[float, float], ticks: Mapping[float, str] | None, most: int
+) -> dict[float, str]:
+    """Return the ticks within the limits, by their share of the way from one to the other."""
+    low, high = limits
+    if ticks is None:
+        values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        ticks = {value: f"{round(value, 9):zg}".replace("-", "\u2212") for value in values}
+    shares = {(value - low) / (high - low): text for value, text in ticks.items()}
+    return {share: text for share, text in shares.items() if -1e-6 <= share <= 1 + 1e-6}
+
+
 class Canvas:
-    """A figure laid out by hand, since matplotlib's layout engines would double the time."""
+    """A figure with a fixed layout, since matplotlib's layout engines would double the time."""
 
     def __init__(self, height: float, legend_entries: int) -> None:
         """Make room for `height` (in) of plots, under a legend."""
-        rows = -(-legend_entries // 5)
-        self._legend_columns = -(-legend_entries // rows)
+        rows = math.ceil(legend_entries / 5)
+        self._legend_columns = math.ceil(legend_entries / rows)
         self._height = height + _TOP + 0.17 * (rows - 1) + _BOTTOM
         self._figure = Figure(figsize=(WIDTH, self._height))
         self._legend: dict[str, Any] = {}
+        self.plots: list[Plot] = []
 
-    def axes(
+    def add(
         self, y_label: str, bottom: float, height: float, left: float = 0.0, right: float = 1.0
-    ) -> Axes:
+    ) -> Plot:
         """Add a plot. Its bottom and height are in inches, and its sides are shares of the page."""
-        x, width = left * WIDTH + _LEFT, (right - left) * WIDTH - _LEFT - _RIGHT
-        box = (x / WIDTH, (_BOTTOM + bottom) / self._height, width / WIDTH, height / self._height)
-        axes = self._figure.add_axes(box)
-        axes.set_ylabel(y_label)
-        axes.yaxis.set_label_coords(-0.48 / width, 0.5)
-        axes.xaxis.set_label_coords(0.5, -0.24 / height)
-        axes.yaxis.set_major_locator(MaxNLocator(round(2 + 2 * height), steps=[1, 2, 5, 10]))
-        return axes
+        width = (right - left) * WIDTH - _LEFT - _RIGHT
+        box = (left * WIDTH + _LEFT, _BOTTOM + bottom, width, height)
+        self.plots.append(Plot(self._figure, box, y_label))
+        return self.plots[-1]
 
     def name(self, text: str, artist: Any) -> None:
         """Put a line or an area in the legend, once."""
@@ -123,6 +167,8 @@ class Canvas:
 
     def picture(self, caption: str) -> Picture:
         """Finish the figure."""
+        for plot in self.plots:
+            plot.finish()
         self._figure.legend(
             list(self._legend.values()),
             [f"\u200b{text}" for text in self._legend],  # a leading "_" would hide the entry
@@ -140,27 +186,14 @@ def stack(
 ) -> tuple[Canvas, list[Axes]]:
     """Lay out plots over one time axis, each given by its label and height (in), top first."""
     top = sum(height + _GAP for _, height in panels) - _GAP
-    canvas, plots = Canvas(top, entries), []
+    canvas = Canvas(top, entries)
     for y_label, height in panels:
-        axes = canvas.axes(y_label, top - height, height)
-        axes.set_xlim(span[0], max(span[1], span[0] + 1e-3))
+        canvas.add(y_label, top - height, height).axes.set_xlim(
+            span[0], max(span[1], span[0] + 0.1)
+        )
         top -= height + _GAP
-        plots.append(axes)
-    for axes in plots[:-1]:
-        axes.set_xticks([])  # ticks are most of the cost of a plot
-    plots[-1].set_xlabel(x_label)
-    plots[-1].xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
-    return canvas, plots
-
-
-def rule_times(plots: Sequence[Axes]) -> None:
-    """Carry the time grid of the lowest plot up through the others, as one line in each."""
-    ticks = plots[-1].get_xticks()
-    x = [value for tick in ticks for value in (tick, tick, float("nan"))]
-    for axes in plots[:-1]:
-        line = {"color": _STYLE["grid.color"], "linewidth": 0.5, "zorder": 0.5}
-        y, transform = [0, 1, 1] * len(ticks), axes.get_xaxis_transform()
-        axes.add_artist(mpl.lines.Line2D(x, y, transform=transform, **line))  # type: ignore[arg-type]
+    canvas.plots[-1].x_label = x_label
+    return canvas, [plot.axes for plot in canvas.plots]
 
 
 def tag(axes: Axes, text: str) -> None:

@@ -4,7 +4,7 @@ import base64
 import json
 from collections.abc import Mapping, Sequence
 from importlib import resources
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 from typing import Any
 
@@ -37,20 +37,23 @@ _ZOOMS = {
 def render(folder: Path, manifest: Manifest) -> str:
     """Return the report of the result in `folder`."""
     survey = Survey(folder, manifest.runs)
-    # The figures are numbered down the page: the close-ups, the violins, and then each case.
-    numbers = {kind: n for n, kind in enumerate((k for k in _ZOOMS if k in survey.events), 1)}
-    close_ups = {n: survey.events[kind] for kind, n in numbers.items()}
-    figures = {}
+    # The figures are numbered down the page.
+    numbering = count(len(survey.cases) + 1)
+    kinds = list(_ZOOMS)
+    kinds.insert(kinds.index("step"), "violins")
+    drawn = {*survey.events, *(["violins"] if survey.has_daylight else [])}
+    numbers = {kind: next(numbering) for kind in kinds if kind in drawn}
+    close_ups = {numbers[kind]: event for kind, event in survey.events.items()}
     with canvas.style():
+        overviews = [
+            _figure(whole.overview(survey, case, close_ups), number, case)
+            for number, case in enumerate(survey.cases, 1)
+        ]
+        figures = {"violins": _figure(whole.violins(survey), numbers.get("violins"))}
         for kind, (draw, absent) in _ZOOMS.items():
             event = survey.events.get(kind)
             picture = draw(survey, event) if event else Picture(absent)
             figures[kind] = _figure(picture, numbers.get(kind), event.run.case if event else None)
-        figures["violins"] = _figure(whole.violins(survey), len(numbers) + 1)
-        overviews = [
-            _figure(whole.overview(survey, case, close_ups), number, case)
-            for number, case in enumerate(survey.cases, len(numbers) + 2)
-        ]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["as_text"] = _as_text
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
@@ -60,7 +63,7 @@ def render(folder: Path, manifest: Manifest) -> str:
         manifest=manifest,
         record=manifest.record,
         cases=_cases(manifest.record),
-        rows=rows,
+        several_cases=len({run.case for run in manifest.runs}) > 1,
         tables=_tables(rows, manifest.runs),
         figures=figures,
         overviews=overviews,

@@ -92,6 +92,11 @@ class Survey:
         for run in self._runs:
             self._scan(run, first_of_case=run is self.runs_of(run.case)[0])
 
+    @property
+    def has_daylight(self) -> bool:
+        """Whether there are errors to show."""
+        return any(errors.counts.any() for errors in self.errors.values())
+
     def runs_of(self, case: str) -> list[Run]:
         """Return the runs of a case that the figures show."""
         return [run for run in self._runs if run.case == case]
@@ -136,7 +141,9 @@ class Survey:
     def _offer(self, kind: str, event: Event | None) -> None:
         best = self.events.get(kind)
         if event is not None and (best is None or event.merit > best.merit):
-            start, stop = max(event.start, event.run.start), min(event.stop, event.run.stop)
+            # It begins on a whole second, which its time axis can name.
+            start = max(float(round(event.start)), event.run.start)
+            stop = min(start + event.stop - event.start, event.run.stop)
             self.events[kind] = event._replace(start=start, stop=stop)
 
 

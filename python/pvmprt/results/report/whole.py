@@ -14,6 +14,7 @@ from pvmprt.results.report.survey import Envelope, Errors, Survey
 from pvmprt.results.tables import printable
 
 _DAY = 86_400
+_UNITS = ("W", "kW", "MW", "GW")
 _TICK_PERIODS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
 
 
@@ -25,7 +26,7 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
     watts, unit = cv.power_unit(first.scoring.rated_power)
     panels = [(f"Power ({unit})", 1.5), *[(f"Error ({unit})", 0.62)] * len(runs)]
     panels.append(("DC link (V)", 1.0))
-    canvas, plots = cv.stack(panels, "", (first.start, first.stop), 2 + len(runs))
+    canvas, plots = cv.stack(panels, "Time", (first.start, first.stop), 2 + len(runs))
     power, *errors, voltage = plots
 
     shared = envelopes[first.controller]
@@ -37,8 +38,8 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
         _band(voltage, envelope, "vdc", 1.0, colours[name], 0.55)
     cv.same_scale(errors, headroom=0)
     cv.same_scale([voltage], headroom=0)
-    _clock_axis(voltage, first.start, first.stop)
-    cv.rule_times(plots)
+    for plot in canvas.plots:
+        plot.x_ticks = _clock_ticks(first.start, first.stop)
     _mark(power, {n: event for n, event in close_ups.items() if event.run.case == case})
     return canvas.picture(
         f"Each band spans the least and the greatest value in every {shared.slice_length:.3g} s, "
@@ -56,9 +57,9 @@ def violins(survey: Survey) -> Picture:
         return Picture("No run has any daylight, so there is no tracking error to show.")
     colours = cv.colours(survey.controllers)
     canvas = cv.Canvas(2.6, len(errors) + ("mprt" in errors))
-    bodies = canvas.axes("Absolute tracking error", 0, 2.6, right=0.6)
-    bodies.yaxis.set_label_coords(-0.155, 0.5)
-    tails = canvas.axes("", 0, 2.6, left=0.58)
+    left = canvas.add("Absolute tracking error", 0, 2.6, right=0.62)
+    right = canvas.add("", 0, 2.6, left=0.58)
+    bodies, tails = left.axes, right.axes
     middles = (Errors.EDGES[1:] + Errors.EDGES[:-1]) / 2
     kernel = np.hanning(9)
     jitter = np.random.default_rng(0)
@@ -78,27 +79,19 @@ def violins(survey: Survey) -> Picture:
         line = tails.plot(np.log10(above[seen]), Errors.EDGES[:-1][seen], color=colours[name])
         canvas.name(cv.label(name), line)
     if "mprt" in errors:
-        level = bodies.axhline(
-            errors["mprt"].quantile(0.99), color="#c00000", dashes=(4, 2), lw=0.8
-        )
+        level = bodies.axhline(errors["mprt"].quantile(0.99), color=cv.RED, dashes=(4, 2), lw=0.8)
         canvas.name("99% of method 3", level)
 
     low = math.floor(min(each.quantile(0.02) for each in errors.values()))
     high = max(each.largest for each in errors.values()) + 0.15
-    decades = range(low, math.floor(high) + 1)
-    for axes in (bodies, tails):
-        axes.set_yticks(
-            decades, [f"{10 ** (n % 3)} {('W', 'kW', 'MW', 'GW')[n // 3]}" for n in decades]
-        )
-        axes.set_ylim(low, high)
-    width = max(6, 44 // len(errors))
-    bodies.set_xticks(range(len(errors)), [printable(name, width) for name in errors])
+    for plot in (left, right):
+        plot.axes.set_ylim(low, max(high, low + 1))
+        plot.y_ticks = {n: f"{10 ** (n % 3)} {_UNITS[n // 3]}" for n in range(10)}
+    left.x_label, right.x_label = "Controller", "Time with a larger error (%)"
+    left.x_ticks = {n: printable(name, max(6, 48 // len(errors))) for n, name in enumerate(errors)}
+    right.x_ticks = {n: f"{100 * 10.0**n:g}" for n in range(-5, 1)}
     bodies.set_xlim(-0.55, len(errors) - 0.45)
-    bodies.grid(False, axis="x")
-    shares = range(max(-5, math.floor(tails.dataLim.x0 - 1e-9)), 1)
-    tails.set_xticks(shares, [f"{100 * 10.0**n:g}" for n in shares])
-    tails.set_xlim(shares[0], 0)
-    tails.set_xlabel("Time with a larger error (%)")
+    tails.set_xlim(max(-5.4, min(-1, tails.dataLim.x0)), 0)
     return canvas.picture(
         "The error of every record in daylight, over all cases, on a logarithmic scale. Bars mark "
         "the median, the 99th percentile and the maximum, and the dots are a random sample. The "
@@ -113,18 +106,16 @@ def _band(
     return axes.fill_between(envelope.time, low, high, color=colour, alpha=alpha, linewidth=0.6)
 
 
-def _clock_axis(axes: Axes, start: float, stop: float) -> None:
+def _clock_ticks(start: float, stop: float) -> dict[float, str]:
     """Tick round times of day, or whole days for a long run."""
     least = (stop - start) / 9
     period = next((p for p in _TICK_PERIODS if p >= least), _DAY * math.ceil(least / _DAY))
     ticks = range(math.ceil(start / period) * period, math.floor(stop) + 1, period)
     digits = 8 if period < 60 else 5
-    texts = [
-        f"day {tick // _DAY + 1}" if stop > _DAY and tick % _DAY == 0 else cv.clock(tick)[:digits]
-        for tick in ticks
-    ]
-    axes.set_xticks(ticks, texts)
-    axes.set_xlabel("Time of day" if period < _DAY else "Day, ticked at its start")
+    return {
+        t: f"day {t // _DAY + 1}" if stop > _DAY and t % _DAY == 0 else cv.clock(t)[:digits]
+        for t in ticks
+    }
 
 
 def _mark(axes: Axes, events: Mapping[int, Event]) -> None:
@@ -139,6 +130,6 @@ def _mark(axes: Axes, events: Mapping[int, Event]) -> None:
     where = axes.get_xaxis_transform()
     for time, numbers in groups:
         text = ",".join(map(str, sorted(numbers)))
-        axes.text(time, 0.97, text, transform=where, ha="center", color="#b2182b", fontsize=7)
+        axes.text(time, 0.97, text, transform=where, ha="center", color=cv.RED, fontsize=7)
     times = [(event.start + event.stop) / 2 for event in events.values()]
-    axes.plot(times, [0.93] * len(times), "v", transform=where, color="#b2182b", markersize=3)
+    axes.plot(times, [0.93] * len(times), "v", transform=where, color=cv.RED, markersize=3)

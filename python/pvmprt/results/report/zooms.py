@@ -30,14 +30,13 @@ class _Zoom:
 
     def lay_out(self, panels: list[tuple[str, float]], entries: int) -> list[Axes]:
         start, stop, run = self.event.start, self.event.stop, self.event.run
-        self._origin = float(np.floor(start + 1e-6))
         x_label = f"Time from {cv.clock(start, days=run.stop > 86_400)} (s)"
-        span = (start - self._origin, stop - self._origin)
-        self.canvas, self._plots = cv.stack(panels, x_label, span, entries)
-        return self._plots
+        span = (0.0, stop - start)
+        self.canvas, plots = cv.stack(panels, x_label, span, entries)
+        return plots
 
     def line(self, axes: Axes, block: Block, values: Any, name: str = "", **style: Any) -> None:
-        line = axes.plot(block["time"] - self._origin, values, **style)
+        line = axes.plot(block["time"] - self.event.start, values, **style)
         if name:
             self.canvas.name(name, line)
 
@@ -64,10 +63,6 @@ class _Zoom:
         """Return the controllers that have values in a column."""
         return [name for name, b in self.blocks.items() if np.isfinite(b.get(column, [])).any()]
 
-    def picture(self, caption: str) -> Picture:
-        cv.rule_times(self._plots)
-        return self.canvas.picture(caption)
-
 
 def gain(survey: Survey, event: Event) -> Picture:
     """Draw Algorithm 1 at work."""
@@ -78,12 +73,12 @@ def gain(survey: Survey, event: Event) -> Picture:
     zoom.trace(power, name, "ppv", zoom.watts)
     if name in zoom.logging("average_power"):
         average = zoom.own["average_power"] / zoom.watts
-        zoom.line(power, zoom.own, average, "moving average (9)", color="#b2182b", linewidth=0.7)
+        zoom.line(power, zoom.own, average, "moving average (9)", color=cv.RED, linewidth=0.7)
     zoom.focus(power, name)
     zoom.trace(k_tr, name, "k_tr", 1e-6, **_HELD)
     k_tr.set_ylim(bottom=0)
     zoom.trace(voltage, name, "vdc")
-    return zoom.picture(
+    return zoom.canvas.picture(
         "The 30 s with the clearest dip in the gain K_tr. Algorithm 1 lowers the gain once the "
         "power keeps crossing its moving average, and restores it when the power jumps or nears "
         "the reference."
@@ -108,7 +103,7 @@ def overshoot(survey: Survey, event: Event) -> Picture:
         f"{printable(name)} {max(0, np.max(b['ppv'] - b['reference'])) / zoom.watts:.1f}"
         for name, b in zoom.blocks.items()
     )
-    return zoom.picture(
+    return zoom.canvas.picture(
         "The end of a cloud that gave any controller its largest overshoot, by energy. "
         f"Peaks above the reference here, in {zoom.unit}: {peaks}."
     )
@@ -124,7 +119,7 @@ def low_irradiance(survey: Survey, event: Event) -> Picture:
         zoom.trace(axes, name, "vdc", linewidth=0.9)
         cv.tag(axes, f"{cv.label(name)}: {np.abs(np.diff(block['vdc'])).sum():.0f} V of travel")
     cv.same_scale(voltages, headroom=0.25)
-    return zoom.picture(
+    return zoom.canvas.picture(
         "The 30 s in which the reference is furthest above the available power, so that the best "
         "a controller can do is to rest at the maximum power point."
     )
@@ -145,7 +140,7 @@ def tracking(survey: Survey, event: Event) -> Picture:
             estimate = block["available_estimate"] / zoom.watts
             zoom.line(axes, block, estimate, "estimate of available", **dotted)
     cv.same_scale(plots)
-    return zoom.picture(
+    return zoom.canvas.picture(
         "The array's power in the two minutes of curtailment in which its target moves most. The "
         "target is the reference, or the available power where that is less."
     )
@@ -164,7 +159,9 @@ def step(survey: Survey, event: Event) -> Picture:
     for name in zoom.blocks:
         zoom.trace(power, name, "ppv", zoom.watts)
     zoom.focus(power)
-    return zoom.picture(f"The largest step of the reference, with a band of {BAND:.0%} of rating.")
+    return zoom.canvas.picture(
+        f"The largest step of the reference, with a band of {BAND:.0%} of rating."
+    )
 
 
 def regulation(survey: Survey, event: Event) -> Picture:
@@ -184,7 +181,7 @@ def regulation(survey: Survey, event: Event) -> Picture:
             zoom.line(signals, at, signal, "signal", **dashed)
         zoom.line(signals, at, response, cv.label(name), color=zoom.colours[name])
         zoom.line(errors, at, response - signal, color=zoom.colours[name], linewidth=0.9)
-    return zoom.picture(
+    return zoom.canvas.picture(
         "The regulation signal where it moves most, and each response, on PJM's 10 s samples and "
         "measured from the middle of the range. A cloud that takes the reserve away counts as an "
         "error. Gaps are times when the base point is too low to offer the whole range."
