@@ -67,7 +67,7 @@ def _distinct(names: list[str]) -> list[str]:
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Count = Annotated[int, Field(gt=0, le=1_000_000), BeforeValidator(_whole)]
+Whole = Annotated[int, BeforeValidator(_whole)]
 Seed = Annotated[int, Field(ge=0, lt=2**32), BeforeValidator(_whole)]
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
 Names = Annotated[

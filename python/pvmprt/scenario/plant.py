@@ -152,7 +152,7 @@ def _scale(given: dict[str, float], mpp_voltage: float) -> Inverter:
         "transformer_power": rated.rated_power,
     }
     built = replace(paper, **hardware | given)
-    gains = {}
+    gains: dict[str, float] = {}
     if given.keys() & {"filter_inductance", "nominal_frequency"}:
         ratio = built.inductance_time / paper.inductance_time
         gains |= {"kp_current": paper.kp_current * ratio, "ki_current": paper.ki_current * ratio}

@@ -8,35 +8,33 @@ from pydantic import Discriminator, Field, Tag, field_validator
 from pvmprt.errors import ScenarioError
 from pvmprt.scenario import python_series
 from pvmprt.scenario.fields import (
-    Count,
     Names,
     NotNegative,
     Positive,
     Seed,
-    Share,
     Table,
     Text,
     Time,
+    Whole,
 )
 from pvmprt.scenario.signal_tables import Grid, Irradiance, Reference, Regulation, Temperature
 
 FORMAT_VERSION = 1
 PAPER_METHODS = ("fixed", "adaptive", "mprt")
 
-Adjust = Annotated[float, Field(ge=-100, le=100)]
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 
 
 class ModuleTable(Table):
     """A module's five parameters, as in ``Module``."""
 
-    photocurrent: Positive
-    saturation_current: Positive
-    series_resistance: NotNegative
-    shunt_resistance: Positive
-    ideality_voltage: Positive
-    temperature_coefficient: float | None = None
-    adjust: Adjust = 0.0
+    photocurrent: float = Field(ge=0.001, le=1000)
+    saturation_current: float = Field(ge=1e-30, le=0.01)
+    series_resistance: float = Field(ge=1e-5, le=1000)
+    shunt_resistance: float = Field(ge=0.1, le=1e12)
+    ideality_voltage: float = Field(ge=0.01, le=100)
+    temperature_coefficient: float | None = Field(default=None, ge=-1, le=1)
+    adjust: float = Field(default=0.0, ge=-1000, le=1000)
 
 
 def _module_form(value: Any) -> str:
@@ -53,44 +51,44 @@ class Plant(Table):
     """The FMU's parameters. One that is not set keeps the paper's value, or is scaled from it."""
 
     module: NameOrTable | None = None
-    photocurrent: Positive | None = None
-    saturation_current: Positive | None = None
-    series_resistance: NotNegative | None = None
-    shunt_resistance: Positive | None = None
-    ideality_voltage: Positive | None = None
-    temperature_coefficient: float | None = None
-    adjust: Adjust | None = None
-    modules_in_series: Count | None = None
-    strings: Count | None = None
+    photocurrent: float | None = Field(default=None, ge=0.001, le=1000)
+    saturation_current: float | None = Field(default=None, ge=1e-30, le=0.01)
+    series_resistance: float | None = Field(default=None, ge=1e-5, le=1000)
+    shunt_resistance: float | None = Field(default=None, ge=0.1, le=1e12)
+    ideality_voltage: float | None = Field(default=None, ge=0.01, le=100)
+    temperature_coefficient: float | None = Field(default=None, ge=-1, le=1)
+    adjust: float | None = Field(default=None, ge=-1000, le=1000)
+    modules_in_series: Whole | None = Field(default=None, ge=1, le=1000)
+    strings: Whole | None = Field(default=None, ge=1, le=10_000_000)
 
-    rated_power: Annotated[float, Field(ge=100, le=1e10)] | None = None
-    nominal_frequency: Annotated[float, Field(ge=40, le=70)] | None = None
-    ac_voltage: Annotated[float, Field(ge=10, le=1e5)] | None = None
-    filter_inductance: Positive | None = None
-    filter_resistance: NotNegative | None = None
-    dc_capacitance: Positive | None = None
-    dc_voltage_base: Annotated[float, Field(ge=1, le=1e6)] | None = None
+    rated_power: float | None = Field(default=None, ge=100, le=1e10)
+    nominal_frequency: float | None = Field(default=None, ge=40, le=70)
+    ac_voltage: float | None = Field(default=None, ge=10, le=1e5)
+    filter_inductance: float | None = Field(default=None, ge=1e-9, le=10)
+    filter_resistance: float | None = Field(default=None, ge=0, le=1000)
+    dc_capacitance: float | None = Field(default=None, ge=1e-7, le=1e4)
+    dc_voltage_base: float | None = Field(default=None, ge=10, le=1e5)
 
-    kp_vdc: Positive | None = None
-    ki_vdc: Positive | None = None
-    feed_forward_share: Share | None = None
-    kp_current: Positive | None = None
-    ki_current: Positive | None = None
-    kp_pll: Positive | None = None
-    ki_pll: Positive | None = None
-    ki_reactive: Positive | None = None
-    current_limit: Positive | None = None
-    modulation_limit: Annotated[float, Field(gt=0, le=1.3)] | None = None
-    voltage_filter_time: Positive | None = None
+    kp_vdc: float | None = Field(default=None, ge=0.001, le=1000)
+    ki_vdc: float | None = Field(default=None, ge=0.001, le=1e6)
+    feed_forward_share: float | None = Field(default=None, ge=0, le=1)
+    kp_current: float | None = Field(default=None, ge=0.001, le=1000)
+    ki_current: float | None = Field(default=None, ge=0.001, le=1e6)
+    kp_pll: float | None = Field(default=None, ge=0.001, le=1e5)
+    ki_pll: float | None = Field(default=None, ge=0.001, le=1e8)
+    ki_reactive: float | None = Field(default=None, ge=0.001, le=1e5)
+    current_limit: float | None = Field(default=None, ge=0.01, le=3)
+    modulation_limit: float | None = Field(default=None, ge=0.5, le=1.3)
+    voltage_filter_time: float | None = Field(default=None, ge=1e-6, le=0.1)
 
-    transformer_power: Positive | None = None
-    high_voltage: Positive | None = None
-    leakage_reactance: Positive | None = None
-    winding_resistance: NotNegative | None = None
-    magnetizing_reactance: Positive | None = None
-    core_resistance: Positive | None = None
-    short_circuit_ratio: Positive | None = None
-    grid_x_over_r: Positive | None = None
+    transformer_power: float | None = Field(default=None, ge=100, le=1e10)
+    high_voltage: float | None = Field(default=None, ge=10, le=2e6)
+    leakage_reactance: float | None = Field(default=None, ge=0, le=1)
+    winding_resistance: float | None = Field(default=None, ge=0, le=1)
+    magnetizing_reactance: float | None = Field(default=None, ge=1, le=1e12)
+    core_resistance: float | None = Field(default=None, ge=1, le=1e12)
+    short_circuit_ratio: float | None = Field(default=None, ge=1, le=1e12)
+    grid_x_over_r: float | None = Field(default=None, ge=0, le=1e6)
 
 
 class Mismatch(Table):

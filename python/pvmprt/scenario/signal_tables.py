@@ -103,7 +103,7 @@ class Swings(Table):
     """A synthetic regulation signal."""
 
     deviation: Annotated[float, Field(gt=0, le=10)] = 0.7  # standard, before clipping to [-1, 1]
-    swing_time: Annotated[float, Field(ge=10, le=3600)] = 120.0  # s, over which it forgets
+    swing_time: Annotated[float, Field(ge=10, le=3600)] = 180.0  # s, over which it forgets
 
 
 class Regulation(Source):

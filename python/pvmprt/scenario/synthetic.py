@@ -11,7 +11,7 @@ from pvmprt.scenario.signal_tables import Clouds, Swings
 IRRADIANCE_PERIOD = 1.0  # s, as the paper's data
 REGULATION_PERIOD = 2.0  # s, as PJM's
 
-_SHADOWS, _TEXTURE, _HAZE, _REGULATION = range(4)  # a random stream for each
+_SHADOWS, _TEXTURE, _HAZE, _REGULATION, _FLICKER = range(5)  # a random stream for each
 
 
 def clouds(sky: Clouds, start: float, stop: float, seed: int) -> Curve:
@@ -20,7 +20,10 @@ def clouds(sky: Clouds, start: float, stop: float, seed: int) -> Curve:
     shade, glare = _shadows(sky, elapsed, _stream(seed, _SHADOWS))
     texture = _noise(seed, _TEXTURE, len(elapsed), np.hanning(25))
     haze = _noise(seed, _HAZE, len(elapsed), np.hanning(120))
-    # Light varies most through thin cloud, and hardly at all in full sun.
+    flicker = _noise(seed, _FLICKER, len(elapsed), np.hanning(7))
+    # Light varies slowly under a cloud, quickly at its ragged edge, and hardly at all in the sun.
+    edge = shade * np.maximum(sky.cloud_depth - shade, 0)
+    shade = (shade + 0.6 * edge * flicker).clip(0, 1)
     clearness = (1 - shade) * (1 + glare) * np.exp(0.2 * shade * texture + 0.004 * haze)
     irradiance = sky.clear_sky * np.minimum(clearness, 1.3)
     if sky.daylight:
@@ -57,8 +60,8 @@ def regulation(swings: Swings, start: float, stop: float, seed: int) -> Curve:
     """Return a signal in [-1, 1] that, like PJM's RegD, is smooth and rests at its limits."""
     elapsed = _elapsed(stop - start, REGULATION_PERIOD)
     age = _elapsed(8 * swings.swing_time, REGULATION_PERIOD) / swings.swing_time
-    # A disturbance sets in quickly and then fades.
-    response = np.exp(-age) - np.exp(-12 * age)
+    # A disturbance sets in smoothly and then fades.
+    response = np.expm1(-18 * age) ** 2 * np.exp(-age)
     signal = swings.deviation * _noise(seed, _REGULATION, len(elapsed), response)
     return Curve(start + elapsed, signal.clip(-1, 1).round(6))
 
