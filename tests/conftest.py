@@ -43,3 +43,21 @@ def fmu_path(_private_cache):
     from pvmprt.compilers import cached_fmu
 
     return cached_fmu()
+
+
+@pytest.fixture(scope="session")
+def openmodelica_fmu(omc, _private_cache):
+    """A function that returns OpenModelica's FMU for a solver, built once for all workers."""
+    from filelock import FileLock
+
+    from pvmprt import build_fmu
+
+    def build(solver):
+        folder = Path(os.environ["PVMPRT_CACHE"], f"openmodelica-{solver}")
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / "lock"):
+            if not (folder / "PVPlant.fmu").exists():
+                build_fmu(folder, compiler="openmodelica", solver=solver)
+        return folder / "PVPlant.fmu"
+
+    return build

@@ -1,0 +1,69 @@
+"""Drives a plant FMU with FMPy alone, for the tests of the model and of both compilers."""
+
+import tempfile
+from pathlib import Path
+
+import fmpy
+import numpy as np
+import pandas as pd
+from fmpy.simulation import instantiate_fmu
+
+RATING = 500e3
+PEAK_CURRENT = RATING * np.sqrt(2 / 3) / 200
+
+# Irradiance, dc voltage, reactive power and grid voltage each take a step.
+STEPS = {
+    0.1: {"irradiance": 400.0},
+    0.3: {"vdcRef": 492.0},
+    0.5: {"qRef": 150e3},
+    0.7: {"gridVoltage": 0.9},
+    0.9: {"irradiance": 1000.0},
+}
+
+
+class Rig:
+    def __init__(self, path):
+        self._folder = tempfile.TemporaryDirectory()
+        fmpy.extract(path, self._folder.name)
+        self.path = Path(path)
+        self.description = fmpy.read_model_description(self._folder.name, validate=False)
+        self.variables = {v.name: v for v in self.description.modelVariables}
+        self.outputs = self.names("output")
+
+    def close(self):
+        self._folder.cleanup()
+
+    def names(self, causality):
+        return [name for name, v in self.variables.items() if v.causality == causality]
+
+    def references(self, names):
+        return [self.variables[name].valueReference for name in names]
+
+    def instance(self, start, kind="CoSimulation"):
+        fmu = instantiate_fmu(self._folder.name, self.description, kind)
+        fmu.setupExperiment(startTime=0.0)
+        fmu.setReal(self.references(start), [float(value) for value in start.values()])
+        fmu.enterInitializationMode()
+        fmu.exitInitializationMode()
+        return fmu
+
+    def run(self, stop, changes=None, step=1e-3, **start):
+        """Return the outputs by time. `changes` maps times to new inputs, or is a function."""
+        if not callable(changes):
+            table = {round(time / step): inputs for time, inputs in (changes or {}).items()}
+            changes = lambda time: table.get(round(time / step))  # noqa: E731
+        fmu, outputs = self.instance(start), self.references(self.outputs)
+        try:
+            rows = [fmu.getReal(outputs)]
+            for n in range(round(stop / step)):
+                if inputs := changes(n * step):
+                    fmu.setReal(self.references(inputs), list(inputs.values()))
+                fmu.doStep(n * step, step)
+                rows.append(fmu.getReal(outputs))
+        finally:
+            fmu.freeInstance()
+        frame = pd.DataFrame(rows, np.round(np.arange(len(rows)) * step, 9), self.outputs)
+        return frame.assign(current=np.hypot(frame["id"], frame["iq"])) if "id" in frame else frame
+
+    def at_rest(self, **start):
+        return self.run(0, **start).iloc[0]
