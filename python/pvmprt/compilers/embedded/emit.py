@@ -93,10 +93,11 @@ class Emitter:
             return self._chain(node)
         if node.is_Pow:
             base, power = node.args
+            if power in (-4, -3, -2, 2, 3, 4):
+                unit = base if power > 0 else 1 / base
+                return self._apply("({} * {})", 1, self.code(node / unit), self.code(unit))
             if power.is_Number and power < 0:
                 return self._apply("(1.0 / {})", _DIVISION_DELAY, self.code(base**-power))
-            if power in (2, 3, 4):
-                return self._apply("({} * {})", 1, self.code(base ** (power - 1)), self.code(base))
             if power == sympy.S.Half:
                 return self._apply("sqrt({})", _DIVISION_DELAY, self.code(base))
         name = type(node).__name__

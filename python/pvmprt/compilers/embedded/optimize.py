@@ -5,6 +5,7 @@ size, or an anchor. An anchor is a value from the last full step, about which th
 expands exp, sin and cos.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -115,7 +116,8 @@ def fold(steps: Sequence[Step], results: Sequence[Symbol], slow: set[Symbol]) ->
             if algebra.is_scaling(value) or algebra.cost(trial) <= algebra.cost(steps):
                 steps = trial
         if len(steps) == before:
-            return needed(steps, results)[0]
+            kept = needed(steps, results)[0]
+            return [type(s)(s.symbol, algebra.factor(s.expression)) for s in kept]
 
 
 class _Algebra:
@@ -125,6 +127,7 @@ class _Algebra:
         self.slow = slow
         self.symbols = cache(self._symbols)
         self.terms = cache(self._terms)
+        self.factor = cache(self._factor)
         self.operations = cache(self._operations)
 
     def _symbols(self, node: Expr) -> frozenset[Symbol]:
@@ -156,22 +159,43 @@ class _Algebra:
             factors = [factor for factor in node.args if not self.is_slow(factor)]
             if len(factors) == 1:
                 return {term: scale * inner for term, inner in self.terms(factors[0]).items()}
-            product = Mul.make_args(scale * Mul(*map(self.collect, factors)))
+            product = Mul.make_args(scale * Mul(*map(self.factor, map(self.collect, factors))))
             fast = Mul(*(factor for factor in product if not self.is_slow(factor)))
             return {fast: Mul(*filter(self.is_slow, product))}
         rebuilt = node.func(*map(self.collect, node.args)) if node.args else node
         return {node: one} if rebuilt == node else self.terms(rebuilt)
 
+    def _factor(self, node: Expr) -> Expr:
+        """Take out of each sum the factors that several of its terms share."""
+        if self.is_slow(node) or not node.args:
+            return node
+        if not node.is_Add:
+            return node.func(*map(self.factor, node.args))
+        factors = {}
+        for term in (term for term in node.args if not self.is_slow(term)):
+            scale = Mul(*filter(self.is_slow, Mul.make_args(term)))
+            scale = -scale if scale.could_extract_minus_sign() else scale
+            fast = [factor for factor in Mul.make_args(term) if not self.is_slow(factor)]
+            factors[term] = [*fast, scale] if not scale.is_Number else fast
+        counts = Counter(factor for shares in factors.values() for factor in shares)
+        common, count = counts.most_common(1)[0]
+        if count == 1:
+            return Add(*map(self.factor, node.args))
+        sharing = [term for term in factors if common in factors[term]]
+        rest = Add(*(term for term in node.args if term not in sharing))
+        inner = Add(*(term / common for term in sharing))
+        return self.factor(common) * self.factor(inner) + self.factor(rest)
+
     def cost(self, steps: Sequence[Step]) -> int:
         """Count the operations, and those that several steps share only once."""
-        return len(frozenset().union(*(self.operations(step.expression) for step in steps)))
+        return len(frozenset().union(*(self.operations(self.factor(s.expression)) for s in steps)))
 
     def _operations(self, node: Expr) -> frozenset[tuple[Expr, int]]:
         if self.is_slow(node) or not node.args:
             return frozenset()
         parts, count = node.args, 1
         if node.is_Add:
-            count = len(self.terms(node)) - 1
+            count = sum(not self.is_slow(a) for a in parts) + any(map(self.is_slow, parts)) - 1
         elif node.is_Mul:
             fast = [factor for factor in node.args if not self.is_slow(factor)]
             scale = Mul(*filter(self.is_slow, node.args))
