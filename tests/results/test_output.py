@@ -82,7 +82,7 @@ def test_a_file_that_appears_during_the_run_is_kept_and_so_is_the_run(tmp_path, 
     assert contents(tmp_path) == {name: b"mine"}
     assert results.folder.parent == tmp_path
     assert len(results.series()) == CASE.rows
-    assert "was not written by pvmprt" in results.table()
+    assert "was not written by pvmprt" in results.notes[0]
 
 
 def test_a_manifest_cannot_claim_files_outside_the_series(tmp_path):
@@ -156,7 +156,7 @@ def test_a_failing_report_loses_neither_result(tmp_path, monkeypatch):
     monkeypatch.setattr(Results, "write_report", raiser(ValueError("no ink")))
     first = save(tmp_path, report=True)
     assert (first.folder, first.complete) == (tmp_path, True)
-    assert "report.html is missing: ValueError: no ink" in load_results(tmp_path).table()
+    assert "report.html is missing: ValueError: no ink" in load_results(tmp_path).notes
     before = contents(tmp_path)
     second = save(tmp_path, [("other", "fixed")], report=True)
     assert contents(tmp_path) == before

@@ -12,15 +12,17 @@ SIGNAL = np.random.default_rng(1).uniform(-1, 1, 720).repeat(10)
 BASE = 380e3 + 60e3 * np.sin(TIME / 500)
 
 
-def parts(response, signal=SIGNAL, base=BASE):
+def parts(response, signal=SIGNAL, base=BASE, available=600e3):
     reference, power = (np.maximum(0, base - 100e3 * (1 - s)) for s in (signal, response))
-    metrics = score(CASE, steady(CASE, regulation=signal, reference=reference, ppv=power))
+    metrics = score(
+        CASE, steady(CASE, regulation=signal, reference=reference, ppv=power, available=available)
+    )
     return {name.removeprefix("pjm_"): value for name, value in metrics.items() if "pjm" in name}
 
 
 def test_perfect_response_about_a_moving_base_point():
     assert parts(SIGNAL) == pytest.approx(
-        {"score": 1, "correlation": 1, "delay": 1, "precision": 1, "hours": 2}
+        {"score": 1, "correlation": 1, "delay": 1, "precision": 1, "score_ideal": 1, "hours": 2}
     )
 
 
@@ -49,6 +51,15 @@ def test_only_the_time_with_room_for_the_whole_range_is_scored():
     found = parts(np.where(dawn, -SIGNAL, SIGNAL), base=np.where(dawn, 150e3, BASE))
     assert (found["hours"], found["score"]) == pytest.approx((1.5, 1))
     assert math.isnan(parts(SIGNAL, base=150e3)["score"])
+
+
+def test_the_ideal_score_is_what_clouds_leave_to_a_perfect_controller():
+    ceiling = np.where(TIME % 600 < 100, -1.5, 2.0)
+    available = BASE - 100e3 * (1 - ceiling)
+    perfect = parts(np.minimum(SIGNAL, ceiling), available=available)
+    weak = parts(np.minimum(SIGNAL / 2, ceiling), available=available)
+    assert perfect["score"] == pytest.approx(weak["score_ideal"])
+    assert weak["score"] < weak["score_ideal"] < 0.9
 
 
 def test_a_flat_signal_has_precision_and_no_correlation():

@@ -60,7 +60,7 @@ def test_the_page_holds_every_figure_and_needs_no_other_file(tmp_path):
     assert all(word in text for word, text in zip(expected, page.figures, strict=True))
     assert [f"Figure {n}." in page.text for n in (1, 8, 9)] == [True, True, False]
     assert all(link.startswith(("#", "data:")) for link in page.links)
-    for words in ("uses synthetic data", "synthetic clouds", "3 gaps", "compiler: embedded"):
+    for words in ("uses synthetic data", "synthetic clouds", "3 gaps", "FMU made by embedded"):
         assert words in page.text
     assert f"{100 * results.metrics['tracking_error'][1]:.2f}" in page.text
 
@@ -112,14 +112,14 @@ def test_what_the_figures_leave_out_is_said(tmp_path, monkeypatch):
 def test_events_are_found_where_they_were_put(tmp_path):
     case = make_case(seconds=7200, start=0.0)
     block = steady(case, k_tr=6e-5)
-    block["available"][35_400:36_000] = block["ppv"][35_400:36_000] = 100e3
+    block["available"][35_300:36_000] = block["ppv"][35_300:36_000] = 100e3
     block["ppv"][36_000:36_020] = 350e3  # after a cloud that ends with a block
     block["k_tr"][35_500:35_650] = 1.2e-5
     block["reference"][50_000:] = block["ppv"][50_030:] = 100e3  # a larger excess, but no cloud
     events = surveyed(tmp_path, case, cut(block, [36_000])).events
     inside = {"overshoot": 3601, "gain": 3557, "step": 5000}
     assert all(events[kind].start < time < events[kind].stop for kind, time in inside.items())
-    assert 3540 <= events["low_irradiance"].start < events["low_irradiance"].stop <= 3600
+    assert 3530 <= events["low_irradiance"].start < events["low_irradiance"].stop <= 3600
     assert "regulation" not in events
 
 

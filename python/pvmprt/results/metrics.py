@@ -20,7 +20,7 @@ _ENERGIES = (
     "energy_delivered",
     "energy_curtailed",
 )
-_PJM = ("pjm_score", "pjm_correlation", "pjm_delay", "pjm_precision")
+_PJM = ("pjm_score", "pjm_correlation", "pjm_delay", "pjm_precision", "pjm_score_ideal")
 
 
 class Scorer:
@@ -84,16 +84,17 @@ class Scorer:
         """Return the metrics of the rows so far, in W, Wh, V and s, with NaN where none applies."""
         trapezoids = (self._sums - (self._first + self._last) / 2) * self._hours_a_row
         energies = dict(zip(_ENERGIES, trapezoids.tolist(), strict=True))
-        market = pjm.Score(math.nan, math.nan, math.nan, 0.0)
+        market = ideal = pjm.Score(math.nan, math.nan, math.nan, 0.0)
         if self._market is not None:
-            market = pjm.score(self._market.samples())
+            samples = self._market.samples()
+            market, ideal = pjm.score(samples), pjm.score(samples._replace(response=samples.ideal))
         return {
             "tracking_error": _tracking_error(energies),
             **dict(zip(TRAVEL, self._travel.tolist(), strict=True)),
             "overshoot_peak": self._peak,
             **energies,
             **self._settling.metrics(),
-            **dict(zip(_PJM, (market.composite, *market[:3]), strict=True)),
+            **dict(zip(_PJM, (market.composite, *market[:3], ideal.composite), strict=True)),
             "pjm_hours": market.hours,
             "estimate_error": _ratio(*self._estimate.sum(axis=1)),
             **dict(zip(ESTIMATE_BY_DEPTH, map(_ratio, *self._estimate), strict=True)),

@@ -24,6 +24,7 @@ class Samples(NamedTuple):
     time: NDArray[np.float64]  # s since midnight
     signal: NDArray[np.float64]
     response: NDArray[np.float64]
+    ideal: NDArray[np.float64]  # the response of a controller with no tracking error
     offered: NDArray[np.bool_]  # whether the base point leaves room for the whole range
 
 
@@ -47,7 +48,7 @@ class Sampler:
     def __init__(self, regulation_range: float) -> None:
         self._half_range = regulation_range / 2
         self._last_interval = -math.inf
-        self._parts: list[NDArray[np.float64]] = [np.empty((4, 0))]
+        self._parts: list[NDArray[np.float64]] = [np.empty((5, 0))]
 
     def add(self, block: Block) -> None:
         """Keep the first row of each 10 s of the clock."""
@@ -55,20 +56,21 @@ class Sampler:
         rows = np.flatnonzero(np.diff(interval, prepend=self._last_interval))
         self._last_interval = interval[-1]
         if rows.size:
-            names = ("time", "regulation", "reference", "ppv")
+            names = ("time", "regulation", "reference", "available", "ppv")
             self._parts.append(np.array([block[name][rows] for name in names]))
 
     def samples(self) -> Samples:
         """Return the samples so far, measured from the middle of the moving range."""
-        time, signal, reference, power = np.hstack(self._parts)
+        time, signal, reference, available, power = np.hstack(self._parts)
         middle = reference / self._half_range - signal
         offered = (reference > 0) & (middle >= 1 - 1e-6)
-        return Samples(time, signal, power / self._half_range - middle, offered)
+        ideal = np.minimum(reference, available) / self._half_range - middle
+        return Samples(time, signal, power / self._half_range - middle, ideal, offered)
 
 
 def score(samples: Samples) -> Score:
     """Score each hour of the clock, and average the hours by how much of each was scored."""
-    time, signal, response, offered = samples
+    time, signal, response, _, offered = samples
     hour_starts = np.flatnonzero(np.diff((time + 1e-6) // 3600, prepend=-math.inf))
     windows = [np.empty((2, 0))]
     precisions = [np.empty(0)]

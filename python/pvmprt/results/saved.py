@@ -86,7 +86,7 @@ class Results:
         lines = [terminal_table(self._manifest.runs)]
         if not self.complete:
             lines.append("INCOMPLETE: only the runs above finished.")
-        return "\n".join([*lines, *self.notes])
+        return "\n".join(lines)
 
     def write_report(self, path: Path | str) -> None:
         """Write the report: one HTML file that needs no other."""

@@ -198,7 +198,7 @@ def stack(
 
 def tag(axes: Axes, text: str) -> None:
     """Name a plot, in its upper left corner."""
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.2}
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 1.2}
     axes.text(0.008, 0.97, text, transform=axes.transAxes, va="top", bbox=box, zorder=5)
 
 

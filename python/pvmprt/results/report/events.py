@@ -42,28 +42,30 @@ def overshoot(run: Run, block: Block) -> Event | None:
         return None
     window = (block["time"] >= event.start) & (block["time"] <= event.stop)
     peak = float(block["time"][window][excess[window].argmax()])
-    return event._replace(start=peak - 6.0, stop=peak + 8.0)
+    return event._replace(start=peak - 8.0, stop=peak + 6.0)
 
 
 def gain(run: Run, block: Block) -> Event | None:
-    """Find the 30 s in whose middle K_tr is lowest, next to what it is at both ends."""
+    """Find the 20 s in which K_tr most clearly falls and comes back, or else just changes."""
     k_tr = block.get("k_tr")
     if k_tr is None or not np.isfinite(k_tr).all() or k_tr.max() <= max(k_tr.min(), 0.0):
         return None
     lowered = 1 - k_tr / k_tr.max()
-    whole = _rows(run, block, 30.0)
-    edge = whole // 5
-    middle = _means(lowered, whole - 2 * edge)[edge : -edge or None]
-    return _best(run, block, np.abs(middle - _means(lowered, whole)), 30.0)
+    whole = _rows(run, block, 20.0)
+    edge = max(1, whole // 5)
+    inside, ends = _means(lowered, whole), _means(lowered, edge)
+    fall, rise = inside - ends[: len(inside)], inside - ends[-len(inside) :]
+    dip = np.maximum(np.minimum(fall, 2 * rise), 0.0)
+    return _best(run, block, dip + np.maximum(fall, 0.0) / 2 + np.abs(rise) / 100, 20.0)
 
 
 def low_irradiance(run: Run, block: Block) -> Event | None:
-    """Find the 30 s of daylight in which the reference is furthest out of reach."""
+    """Find the minute of daylight in which the reference is furthest out of reach."""
     available, rated = block["available"], run.scoring.rated_power
     shortfall = np.maximum(block["reference"] - available, 0.0) * (available > DAYLIGHT * rated)
     # The root prefers a window that is short of sun all through to one with a deep, brief dip.
-    means = _means(np.sqrt(shortfall / rated), _rows(run, block, 30.0))
-    return _best(run, block, means, 30.0)
+    means = _means(np.sqrt(shortfall / rated), _rows(run, block, 60.0))
+    return _best(run, block, means, 60.0)
 
 
 def tracking(run: Run, block: Block) -> Event | None:

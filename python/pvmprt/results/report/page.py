@@ -2,7 +2,8 @@
 
 import base64
 import json
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Sequence
 from importlib import resources
 from itertools import count, groupby
 from pathlib import Path
@@ -58,11 +59,12 @@ def render(folder: Path, manifest: Manifest) -> str:
     environment.filters["as_text"] = _as_text
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     rows = tables.table_rows(manifest.runs)
+    command = manifest.record.get("command", "")
     return environment.from_string(template).render(
         mark=REPORT_MARK,
         manifest=manifest,
         record=manifest.record,
-        cases=_cases(manifest.record),
+        command=shlex.join(map(str, command)) if isinstance(command, list) else command,
         several_cases=len({run.case for run in manifest.runs}) > 1,
         tables=_tables(rows, manifest.runs),
         figures=figures,
@@ -106,7 +108,8 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
         "pjm": (
             scored,
             tables.columns(scored, "", {"pjm_hours": "offered"}, "h")
-            + tables.columns(scored, "PJM's performance score", scores, "", 3),
+            + tables.columns(scored, "PJM's performance score", scores, "", 3)
+            + tables.columns(scored, "", {"pjm_score_ideal": "ideal score"}, "", 3),
         ),
         "estimate": (
             estimated,
@@ -122,13 +125,6 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
         for name, (rows, columns) in content.items()
         if columns
     }
-
-
-def _cases(record: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    cases = record.get("cases") or []
-    if isinstance(cases, Mapping):
-        return [{"name": name, **case} for name, case in cases.items()]
-    return list(cases)
 
 
 def _as_text(value: object) -> str:

@@ -26,7 +26,7 @@ class Envelope:
 
     def __init__(self, run: Run) -> None:
         rows = round((run.stop - run.start) / run.record_period) + 1
-        self._rows_a_slice = math.ceil(rows / _SLICES)
+        self._rows_a_slice = math.ceil(max(rows - 1, 1) / _SLICES)
         self._row = 0
         self.slice_length = self._rows_a_slice * run.record_period  # s
         middles = np.arange(0, rows, self._rows_a_slice) + (self._rows_a_slice - 1) / 2

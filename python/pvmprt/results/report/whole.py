@@ -26,7 +26,7 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
     watts, unit = cv.power_unit(first.scoring.rated_power)
     panels = [(f"Power ({unit})", 1.5), *[(f"Error ({unit})", 0.62)] * len(runs)]
     panels.append(("DC link (V)", 1.0))
-    canvas, plots = cv.stack(panels, "Time", (first.start, first.stop), 2 + len(runs))
+    canvas, plots = cv.stack(panels, "Time of day", (first.start, first.stop), 2 + len(runs))
     power, *errors, voltage = plots
 
     shared = envelopes[first.controller]
@@ -35,8 +35,9 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
     power.set_ylim(0, max(1.16 * power.dataLim.y1, 1.0))
     for axes, (name, envelope) in zip(errors, envelopes.items(), strict=True):
         canvas.name(cv.label(name), _band(axes, envelope, "error", watts, colours[name]))
+        cv.tag(axes, printable(name, 22))
         _band(voltage, envelope, "vdc", 1.0, colours[name], 0.55)
-    cv.same_scale(errors, headroom=0)
+    cv.same_scale(errors)
     cv.same_scale([voltage], headroom=0)
     for plot in canvas.plots:
         plot.x_ticks = _clock_ticks(first.start, first.stop)
@@ -64,9 +65,10 @@ def violins(survey: Survey) -> Picture:
     kernel = np.hanning(9)
     jitter = np.random.default_rng(0)
     for place, (name, each) in enumerate(errors.items()):
-        density = np.convolve(each.counts, kernel, "same")
+        # The first bin holds every error near 0, as with a reference of 0, and is no density.
+        density = np.convolve(np.append(0.0, each.counts[1:]), kernel, "same")
         shown = Errors.EDGES[:-1] <= each.largest
-        half = 0.42 * density[shown] / density.max()
+        half = 0.42 * density[shown] / max(density.max(), 1.0)
         bodies.fill_betweenx(
             middles[shown], place - half, place + half, color=colours[name], alpha=0.45, lw=0.7
         )
@@ -82,7 +84,7 @@ def violins(survey: Survey) -> Picture:
         level = bodies.axhline(errors["mprt"].quantile(0.99), color=cv.RED, dashes=(4, 2), lw=0.8)
         canvas.name("99% of method 3", level)
 
-    low = math.floor(min(each.quantile(0.02) for each in errors.values()))
+    low = max(0, math.floor(min(each.quantile(0.5) for each in errors.values()) - 1.5))
     high = max(each.largest for each in errors.values()) + 0.15
     for plot in (left, right):
         plot.axes.set_ylim(low, max(high, low + 1))
@@ -94,8 +96,8 @@ def violins(survey: Survey) -> Picture:
     tails.set_xlim(max(-5.4, min(-1, tails.dataLim.x0)), 0)
     return canvas.picture(
         "The error of every record in daylight, over all cases, on a logarithmic scale. Bars mark "
-        "the median, the 99th percentile and the maximum, and the dots are a random sample. The "
-        "right-hand plot shows how often each error is exceeded."
+        "the median, the 99th percentile and the maximum, and the dots are a random sample; the "
+        "smallest errors lie below the plot. On the right is how often each error is exceeded."
     )
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results import pjm
@@ -14,6 +15,7 @@ from pvmprt.results.report.survey import Survey
 from pvmprt.results.settling import BAND
 from pvmprt.results.tables import printable
 
+_ASKED: dict[str, Any] = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
 _HELD: dict[str, Any] = {"drawstyle": "steps-post"}
 
 
@@ -49,13 +51,11 @@ class _Zoom:
         """Draw the available power and the reference."""
         available, reference = (self.own[name] / self.watts for name in ("available", "reference"))
         self.line(axes, self.own, available, "available", color=cv.GREY, linewidth=0.8)
-        dashed = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
-        self.line(axes, self.own, reference, "reference", **dashed)
+        self.line(axes, self.own, reference, "reference", **_ASKED)
 
-    def focus(self, axes: Axes, *controllers: str) -> None:
-        """Scale to the power and its reference, and let the available power leave the plot."""
-        powers = [self.blocks[name]["ppv"] for name in controllers or self.blocks]
-        shown = np.concatenate([self.own["reference"], *powers]) / self.watts
+    def focus(self, axes: Axes, *powers: NDArray[np.float64]) -> None:
+        """Scale to these powers (W), and let the other lines leave the plot."""
+        shown = np.concatenate(powers) / self.watts
         margin = max(0.1 * np.ptp(shown), 0.002 * self.event.run.scoring.rated_power / self.watts)
         axes.set_ylim(shown.min() - margin, shown.max() + margin)
 
@@ -67,21 +67,30 @@ class _Zoom:
 def gain(survey: Survey, event: Event) -> Picture:
     """Draw Algorithm 1 at work."""
     zoom, name = _Zoom(survey, event, "k_tr", "average_power", "vdc"), event.run.controller
-    panels = [(zoom.power_label, 1.6), ("Gain (V/MW)", 0.8), ("DC link (V)", 0.8)]
-    power, k_tr, voltage = zoom.lay_out(panels, 4)
+    averaged = name in zoom.logging("average_power")
+    panels = [(zoom.power_label, 1.4), ("Gain (V/MW)", 0.8), ("DC link (V)", 0.8)]
+    if averaged:
+        panels.insert(1, (f"Ripple ({zoom.unit})", 0.8))
+    power, *middle, k_tr, voltage = zoom.lay_out(panels, 4)
     zoom.conditions(power)
     zoom.trace(power, name, "ppv", zoom.watts)
-    if name in zoom.logging("average_power"):
+    for axes in middle:
         average = zoom.own["average_power"] / zoom.watts
-        zoom.line(power, zoom.own, average, "moving average (9)", color=cv.RED, linewidth=0.7)
-    zoom.focus(power, name)
+        ripple = zoom.own["ppv"] / zoom.watts - average
+        zoom.line(power, zoom.own, average, "moving average", color=cv.RED, linewidth=0.7)
+        zoom.line(axes, zoom.own, 0 * average, color=cv.RED, linewidth=0.7)
+        zoom.line(axes, zoom.own, ripple, color=zoom.colours[name], linewidth=0.9)
+        # The crossings are far smaller than the swings at a cloud's edges.
+        if limit := 2.5 * np.quantile(np.abs(ripple[np.isfinite(ripple)]), 0.6):
+            axes.set_ylim(-limit, limit)
+    zoom.focus(power, zoom.own["ppv"])
     zoom.trace(k_tr, name, "k_tr", 1e-6, **_HELD)
     k_tr.set_ylim(bottom=0)
     zoom.trace(voltage, name, "vdc")
     return zoom.canvas.picture(
-        "The 30 s with the clearest dip in the gain K_tr. Algorithm 1 lowers the gain once the "
+        "The 20 s with the clearest dip in the gain K_tr. Algorithm 1 lowers the gain once the "
         "power keeps crossing its moving average, and restores it when the power jumps or nears "
-        "the reference."
+        "the reference." + " The ripple is the power less that average." * averaged
     )
 
 
@@ -95,7 +104,7 @@ def overshoot(survey: Survey, event: Event) -> Picture:
     zoom.conditions(power)
     for name in zoom.blocks:
         zoom.trace(power, name, "ppv", zoom.watts)
-    zoom.focus(power)
+    zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
     for axes, column in zip(others, inner, strict=True):
         for name in zoom.logging(column):
             zoom.trace(axes, name, column, **_HELD)
@@ -120,7 +129,7 @@ def low_irradiance(survey: Survey, event: Event) -> Picture:
         cv.tag(axes, f"{cv.label(name)}: {np.abs(np.diff(block['vdc'])).sum():.0f} V of travel")
     cv.same_scale(voltages, headroom=0.25)
     return zoom.canvas.picture(
-        "The 30 s in which the reference is furthest above the available power, so that the best "
+        "The minute in which the reference is furthest above the available power, so that the best "
         "a controller can do is to rest at the maximum power point."
     )
 
@@ -158,7 +167,7 @@ def step(survey: Survey, event: Event) -> Picture:
     zoom.canvas.name("settling band", area)
     for name in zoom.blocks:
         zoom.trace(power, name, "ppv", zoom.watts)
-    zoom.focus(power)
+    zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
     return zoom.canvas.picture(
         f"The largest step of the reference, with a band of {BAND:.0%} of rating."
     )
@@ -169,7 +178,7 @@ def regulation(survey: Survey, event: Event) -> Picture:
     zoom = _Zoom(survey, event, "regulation")
     full_range = event.run.scoring.regulation_range or 0.0
     panels = [(f"Regulation ({zoom.unit})", 1.6), (f"Error ({zoom.unit})", 0.9)]
-    signals, errors = zoom.lay_out(panels, 1 + len(zoom.blocks))
+    signals, errors = zoom.lay_out(panels, 2 + len(zoom.blocks))
     for name, block in zoom.blocks.items():
         sampler = pjm.Sampler(full_range)
         sampler.add(block)
@@ -177,8 +186,16 @@ def regulation(survey: Survey, event: Event) -> Picture:
         scale = np.where(samples.offered, full_range / 2 / zoom.watts, np.nan)
         signal, response, at = samples.signal * scale, samples.response * scale, samples._asdict()
         if name == event.run.controller:
-            dashed = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
-            zoom.line(signals, at, signal, "signal", **dashed)
+            zoom.line(signals, at, signal, "signal", **_ASKED)
+            zoom.line(
+                signals,
+                at,
+                samples.ideal * scale,
+                "ideal response",
+                color="#cccccc",
+                lw=3,
+                zorder=1,
+            )
         zoom.line(signals, at, response, cv.label(name), color=zoom.colours[name])
         zoom.line(errors, at, response - signal, color=zoom.colours[name], linewidth=0.9)
     return zoom.canvas.picture(
