@@ -20,11 +20,13 @@ class ReadOptions:
     day: str | None = None  # YYYY-MM-DD: keep this day alone
     period: float | None = None  # s between the values of a file with no time
     unit: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     timezone: str | None = None
     max_gap: float | None = None  # s, the longest gap that may be bridged
+    time_column: str | None = None
+    time_unit: Literal["ms", "s", "min", "h", "d", "hhmm"] | None = None  # of a numeric time
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,6 @@ class Signal:
     first_day: date | None  # None where the file has no dates
     gaps: tuple[tuple[float, float], ...]  # stretches too long to bridge, as times
     warnings: tuple[str, ...]
+    layout: str = ""  # the kind of file, in words
+    time_source: str = ""  # where the times came from, in words
+    held_samples: int = 0  # samples added to hold the value of a logger that writes on change

@@ -1,0 +1,171 @@
+"""Finds the data in a grid, below its title and preamble, and the names and units above it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from pvmprt.inputs import names
+from pvmprt.inputs.cells import Kind, kind_of
+from pvmprt.inputs.formats.grid import Body, Grid, load_columns
+from pvmprt.inputs.request import Request, listed, quoted
+from pvmprt.inputs.table import Column, Rows, Table
+from pvmprt.inputs.units import look_up
+
+_STAMPS = ("date", "time")
+_VALUES = ("number", "missing")
+_SUBHEADING = re.compile(
+    r"avg|smp|min|max|tot|std|wvc|mean|average|inst\w*|ts|rn|units?|s|sec|h|utc|[-=_ ]+|[(\[].*[)\]]"
+    r"|[-ymdhsnt/:. ]{5,}",
+    re.IGNORECASE,
+)
+
+
+def table_from_grid(grid: Grid, request: Request) -> Table:
+    rows = [[" ".join(cell.split()) for cell in row] for row in grid.head[0].to_pylist()]
+    kinds = [_trimmed([kind_of(cell) for cell in row]) for row in rows]
+    pattern = _usual_kinds(kinds)
+    data = [n for n, row in enumerate(kinds) if pattern and _fits(row, pattern)]
+    if not data:
+        raise request.error(f"there are no rows of data in its first {len(rows)} {grid.noun}s")
+
+    above = [row for row in rows[: data[0]] if any(row)]
+    if grid.separator == " ":
+        above = [_regrouped(row, pattern) for row in above]
+    header, units = _names_and_units(above, pattern)
+    body = _body(grid, [rows[n] for n in data], int(grid.head[1][data[0]]), header)
+    header = _aligned(header, [rows[n] for n in data], pattern, grid, request)
+
+    columns, seen = [], Counter[str]()
+    for position in range(body.most_cells):
+        name, unit = _cell(header, position), _cell(units, position)
+        seen[name] += 1
+        label = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        sample = pa.array([_cell(rows[n], position) for n in data], pa.string())
+        columns.append(
+            Column(label if name else f"column {position + 1}", sample, unit, bool(name))
+        )
+
+    def load(wanted: Sequence[Column]) -> Rows:
+        return load_columns(grid, body, {c: columns.index(c) for c in wanted}, request)
+
+    return Table(columns, load, grid.layout, grid.separator)
+
+
+def _usual_kinds(rows: list[list[Kind]]) -> list[Kind]:
+    """What each cell of a typical data row holds; empty where there is no such row."""
+    groups: dict[tuple[int, ...], list[list[Kind]]] = {}
+    weights = Counter[tuple[int, ...]]()
+    for row in reversed(rows):  # a tie goes to the rows further down
+        values = sum(kind in _VALUES for kind in row)
+        if values:
+            stamps = tuple(n for n, kind in enumerate(row) if kind in _STAMPS)
+            key = (*stamps, -len(row), row[0] == "text")
+            groups.setdefault(key, []).append(row)
+            weights[key] += (
+                1 if row[0] == "text" and not stamps else 20
+            )  # "Latitude,45" weighs little
+    if not weights:
+        return []
+    columns = zip(*groups[weights.most_common(1)[0][0]], strict=True)
+    usual = [Counter(column).most_common(1)[0][0] for column in columns]
+    return ["number" if kind == "missing" else kind for kind in usual]
+
+
+def _fits(row: list[Kind], pattern: list[Kind]) -> bool:
+    pairs = list(zip(pattern, [*row, *["empty"] * len(pattern)], strict=False))
+    stamps = [(usual, kind) for usual, kind in pairs if usual in _STAMPS]
+    if stamps:
+        is_whole = len(row) * 2 > len(pattern) or len(row) == len(stamps) > 1
+        return all(usual == kind for usual, kind in stamps) and (is_whole or len(pattern) == 2)
+    found = [kind in _VALUES for usual, kind in pairs if usual == "number"]
+    return found[0] and sum(found) * 2 >= len(found) and len(row) <= 2 * len(pattern)
+
+
+def _names_and_units(above: list[list[str]], pattern: list[Kind]) -> tuple[list[str], list[str]]:
+    """Go up from the data, past rows of units and statistics, to the row of names."""
+    above = [[re.sub(r"^[#%] ?(?=\w)", "", row[0]), *row[1:]] for row in above if row]
+    needed = sum(kind != "empty" for kind in pattern)
+
+    def is_wide(row: list[str]) -> bool:
+        filled = sum(map(bool, row))
+        return filled * 2 >= needed and (needed == 1 or filled > 1 or not row[0])
+
+    last = above[-5:][::-1]
+    for depth, row in enumerate(last):
+        higher = last[depth + 1 : depth + 3]
+        if _is_subheading(row) and any(is_wide(r) and not _is_subheading(r) for r in higher):
+            continue
+        if is_wide(row):
+            beside = [r for r in (*last[:depth], *higher[:1]) if _is_subheading(r)]
+            return row, max(beside, key=_count_units, default=[])
+    return [], []
+
+
+def _is_subheading(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    plain = [cell for cell in cells if not look_up(cell) and not _SUBHEADING.fullmatch(cell)]
+    return len(plain) * 2 <= len(cells) and not any(map(names.quantity_mentioned, plain))
+
+
+def _count_units(row: list[str]) -> int:
+    return sum(look_up(cell) is not None for cell in row if cell)
+
+
+def _regrouped(tokens: list[str], pattern: list[Kind]) -> list[str]:
+    """Mend a header that was split at its own spaces, as in ``# time GHI (W/m2)``."""
+    cells = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(tokens).lstrip("#% "))
+    if all(token[:1] in "([" for token in tokens):
+        cells = tokens
+    if len(cells) < len(pattern) and pattern[:2] == ["date", "time"]:
+        missing = len(pattern) - len(cells)
+        is_stamp_named = bool(cells) and names.time_role(cells[0]) is not None
+        cells = [cells[0], "", *cells[1:]] if is_stamp_named else [""] * min(missing, 2) + cells
+    return cells
+
+
+def _aligned(
+    header: list[str], data: list[list[str]], pattern: list[Kind], grid: Grid, request: Request
+) -> list[str]:
+    """Put each name over its column, or refuse where that cannot be known."""
+    short_by = len(pattern) - len(header)
+    if not header or short_by == 0 or (short_by < 0 and grid.separator != " "):
+        return header
+    mismatch = f"the header has {len(header)} names, but the rows have {len(pattern)} fields"
+    if grid.separator == " ":
+        request.warn(f"{mismatch}, so {quoted(' '.join(header))} was not used for names or units")
+        return []
+    starts_with_time = names.time_role(header[0]) is not None
+    counts_rows = [row[0] for row in data] == [str(n + 1) for n in range(len(data))]
+    if short_by == 1 and (counts_rows or (pattern[0] in _STAMPS and not starts_with_time)):
+        return ["" if pattern[0] in _STAMPS else "row", *header]  # R leaves row names unnamed
+    has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for row in data for cell in row)
+    if grid.separator == "," and not has_points:
+        raise request.error(
+            f"{mismatch}, such as {listed(data[0])}. If its commas are both separators and "
+            "decimal marks, export it again with semicolons"
+        )
+    request.warn(f"{mismatch}; the names were matched from the left")
+    return header
+
+
+def _body(grid: Grid, data: list[list[str]], first_number: int, header: list[str]) -> Body:
+    lengths = Counter(len(row) for row in data)
+    usual = lengths.most_common(1)[0][0]
+    if grid.separator == " ":  # an empty cell moves every later one
+        return Body(first_number, usual, usual)
+    fewest = min(
+        length for length, count in lengths.items() if count * 4 > len(data) or length == usual
+    )
+    return Body(first_number, fewest, max(usual, len(header)))
+
+
+def _trimmed(kinds: list[Kind]) -> list[Kind]:
+    while kinds and kinds[-1] == "empty":
+        kinds.pop()
+    return kinds
+
+
+def _cell(row: list[str], position: int) -> str:
+    return row[position] if position < len(row) else ""
