@@ -106,7 +106,8 @@ def _explain(message: str, library: Path, texts: dict[Path, bytes]) -> str:
         for path in texts:
             for found in rumoca.validate(path):
                 if found.level == "error":
-                    return f"{path}:{found.line}: {found.message}"
+                    line = re.search(r"\.mo:(\d+):\d+\]", found.message)
+                    return f"{path}:{line[1] if line else found.line}: syntax error {found.message}"
     summary = message.splitlines()[0]
     if quoted := re.search(r"'([^']+)'", summary):
         word = re.compile(rb"(?<![\w.])" + re.escape(quoted[1].encode()) + rb"(?!\w)")
@@ -145,7 +146,7 @@ class _Reader:
         for name, variable in self.variables.items():
             span, last = variable["source_span"], name.rpartition(".")[2].encode()
             paths = self.files.get(span["source"], list(texts))
-            matches = [path for path in paths if texts[path].startswith(last, span["start"])]
+            matches = [path for path in paths if texts[path][: span["end"]].endswith(last)]
             self.files[span["source"]] = matches or paths
 
     def read(self, source: str) -> FlatModel:

@@ -1,0 +1,63 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from plant_rig import Rig
+from pvmprt.cli import main
+from pvmprt.compilers import cache, cached_fmu
+
+
+@pytest.fixture
+def no_tools(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("OPENMODELICAHOME", raising=False)
+    monkeypatch.setenv("CC", "no-such-compiler")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--compiler", "openmodelica"], "openmodelica.org/download"),
+        (["--solver", "cvode"], "OpenModelica is not installed"),
+        (["--solver", "cvode", "--compiler", "embedded"], "needs OpenModelica"),
+        (["--fmi", "3", "--compiler", "openmodelica"], "need the embedded compiler"),
+        (["--library", "nowhere"], "has no PVPlant.mo"),
+        ([], "no such C compiler"),
+    ],
+)
+def test_a_build_that_cannot_work_says_why(no_tools, tmp_path, capsys, options, message):
+    assert main(["build", "--out", str(tmp_path), *options]) == 1
+    assert message in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_build_script_names_its_compiler_and_repeats_its_bytes(tmp_path, fmu_path):
+    script = Path(__file__).parents[2] / "build.py"
+    command = [sys.executable, script, "--compiler", "embedded", "--out", tmp_path]
+    environment = os.environ | {"PYTHONHASHSEED": "7"}
+    output = subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
+    assert "embedded compiler" in output.stdout
+    assert (tmp_path / "PVPlant.fmu").read_bytes() == fmu_path.read_bytes()
+
+
+def test_two_processes_fill_the_cache_at_once_and_damage_is_mended(tmp_path, monkeypatch):
+    monkeypatch.setenv("PVMPRT_CACHE", str(tmp_path / "a 'caché'"))
+    code = "import pvmprt.compilers as c, fmpy; print(fmpy.read_model_description(c.cached_fmu()).guid)"
+    both = [subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) for _ in "ab"]
+    first, second = (process.communicate()[0] for process in both)
+    assert first == second != b""
+
+    path = cached_fmu()
+    whole, written = path.read_bytes(), path.stat().st_mtime_ns
+    assert cached_fmu().stat().st_mtime_ns == written
+    path.write_bytes(whole[:-100])
+    assert cached_fmu().read_bytes() == whole
+
+
+def test_the_cache_follows_the_modelica_source(monkeypatch, edited_library, fmu_path):
+    monkeypatch.setattr(cache, "LIBRARY", edited_library("PVPlant.mo", "start=480", "start=470"))
+    assert cached_fmu() != fmu_path
+    assert Rig(cached_fmu()).at_rest().vdc == pytest.approx(470)
