@@ -5,8 +5,26 @@ works out each case: its ``plant``, its ``signals`` and the ``conditions`` that 
 through.
 """
 
-from pvmprt.scenario.loading import load_scenario, parse_value
-from pvmprt.scenario.preparation import prepare
-from pvmprt.scenario.schema import Scenario
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pvmprt.scenario.loading import load_scenario, parse_value
+    from pvmprt.scenario.preparation import prepare
+    from pvmprt.scenario.schema import Scenario
 
 __all__ = ["Scenario", "load_scenario", "parse_value", "prepare"]
+
+# Imported on first use, since a worker that unpickles a case needs none of them.
+_HOMES = {
+    "Scenario": "schema",
+    "load_scenario": "loading",
+    "parse_value": "loading",
+    "prepare": "preparation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -9,7 +9,6 @@ from pvmprt.scenario.plant import STRONG_SUN_AND_FROST, Design
 MAX_STEP_TIMES_RATE = 1.2
 # A source gives unity power factor at most half its short-circuit power.
 MIN_SHORT_CIRCUIT_RATIO = 2.0
-WEAK_SHORT_CIRCUIT_RATIO = 5.0
 
 
 def check_plant(design: Design) -> None:
@@ -68,9 +67,16 @@ def plant_warnings(design: Design, hottest: float) -> list[str]:
             f"plant: at {hottest:.0f} C the maximum power point, {mpp_voltage:.0f} V, is below the "
             f"inverter's {design.nameplate.min_voltage:.0f} V, so some power is out of reach"
         )
-    if design.inverter.short_circuit_ratio < WEAK_SHORT_CIRCUIT_RATIO:
+    # Left of its maximum, the array's power rises with the voltage at the rate of its current.
+    # What is not fed forward of that rise works against the proportional gain.
+    inverter, array = design.inverter, design.true_array
+    current = min(
+        array.strings * array.module.photocurrent, inverter.rated_power / inverter.min_voltage
+    )
+    rise = current * inverter.dc_voltage_base / inverter.rated_power
+    if inverter.kp_vdc < (needed := (1 - inverter.feed_forward_share) * rise):
         found.append(
-            f"plant.short_circuit_ratio: below {WEAK_SHORT_CIRCUIT_RATIO:g}, the default gains "
-            "may not keep the plant stable"
+            f"plant.kp_vdc: below {needed:.2g}, with this feed_forward_share, the dc link is "
+            "unstable left of the maximum power point in strong sun"
         )
     return found

@@ -53,9 +53,10 @@ def merge(base: Layer, layer: Layer) -> Layer:
         _drop(old, *(["duration"] if kind in FILE_KINDS else FILE_OPTIONS))
         if key in _RIVALS:
             _drop(table_at(merged, _RIVALS[key]), *KINDS, *FILE_OPTIONS)
-    if table_at(layer, "temperature.cell"):
+    temperature = table_at(layer, "temperature")
+    if temperature.get("cell") is not None:
         _drop(table_at(merged, "temperature"), *WEATHER_KEYS)
-    if table_at(layer, "temperature.air"):
+    if temperature.get("air") is not None:
         _drop(table_at(merged, "temperature"), "cell")
     return _overlay(merged, layer)
 

@@ -27,6 +27,7 @@ class Inverter:
     dc_voltage_base: float = PAPER_MPP_VOLTAGE  # V
     kp_vdc: float = 1.0
     ki_vdc: float = 250.0
+    feed_forward_share: float = 0.5
     kp_current: float = 0.7
     ki_current: float = 50.0
     kp_pll: float = 180.0
@@ -157,6 +158,7 @@ def _scale(given: dict[str, float], mpp_voltage: float) -> Inverter:
         ratio = built.inductance_time / paper.inductance_time
         gains |= {"kp_current": paper.kp_current * ratio, "ki_current": paper.ki_current * ratio}
     if "dc_capacitance" in given:
-        ratio = built.capacitance_time / paper.capacitance_time
+        # Lower gains would not hold the voltage left of the maximum power point.
+        ratio = max(built.capacitance_time / paper.capacitance_time, 1.0)
         gains |= {"kp_vdc": paper.kp_vdc * ratio, "ki_vdc": paper.ki_vdc * ratio}
     return replace(built, **gains | given)

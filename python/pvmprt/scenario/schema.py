@@ -127,7 +127,7 @@ class Settings(Table):
     noise_db: Annotated[float, Field(ge=0, allow_inf_nan=True)] = 71.0
     control_period: Annotated[float, Field(ge=1e-4, le=3600)] = 0.2  # s
     record_period: Annotated[float, Field(ge=1e-5, le=3600)] | None = None  # s
-    solver_step: Annotated[float, Field(ge=1e-7)] | None = None  # s
+    solver_step: Annotated[float, Field(ge=1e-7, le=2e-4)] | None = None  # s
 
     plant: Plant = Field(default_factory=Plant)
     mismatch: Mismatch = Field(default_factory=Mismatch)

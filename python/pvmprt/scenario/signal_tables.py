@@ -42,6 +42,7 @@ class FileOptions(Table):
     """How to read a file: the fields of ReadOptions, then how to place its samples."""
 
     column: Text | None = None
+    time_column: Text | None = None
     sheet: Text | None = None
     day: Text | None = None
     period: Positive | None = None

@@ -90,7 +90,9 @@ def _temperature_conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
         table = getattr(temperature, key)
         if table and table.kind:
             yield from _idle_options(f"temperature.{key}", table)
-        elif table and settings.irradiance.kind not in FILE_KINDS:
+        elif table and not (
+            settings.irradiance.dataset or isinstance(settings.irradiance.file, str)
+        ):
             yield f"temperature.{key}", "needs a value or a file, as the irradiance has no file"
 
 
