@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pvmprt.controllers.estimator import Estimator
 from pvmprt.controllers.fingerprint import fingerprint
 from pvmprt.controllers.interface import Controller
 from pvmprt.controllers.mprt import Mprt
@@ -15,7 +16,12 @@ from pvmprt.controllers.settings import CheckedSettings
 from pvmprt.controllers.user_file import UserFile
 from pvmprt.errors import ScenarioError
 
-BUILT_IN: dict[str, type] = {"fixed": Fixed, "adaptive": Adaptive, "mprt": Mprt}
+BUILT_IN: dict[str, type] = {
+    "fixed": Fixed,
+    "adaptive": Adaptive,
+    "mprt": Mprt,
+    "estimator": Estimator,
+}
 
 _METHODS = {"step": ("voltage", "current", "reference"), "reset": ("plant",)}
 
