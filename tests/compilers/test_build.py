@@ -45,7 +45,7 @@ def test_the_build_script_names_its_compiler_and_repeats_its_bytes(tmp_path, fmu
 
 def test_two_processes_fill_the_cache_at_once_and_damage_is_mended(tmp_path, monkeypatch):
     monkeypatch.setenv("PVMPRT_CACHE", str(tmp_path / "a 'caché'"))
-    code = "import pvmprt.compilers as c, fmpy; print(fmpy.read_model_description(c.cached_fmu()).guid)"
+    code = "import pvmprt.compilers as c; print(hash(tuple(c.cached_fmu().read_bytes())))"
     both = [subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) for _ in "ab"]
     first, second = (process.communicate()[0] for process in both)
     assert first == second != b""

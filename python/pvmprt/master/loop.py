@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
 from math import inf
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -138,8 +139,8 @@ class _Loop:
             *gains.T.tolist(),
             strict=True,
         )
-        vdc_refs, vdcs, ipvs = inputs[:, _VDC_REF].data, outputs[:, 0].data, outputs[:, 1].data
-        commands, voltage = voltages.data, self.voltage
+        vdc_refs, commands, voltage = _view(inputs[:, _VDC_REF]), _view(voltages), self.voltage
+        vdcs, ipvs = _view(outputs[:, 0]), _view(outputs[:, 1])
         slope_offset, report_every = _SLOPE * inputs.itemsize, 10 if pacer else 2000
         n = reported = self.done
         try:
@@ -213,3 +214,8 @@ class _Loop:
 
 def _addresses(table: NDArray[np.float64]) -> range:
     return range(table.ctypes.data, table.ctypes.data + table.nbytes, table.strides[0])
+
+
+def _view(column: NDArray[np.float64]) -> Any:
+    """The column as a memoryview, whose items are plain floats and quick to reach."""
+    return column.data
