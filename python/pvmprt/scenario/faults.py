@@ -106,11 +106,15 @@ def _unknown_key(path: list[str], in_case: bool) -> str:
     siblings = [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
     siblings = [name for name in siblings if "." not in name]
     misplaced = [key for key in keys if key.rpartition(".")[2] == leaf]
-    if misplaced and not nearest(leaf, siblings, cutoff=0.85):
-        meant = [key for key in misplaced if key.startswith(prefix)] or misplaced
-    else:
-        wider = [name for name in siblings if len(leaf) > 3 and leaf in name.split("_")]
-        meant = [prefix + name for name in wider or nearest(leaf, siblings)]
+    close = nearest(leaf, siblings, cutoff=0.85) or [
+        name for name in siblings if leaf in name.split("_")
+    ]
+    meant = (
+        [prefix + name for name in close]
+        or [key for key in misplaced if key.startswith(prefix)]
+        or misplaced
+        or [prefix + name for name in nearest(leaf, siblings)]
+    )
     return f"unknown key. Did you mean {' or '.join(meant[:3])}?"
 
 

@@ -43,11 +43,12 @@ class FileOptions(Table):
 
     column: Text | None = None
     time_column: Text | None = None
+    time_unit: Literal["ms", "s", "min", "h", "d", "hhmm"] | None = None
     sheet: Text | None = None
     day: Text | None = None
     period: Positive | None = None
     unit: Text | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Text | None = None
     timezone: Text | None = None
