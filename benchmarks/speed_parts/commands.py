@@ -1,0 +1,117 @@
+"""Parts that compare whole commands: workers, the estimator, the help text and the study."""
+
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from pvmprt.controllers import BUILT_IN
+from pvmprt.master.pool import default_jobs
+from speed_parts import process
+from speed_parts.bench import DAY, METHODS, PVMPRT, Bench
+from speed_parts.markdown import Section, Target, number, table
+from speed_parts.native import STEP, Recording
+
+NUMERICAL = {"fmpy", "matplotlib", "numpy", "pandas", "pvlib", "pyarrow", "scipy", "sympy"}
+
+
+def workers(bench: Bench) -> Section:
+    scenario = bench.scenario(days=2)
+    one, two = (bench.run(scenario, ["fixed", "mprt"], jobs=n, phases=True) for n in (1, 2))
+    times = {
+        "The whole command": (one.usage.wall, two.usage.wall),
+        "Its runs alone, with the workers' start": (one.seconds["runs"], two.seconds["runs"]),
+        "Two copies of the plain C loop": _plain_copies(bench),
+    }
+    whole, runs, _ = ratios = [first / second for first, second in times.values()]
+    rows = [(name, *pair, ratio) for (name, pair), ratio in zip(times.items(), ratios, strict=True)]
+    return Section(
+        "Two workers",
+        [
+            table(["", "One at a time, s", "Two at once, s", "Throughput ratio"], rows),
+            f"Wall times of four runs of {bench.day_name()}: two days, with fixed and mprt. The "
+            "plain loops share nothing, so their ratio is this machine's own ceiling. The "
+            f"benchmark could use {default_jobs()} processors.",
+        ],
+        [
+            Target("Two workers' throughput over one's: the runs", "at least", 1.8, runs),
+            Target("Two workers' throughput over one's: the whole command", "at least", 1.8, whole),
+        ],
+    )
+
+
+def _plain_copies(bench: Bench) -> tuple[float, float]:
+    """The best wall times of two plain loops, one after the other and side by side."""
+    first, native = bench.recordings[0], bench.native
+    copies = int(bench.sizes.day / 12 / first.duration) + 1
+    recording = Recording(np.tile(first.inputs, (copies, 1)), first.period)
+
+    def wall(threads: int) -> float:
+        start = time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda _: native.plain(recording, trigonometry=False), range(2)))
+        return time.perf_counter() - start
+
+    one, two = zip(*((wall(1), wall(2)) for _ in range(3)), strict=True)
+    return min(one), min(two)
+
+
+def estimator(bench: Bench) -> Section:
+    ratio, text = None, "Skipped, as this version has no controller called estimator."
+    if "estimator" in BUILT_IN:
+        scenario = bench.scenario()
+        usages = {name: bench.run(scenario, [name]).usage for name in ("mprt", "estimator")}
+        ratio = usages["estimator"].wall / usages["mprt"].wall
+        text = table(
+            [f"`pvmprt run` of {bench.day_name()}", "Wall time, s", "CPU time, s", "Peak, MB"],
+            [(name, usage.wall, usage.cpu, usage.memory / 1e6) for name, usage in usages.items()],
+        )
+    target = Target("A day's run with estimator, over mprt's", "at most", 1.5, ratio)
+    return Section("The estimator", [text], [target])
+
+
+def numerical_imports(*arguments: str) -> list[str]:
+    """The numerical libraries that Python loads when it is given these arguments."""
+    lines = process.measure([sys.executable, "-X", "importtime", *arguments]).output.splitlines()
+    modules = (line.rpartition("|")[2].strip() for line in lines if line.startswith("import time"))
+    return sorted(NUMERICAL & {module.partition(".")[0] for module in modules})
+
+
+def help_text(bench: Bench) -> Section:
+    commands = [[*PVMPRT, "--help"], [sys.executable, "-c", "pass"]]
+    rounds = [[process.measure(command).wall for command in commands] for _ in range(5)]
+    ours, bare = 1e3 * np.min(rounds, axis=0)
+    loaded = numerical_imports("-m", "pvmprt", "--help")
+    return Section(
+        "The help text",
+        [
+            f"`pvmprt --help` answers in {number(ours)} ms, of which Python's own start takes "
+            f"{number(bare)} ms (the best of {len(rounds)}). Of {', '.join(sorted(NUMERICAL))}, it "
+            f"loads {', '.join(loaded) or 'none'}."
+        ],
+        [Target("Numerical libraries that `pvmprt --help` loads", "at most", 0, len(loaded))],
+    )
+
+
+def study(bench: Bench) -> Section:
+    run = bench.run(bench.scenario(days=3), jobs=2, phases=True)
+    wall, runs, count = run.usage.wall, run.seconds["runs"], 3 * len(METHODS)
+    longest = -(-count // 2) * bench.sizes.day / STEP  # internal steps of the busier worker
+    rows = [
+        ("The runs, on two workers", runs),
+        ("Start-up, reading and the report, on one processor", wall - runs),
+        ("All", wall),
+    ]
+    text = (
+        f"{count} runs of {bench.day_name()}: three days, with {', '.join(METHODS)}. They took "
+        f"{number(run.usage.cpu)} s of CPU time. A run is not divided, so the busier worker takes "
+        f"{longest:,.0f} internal steps, in {number(1e9 * runs / longest)} ns each with the master "
+        "and the controller."
+    )
+    judged = wall if bench.sizes.day == DAY else None
+    return Section(
+        "The whole study",
+        [table(["", "Wall time, s"], rows), text],
+        [Target("The whole study on two workers", "at most", 60, judged, " s")],
+    )
