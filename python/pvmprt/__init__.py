@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pvmprt.nameplate import Nameplate
     from pvmprt.results import Results, load_results
     from pvmprt.scenario import Scenario, load_scenario
+    from pvmprt.sweeps.driver import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "load_results",
     "load_scenario",
     "run",
+    "sweep",
 ]
 
 # Each name is imported on first use, so that the command line and the workers start quickly.
@@ -38,6 +40,7 @@ _HOMES = {
     "load_results": "results",
     "load_scenario": "scenario",
     "run": "master.study",
+    "sweep": "sweeps.driver",
 }
 
 

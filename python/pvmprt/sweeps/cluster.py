@@ -1,0 +1,228 @@
+"""Runs jobs on a Dask cluster whose workers share no disk with this process."""
+
+import hashlib
+import logging
+import pickle
+import secrets
+import sys
+import time
+import warnings
+from collections import OrderedDict
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any, Self
+
+import cloudpickle
+
+from pvmprt.errors import SimulationError
+from pvmprt.master.job import Job
+from pvmprt.master.pool import Failure, Progress
+from pvmprt.sweeps.remote import edition
+
+CONNECT_TIMEOUT = 10.0  # s
+WORKER_TIMEOUT = 600.0  # s without any worker, after which a sweep gives up
+_KEPT_BYTES = 256e6  # of data that stay on the cluster for later runs
+_POLL, _CENSUS = 0.02, 2.0  # s between looks at the runs, and at the workers
+
+
+class Cluster:
+    """A connection to a scheduler, while the context lasts. Its faults raise SimulationError."""
+
+    def __init__(self, address: str, say: Callable[[str], None]) -> None:
+        if not (isinstance(address, str) and address.strip()):
+            raise SimulationError(f"{address!r} is not a scheduler's address, as tcp://HOST:8786.")
+        self._address, self._say = address, say
+        self._name = secrets.token_hex(8)  # keeps this sweep's tasks apart from any other's
+        self._sent: OrderedDict[str, tuple[Any, int]] = OrderedDict()
+        self._call = _remote_call(edition())
+
+    def __enter__(self) -> Self:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise SimulationError(
+                "A scheduler needs Dask, here and on the cluster. Install pvmprt's extra "
+                "'cluster', or: pip install 'dask[distributed]'"
+            ) from None
+        with ExitStack() as stack:
+            stack.enter_context(_quiet())
+            try:
+                self._client = Client(self._address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+            except (OSError, ValueError, RuntimeError, ImportError) as error:
+                raise SimulationError(
+                    f"No Dask scheduler answers at {self._address} ({error}). Start one with "
+                    "'dask scheduler', and give the address that it prints."
+                ) from None
+            stack.callback(self._client.close)
+            with self._connection():
+                for worker, fault in self._client.run(self._call, on_error="ignore").items():
+                    if fault:
+                        raise SimulationError(f"{worker}: {fault}")
+            self._exit = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._sent.clear()
+        self._exit.close()
+
+    def run_jobs(
+        self, jobs: Iterable[Job], progress: Progress, controllers: Iterable[object] = ()
+    ) -> Generator[tuple[int, dict[str, float] | Failure], None, None]:
+        """Yield each job's number and outcome as it ends. All the jobs have the same FMU.
+
+        Only a few jobs for each thread of the cluster are taken at a time. ``controllers`` are
+        the classes and objects whose code has to go along.
+        """
+        waiting, fmu = enumerate(jobs), None
+        flying: dict[Any, tuple[int, int]] = {}  # each future's job: its number and its records
+        windows = self._windows()
+        with self._connection(), _by_value(controllers):
+            while True:
+                for number, job in islice(waiting, max(next(windows) - len(flying), 0)):
+                    fmu = fmu or self._send(_fmu_bytes(job))
+                    flying[self._submit(number, job, fmu)] = number, job.case.rows
+                if not flying:
+                    return
+                done = [future for future in flying if future.done()]
+                for future in done:
+                    if (outcome := _outcome(future)) is not None:
+                        number, rows = flying.pop(future)
+                        progress(rows)
+                        yield number, outcome
+                if not done:
+                    time.sleep(_POLL)
+
+    def _windows(self) -> Iterator[int]:
+        """Yield how many jobs to keep on the cluster, as its workers come and go."""
+        last_seen, said = time.monotonic(), False
+        while True:
+            threads, now = sum(self._client.nthreads().values()), time.monotonic()
+            if threads:
+                last_seen, said = now, False
+            elif now - last_seen > WORKER_TIMEOUT:
+                raise SimulationError(
+                    f"The scheduler at {self._address} has had no worker for {WORKER_TIMEOUT:g} s."
+                )
+            elif not said:
+                self._say(f"Waiting for a worker. Start one with: dask worker {self._address}")
+                said = True
+            while True:
+                yield 2 * threads + 2
+                if time.monotonic() > now + _CENSUS:
+                    break
+
+    def _submit(self, number: int, job: Job, fmu: Any) -> Any:
+        bare: Any = None
+        try:
+            rest = cloudpickle.dumps((replace(job.case, conditions=bare), job.controller))
+        except (pickle.PicklingError, TypeError) as error:
+            name = job.controller.name
+            raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
+        conditions = self._send(pickle.dumps(job.case.conditions))
+        arguments = fmu, str(job.fmu.path), conditions, rest
+        return self._client.submit(self._call, *arguments, key=f"pvmprt_run-{self._name}{number}")
+
+    def _send(self, data: bytes) -> Any:
+        """Put bytes on the cluster, unless they are there.
+
+        They go as a task, which the scheduler can run again. Scattered data die with their worker.
+        """
+        key = f"pvmprt_data-{self._name}{hashlib.sha256(data).hexdigest()}"
+        if key not in self._sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._sent[key] = self._client.submit(bytes, data, key=key), len(data)
+        self._sent.move_to_end(key)
+        future = self._sent[key][0]
+        while sum(size for _, size in self._sent.values()) > max(_KEPT_BYTES, len(data)):
+            self._sent.popitem(last=False)
+        return future
+
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
+        """Put whatever Dask raises once the scheduler is gone in the user's terms."""
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise SimulationError(f"The scheduler at {self._address} was lost.") from None
+            raise
+
+
+def _remote_call(wanted: str) -> Callable[..., Any]:
+    """Return a function that travels as code, so that it also runs where pvmprt is missing."""
+
+    def call(*arguments: Any) -> Any:
+        try:
+            from pvmprt.sweeps import remote
+        except ImportError as error:
+            return f"The Dask worker needs pvmprt {wanted}: {error}."
+        if remote.edition() != wanted:
+            return f"The Dask worker has pvmprt {remote.edition()}, and needs {wanted}."
+        return remote.run(*arguments) if arguments else None
+
+    return call
+
+
+def _fmu_bytes(job: Job) -> bytes:
+    with suppress(OSError):
+        if hashlib.sha256(data := job.fmu.path.read_bytes()).hexdigest() == job.fmu.sha256:
+            return data
+    raise SimulationError(f"{job.fmu.path} changed while the sweep started.")
+
+
+def _outcome(future: Any) -> dict[str, float] | Failure | None:
+    """Return a finished task's outcome, or None if that died with its worker just now."""
+    from distributed import KilledWorker
+
+    try:
+        result = future.result(timeout=CONNECT_TIMEOUT)
+    except TimeoutError:
+        return None
+    except KilledWorker as error:
+        return Failure(f"{error.allowed_failures + 1} Dask workers died while they had this run.")
+    except Exception as error:
+        if future.status != "error":
+            raise
+        return Failure(f"Dask could not run it: {type(error).__name__}: {error}")
+    return Failure(result) if isinstance(result, str) else result
+
+
+@contextmanager
+def _by_value(controllers: Iterable[object]) -> Iterator[None]:
+    """Pickle the code, not the name, of each controller's module and of the modules beside it."""
+    kinds = (each if isinstance(each, type) else type(each) for each in controllers)
+    homes = {_folder(kind.__module__) for kind in kinds if not _is_known(kind.__module__)} - {None}
+    registered = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name, module in list(sys.modules.items()) if homes else ():
+            is_users = _folder(name) in homes and not _is_known(name)
+            if is_users and module.__name__ == name and name not in registered:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
+def _folder(module: str) -> Path | None:
+    file = getattr(sys.modules.get(module), "__dict__", {}).get("__file__")
+    return Path(file).parent if isinstance(file, str) else None
+
+
+def _is_known(module: str) -> bool:
+    return module.partition(".")[0] in ("pvmprt", *sys.stdlib_module_names)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Keep out the tracebacks that Dask logs for faults that are reported here."""
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

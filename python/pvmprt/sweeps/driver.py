@@ -1,0 +1,194 @@
+"""Runs a sweep from end to end."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from pvmprt.compilers import cached_fmu
+from pvmprt.errors import PvmprtError, ScenarioError
+from pvmprt.master.fmu import Fmu, open_fmu
+from pvmprt.master.job import Job
+from pvmprt.master.pool import Failure, run_tasks
+from pvmprt.master.study import ControllerSource, ScenarioSource, count_jobs, progress_bar
+from pvmprt.results import write_csv
+from pvmprt.results.atomic import write_text
+from pvmprt.results.manifest import SCENARIO
+from pvmprt.sweeps import record
+from pvmprt.sweeps.cluster import Cluster
+from pvmprt.sweeps.folder import PLOT, TABLE, SweepFolder
+from pvmprt.sweeps.grid import Grid
+from pvmprt.sweeps.plan import Plan
+from pvmprt.sweeps.table import Outcome, Total, pooled, tidy_table
+
+_INGREDIENTS = "ingredients"  # in the store: what the last sweep that started was made from
+
+
+def sweep(
+    scenario: ScenarioSource,
+    vary: Mapping[str, Sequence[Any]],
+    *,
+    controllers: Sequence[ControllerSource] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    fmu: str | Path | None = None,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Run a study at every point of a grid, and return a row for each point, case and controller.
+
+    The table has a column for each varied key, ``case``, ``controller``, the metrics, and
+    ``error``, which says why a run failed. A failed run raises nothing. The table's ``attrs``
+    hold the FMU's ``compiler``, the result's ``folder``, the ``notes`` on the sweep, and the
+    numbers of distinct ``runs`` and of those ``reused`` from an earlier sweep.
+
+    Args:
+        scenario: A shipped scenario's name, a TOML file, a dictionary or a Scenario.
+        vary: The values of each dotted key, such as ``{"controller.mprt.k_base": [6e-5, 1e-4]}``.
+        controllers: Built-in names, "file.py:Class", classes or objects; or else the scenario's.
+        overrides: Scenario values by dotted key, for every point.
+        fmu: An FMU with the plant's interface; or else the embedded build.
+        out: The folder for the table, the plot and the record. A sweep into the same folder
+            reuses the runs that had finished there. With none, nothing is kept.
+        jobs: The number of runs at once on this machine; or else one for each processor.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        progress: Print the notes, and show a progress bar where there is a terminal.
+
+    Raises:
+        PvmprtError: If a key is mistyped, no point can run, or the folder or cluster is unusable.
+    """
+    plan = Plan(scenario, Grid(vary), controllers, overrides)
+    return run_plan(plan, fmu, out, jobs, scheduler, progress).table
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A sweep whose runs have all ended."""
+
+    table: pd.DataFrame
+    totals: list[Total]
+
+
+def run_plan(
+    plan: Plan,
+    fmu: str | Path | None,
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> Finished:
+    """Do as `sweep` does, and also return the totals over the cases."""
+    if jobs is not None and scheduler is not None:
+        raise ScenarioError("Give jobs or a scheduler, not both: a cluster has its own workers.")
+    workers, notes = count_jobs(jobs), []
+
+    def say(note: str) -> None:
+        notes.append(note)
+        if progress:
+            tqdm.write(f"pvmprt: {note}", file=sys.stderr)
+
+    with ExitStack() as stack:
+        folder = None if out is None else stack.enter_context(SweepFolder(Path(out)))
+        cluster = None if scheduler is None else stack.enter_context(Cluster(scheduler, say))
+        plant = stack.enter_context(open_fmu(Path(fmu) if fmu else cached_fmu()))
+        with progress_bar(len(plan.grid.points), progress) as advance:
+            plan.work_out(plant, advance)
+        for warning in plan.warnings:
+            say(f"warning: {warning}")
+        known = _resume(plan, plant, folder, say) if folder else {}
+        reused = len(known)
+        if cluster:
+            runner = partial(cluster.run_jobs, controllers=plan.controllers or ())
+        else:
+            runner = partial(run_tasks, jobs=workers)
+        try:
+            _run_missing(plan, plant, runner, known, folder, progress)
+            outcomes = [known[r.run] if isinstance(r.run, str) else r.run for r in plan.rows]
+            table = tidy_table(plan.grid, plan.rows, outcomes)
+            result = Finished(table, list(pooled(plan.rows, outcomes)))
+            place = _publish(plan, plant, result, folder, say) if folder else None
+        except (KeyboardInterrupt, PvmprtError) as error:
+            finished = sum(not isinstance(outcome, Failure) for outcome in known.values())
+            if not (folder and finished):
+                raise
+            kept = f"{finished} of {len(plan.records)} runs are kept in {folder.path}"
+            message = f"{error}\n{kept}. Repeat the sweep to resume.".lstrip()
+            raise type(error)(message) from None
+    table.attrs = {
+        "compiler": plant.compiler,
+        "folder": place and str(place),
+        "notes": notes,
+        "runs": len(plan.records),
+        "reused": reused,
+    }
+    return result
+
+
+def _resume(
+    plan: Plan, fmu: Fmu, folder: SweepFolder, say: Callable[[str], None]
+) -> dict[str, Outcome]:
+    """Return the runs that had finished, and say what has changed since."""
+    store, now = folder.store, record.ingredients(plan, fmu)
+    if changed := list(record.changes(store.get(_INGREDIENTS) or {}, now)):
+        say(f"Changed since the last sweep in this folder: {', '.join(changed)}.")
+    store.put(_INGREDIENTS, now)
+    store.damaged = 0
+    known: dict[str, Outcome] = {run: entry for run in plan.records if (entry := store.get(run))}
+    if store.damaged:
+        say(f"Stored runs that were damaged, and run again: {store.damaged}.")
+    if known or changed:
+        say(f"Reusing {len(known)} of {len(plan.records)} runs.")
+    return known
+
+
+def _run_missing(
+    plan: Plan,
+    fmu: Fmu,
+    runner: Callable[..., Any],
+    known: dict[str, Outcome],
+    folder: SweepFolder | None,
+    progress: bool,
+) -> None:
+    """Add each run to ``known``, and to the store, as soon as it ends."""
+    missing = [digest for digest in plan.records if digest not in known]
+    started: list[str] = []
+
+    def tasks() -> Iterator[Job]:
+        for digest, job in plan.jobs(missing, fmu):
+            if isinstance(job, Failure):
+                known[digest] = job
+            else:
+                started.append(digest)
+                yield job
+
+    with (
+        progress_bar(sum(plan.records[digest] for digest in missing), progress) as advance,
+        closing(runner(tasks(), progress=advance)) as outcomes,
+    ):
+        for number, outcome in outcomes:
+            if folder and not isinstance(outcome, Failure):
+                folder.store.put(started[number], outcome)
+            known[started[number]] = outcome
+
+
+def _publish(
+    plan: Plan, fmu: Fmu, result: Finished, folder: SweepFolder, say: Callable[[str], None]
+) -> Path:
+    from pvmprt.sweeps.plot import write_plot
+
+    def write(staging: Path) -> None:
+        write_csv(result.table, staging / TABLE)
+        write_text(staging / SCENARIO, plan.scenario.to_toml())
+        write_plot(plan.grid, result.totals, staging / PLOT)
+
+    failed = result.table["error"].notna()
+    runs = [None if bad else row.run for row, bad in zip(plan.rows, failed, strict=True)]
+    content = record.describe(plan, fmu) | {"complete": not failed.any(), "runs": runs}
+    return folder.publish(write, content, say)
