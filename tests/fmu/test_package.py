@@ -28,7 +28,38 @@ def test_the_description_is_valid(probe):
     assert probe.description.generationTool == f"pvmprt {__version__} embedded compiler"
     assert probe.variables["der(tank.x)"].derivative.name == "tank.x"
     (derivative,) = probe.description.derivatives
-    assert [v.name for v in derivative.dependencies if v.causality != "parameter"] == ["u"]
+    assert [v.name for v in derivative.dependencies if v.causality != "parameter"] == ["time", "u"]
+
+
+def test_the_plant_is_valid_and_fully_declared(plant):
+    assert validate_fmu(str(plant.path)) == []
+    assert all(variable.unit and variable.description for variable in plant.variables.values())
+    assert all(unit.baseUnit is not None for unit in plant.description.unitDefinitions)
+    for name in plant.names("parameter") + plant.names("input"):
+        assert float(plant.variables[name].min) < float(plant.variables[name].max)
+
+
+def test_no_dependency_is_left_out(plant):
+    unknowns = plant.description.outputs + plant.description.derivatives
+    states = [unknown.variable.derivative.name for unknown in plant.description.derivatives]
+    with plant.instance("ModelExchange") as model:
+        model.initialize(qRef=5e4).enter_continuous_time()
+        saved = model.save()
+        before = [model[unknown.variable.name] for unknown in unknowns]
+        for known in ["time", *plant.names("input"), *states]:
+            model.restore(saved)
+            if known == "time":
+                model.fmu.setTime(1e-3)
+            else:
+                model[known] = 1.01 * model[known] + 0.01
+            moved = [
+                unknown
+                for unknown, value in zip(unknowns, before, strict=True)
+                if model[unknown.variable.name] != pytest.approx(value, rel=1e-6, abs=1e-3)
+            ]
+            assert moved, known
+            for unknown in moved:
+                assert known in [v.name for v in unknown.dependencies], unknown.variable.name
 
 
 def test_the_same_sources_give_the_same_bytes_anywhere(probe, tmp_path, monkeypatch):

@@ -88,6 +88,13 @@ def test_a_start_that_is_not_finite_fails_initialization(slave):
         slave.initialize(gain=1e308)
 
 
+def test_a_failed_initialization_leaves_no_output_to_read(slave):
+    with slave.refuses("share must not be 13"):
+        slave.initialize(share=13)
+    with slave.refuses("initialization has not succeeded"):
+        slave["y"]
+
+
 def test_the_models_own_faults_are_passed_on(slave):
     with slave.refuses("tank.x has no solution, at time 0 s"):
         slave.initialize(u=665)

@@ -171,9 +171,9 @@ def _add_structure(
     structure = _add(root, "ModelStructure")
     # "All of them" is the standard's default, but CasADi wants it spelt out.
     initial_knowns = [variable.name for variable in variables if variable.role not in _CALCULATED]
-    # In FMI 3 parameters count as knowns at all times, and any of them may be read.
-    parameters = [variable.name for variable in variables if variable.role == "parameter"]
-    always_known = parameters if fmi == 3 else []
+    # Any unknown may read the time, and the parameters, which FMI 3 always counts as knowns.
+    always_read = ("time",) if fmi == 2 else ("time", "parameter")
+    always_known = [variable.name for variable in variables if variable.role in always_read]
     for fmi2_list, fmi3_tag, roles in [
         ("Outputs", "Output", ("output",)),
         ("Derivatives", "ContinuousStateDerivative", ("derivative",)),
@@ -189,7 +189,7 @@ def _add_structure(
             knowns = (
                 initial_knowns if roles == _CALCULATED else [*variable.depends_on, *always_known]
             )
-            dependencies = sorted(pointers[name] for name in knowns)
+            dependencies = sorted({pointers[name] for name in knowns})
             unknown.set("dependencies", " ".join(map(str, dependencies)))
 
 

@@ -1,5 +1,5 @@
 /* The floating-point mode in which the model runs, whatever its host has chosen: round to nearest,
-   trap nothing, and flush denormal numbers to zero. Decaying states reach them, and they are slow. */
+   trap nothing, and flush to zero the slow denormal numbers that decaying states reach. */
 #ifndef FLOAT_MODE_H
 #define FLOAT_MODE_H
 

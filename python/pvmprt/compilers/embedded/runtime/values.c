@@ -23,6 +23,7 @@ static Status unknown(Instance *self, uint32_t reference) {
 /* Returns NULL or the model's message. */
 static const char *evaluate(Simulation *now) {
     if (now->evaluated) return NULL;
+    if (!now->initialized && now->mode == FAILED) return "initialization has not succeeded";
     Model *model = &now->model;
     const char *fault = NULL;
     FloatMode host = enter_model_float_mode();
