@@ -11,11 +11,11 @@ Kind = Literal["empty", "missing", "number", "date", "time", "text"]
 
 MISSING = r"[+-]?(nan|inf|infinity)|#?n/?a|nat|null|none|nil|missing|-+|\?+|\*+|#\S+[!?]"
 # A unit typed beside a number, as in "512 W/m2".
-UNIT_IN_CELL = r"%|[kKM]?W(?:/m\^?.)?|[°º] ?[CF]|℃|K|m/s|km/h"
+UNIT_IN_CELL = r"%|[kKM]?W(?:/m\^?.)?|[°º] ?[CF]|℃|K|m/s|km/h|m?s|sec|min|hr?"
 
 _NUMBER = re.compile(
     r"[-+\u2212(]?(9+([.,'\u2019\s]999)*([.,]9*)?|[.,]9+)([eE][-+]?9+)?[-)]?"
-    rf"( ?({UNIT_IN_CELL.replace('.)', '..?)')}))?"
+    rf"( ?({UNIT_IN_CELL}))?"
 )
 _NINES = str.maketrans("012345678", "9" * 9)
 

@@ -56,6 +56,9 @@ def choose_columns(
             f"several columns could be the {request.quantity}: {_listed(best)}. "
             f"Choose one with {request.option('column', 'NAME')}"
         )
+    in_other_unit = [c for c in candidates if names.rank(c.name, request.quantity) is not None]
+    if len(in_other_unit) == 1:
+        return in_other_unit  # to be refused for its unit, unless an option overrules it
     if len(candidates) == 1 and not _is_something_else(candidates[0], request.quantity):
         return candidates
     raise _not_found(candidates, others, request)
@@ -108,7 +111,8 @@ def _rank(column: Column, quantity: Quantity) -> int | None:
         says_other = _is_something_else(column, quantity) or quantity == "regulation"
         return 2 if unit and not says_other else None
     height = re.search(r"\b(\d+) m\b", names.words(name))
-    return rank + 3 * bool((height and int(height[1]) > _HIGHEST_SENSOR) or (unit and unit.is_energy))
+    is_high = height is not None and int(height[1]) > _HIGHEST_SENSOR
+    return rank + 3 if is_high or (unit and unit.is_energy) else rank
 
 
 def _could_hold_values(column: Column) -> bool:

@@ -10,7 +10,7 @@ _STATISTIC = (
     r"|\btype\b|count|\bp? ?[19]0$"
 )
 _TEMPERATURE = (
-    r"temp(?!s\b|o\b)|\bt ?(amb|air|a|cell|mod|array|pv|2 m)|air ?t\b|bulb|温度|气温|темпер"
+    r"temp(?!s\b|o\b)|\bt ?(amb|air|a\b|cell|mod|array|pv|2 m)|air ?t\b|bulb|温度|气温|темпер"
 )
 _WIND = r"wind(?!ow)|\bws\b|wspd|\bwvel|\bvento?\b|viento|风速"
 _SUN = (
@@ -46,7 +46,7 @@ _NAMES: dict[Quantity, tuple[str, tuple[str, ...]]] = {
         r"dew|wet|soil|ground|sky|water|logger|\bcr ?\d{3}|\bp ?temp|case|dome|batt|inverter|\buv",
         (
             r"\b(air|amb|dry|cell|module|t ?(amb|air|cell|mod|array|2 m))|^temp\w*( 2 m)?$",
-            _TEMPERATURE,
+            _TEMPERATURE + r"|^t[ac]?$",
         ),
     ),
     "wind": (_NOT_WIND_SPEED, (_WIND,)),
@@ -101,7 +101,7 @@ def is_counter(name: str) -> bool:
     return re.fullmatch(_COUNTER, words(name)) is not None
 
 
-_CLOCK_WORDS = r"( (utc|gmt|lst|local|standard|[pmceh][sd]t)( \d+)*)*"
+_CLOCK_WORDS = r"( (utc|gmt|lst|rtm|local|standard|[pmceh][sd]t)( \d+)*)*"
 _TIME_PARTS = {
     "year": r"year|yr|yyyy|yy|jahr|ann[eé]e|año|ano|anno|jaar|年",
     "month": r"month|mo|mon|monat|mois|mes|mese|maand|月",
@@ -111,7 +111,7 @@ _TIME_PARTS = {
     "minute": r"minutes?|min|mi|mn|minuto|minuut|分",
     "second": r"seconds?|secs?|ss|sekunde|seconde|segundo|秒",
     "millisecond": r"milliseconds?|msec|ms",
-    "hhmm": r"hhmm|hour ?minute( rtm)?|hr ?mn|lst|[pmceh]st",
+    "hhmm": r"hhmm|hour ?minute|hr ?mn|lst|[pmceh]st",
 }
 _TIME = (
     r"^(t|dt|ts|tt)( (in )?(s|sec|ms|min|h|hr))?$|\b(local|obs)?time\b|time ?stamp"

@@ -1,6 +1,7 @@
 """Columns of text to numbers, with either decimal mark and any grouping of thousands."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +29,9 @@ def read_numbers(
     cells = rows.cells[column]
     if not pa.types.is_string(cells.type):
         return np.array(cells.to_numpy(zero_copy_only=False), dtype=np.float64)
+    if table.separator == "," and request.options.decimal != ",":
+        with suppress(pa.ArrowInvalid):  # the usual case, at several times the speed
+            return np.array(cells.cast(pa.float64()).to_numpy())
     cells = _respelled(cells)
     decimal = request.options.decimal or _decimal_mark(cells, column, rows, table, request, largest)
     return parse_numbers(cells, decimal)

@@ -9,7 +9,7 @@ import pandas as pd
 from pvmprt.inputs import sampling, values
 from pvmprt.inputs.columns import is_nrcan
 from pvmprt.inputs.formats import open_table
-from pvmprt.inputs.formats.frames import read_series
+from pvmprt.inputs.formats.frames import read_series, series_name
 from pvmprt.inputs.request import Request, counted, quoted
 from pvmprt.inputs.samples import Samples, read_samples
 from pvmprt.inputs.signal import Quantity, ReadOptions, Signal
@@ -30,6 +30,8 @@ def read_signal(
     is_series = isinstance(source, pd.Series)
     request = Request(f"the {quantity} Series" if is_series else str(source), quantity, options)
     request.check()
+    if is_series:  # It is the quantity, whatever its name.
+        request.options = replace(options, column=series_name(source))
     try:
         table = read_series(source, request) if is_series else open_table(Path(source), request)
         with np.errstate(invalid="ignore", over="ignore"):  # of cells such as 1e999

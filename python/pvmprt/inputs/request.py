@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import get_args, get_type_hints
 
+import numpy as np
+
 from pvmprt.errors import InputError
 from pvmprt.inputs.signal import Quantity, ReadOptions
 
@@ -78,5 +80,5 @@ def listed(names: Sequence[object]) -> str:
     return f"{shown} and {more} more" if more > 0 else shown
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int | np.integer, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -92,7 +92,7 @@ def _read_wide(table: Table, found: TimeColumns, days: list[Column], request: Re
         rows.noun,
     )
     (values,), unit = read_values([column], stacked, table, request)
-    has_value = np.isfinite(values.reshape(len(chosen), -1)).any(axis=0)
+    has_value = np.isfinite(values.reshape(len(chosen), -1)).sum(axis=0) > 0
     timed = _timed_rows(clock, has_value, found, rows, request)
     clock.wall[timed] = unwrap_midnights(clock.wall[timed])
     wall = np.concatenate([midnights[day] + clock.wall for day in chosen])

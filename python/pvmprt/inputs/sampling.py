@@ -1,5 +1,6 @@
 """The rules for sampling: order, repeated times, gaps, and loggers that write on change."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -48,7 +49,10 @@ def put_in_order(
     first = spell_time(
         times[starts[differ.argmax() if differ.any() else sizes.argmax()]], first_day
     )
-    if differ.sum() > max(0.2 * len(starts), 4) or (sizes[differ] >= 10).any():
+    if (
+        differ.sum() > max(0.2 * len(starts), min(4, len(starts) / 2), 1)
+        or (sizes[differ] >= 10).any()
+    ):
         raise request.error(
             f"{counted(differ.sum(), 'time')} come more than once with different values, first "
             f"{first}. It may hold several series, or a 12-hour clock with no AM and PM. If the "
@@ -78,7 +82,7 @@ def spread_repeats(times: Floats, period: float, request: Request) -> Floats:
     if step and sizes[0] < np.median(sizes):  # the log starts part of the way through
         places[: sizes[0]] += int(np.median(sizes)) - sizes[0]
     request.warn(f"rows that share a time were spaced {period:g} s apart")
-    return np.round(times + places * period, 6)
+    return np.asarray(times + places * period, dtype=np.float64).round(6)
 
 
 def find_gaps(
@@ -91,7 +95,7 @@ def find_gaps(
         raise request.error(
             f"the samples are {spell_span(step)} apart, which cannot show the course of a day"
         )
-    is_regular = on_change or np.mean(np.abs(steps - step) < 0.1 * step) >= 0.5
+    is_regular = on_change or bool(np.mean(np.abs(steps - step) < 0.1 * step) >= 0.5)
     limit = max(_LONG[request.quantity], _LONG_STEPS * step)
     if request.quantity == "power" and len(steps) < 100 and np.mean(steps == step) < 0.8:
         is_regular, limit = False, np.inf  # a schedule's corners, not samples
@@ -144,6 +148,6 @@ def _is_night(times: Floats, values: Floats, is_gap: NDArray[np.bool_]) -> NDArr
     noon = DAY / 2
     if values.max() > _DARK:
         turn = 2 * np.pi / DAY
-        noon = np.arctan2(values @ np.sin(times * turn), values @ np.cos(times * turn)) / turn
+        noon = math.atan2(values @ np.sin(times * turn), values @ np.cos(times * turn)) / turn
     after_noon = (times[:-1] - noon) % DAY
     return is_night & (after_noon > HOUR) & (after_noon + np.diff(times) < DAY - HOUR)

@@ -1,6 +1,7 @@
 """The ways that dates and times are written, matched on shapes such as ``99.99.9999 99:99``."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -52,15 +53,6 @@ _ZONE = (
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-_PATTERNS = (
-    _CLOCK + _ZONE,
-    *(_WEEKDAY + date for date in _DATES),
-    *(
-        rf"{_WEEKDAY}{date}(?:[t_:-]|,? +|,| - ){clock}{_ZONE}"
-        for date in _DATES
-        for clock in _CLOCKS_AFTER_DATE
-    ),
-)
 _COULD_BE_STAMP = re.compile(r"9[:h]9|9.{1,14}9.{1,14}99|9999.999|9.{3,14}99")
 
 
@@ -80,7 +72,7 @@ def match_stamp(shape: str) -> Spelling | None:
     if len(shape) > 60 or not _COULD_BE_STAMP.search(shape):
         return None
     plain = re.sub(r"\s", " ", shape.lower())
-    for pattern in _PATTERNS:
+    for pattern in _patterns(plain):
         match = re.fullmatch(pattern, plain)
         if match is None:
             continue
@@ -98,3 +90,19 @@ def match_stamp(shape: str) -> Spelling | None:
             zone_sign={"+": 1, "-": -1}.get(found.get("sign", ""), 0),
         )
     return None
+
+
+def _patterns(shape: str) -> Iterator[str]:
+    """Only those that the shape starts like, since compiling them all would slow every read."""
+    if re.match(r"9+([:h]| day)", shape):
+        yield _CLOCK + _ZONE
+        yield r"(?P<days>9{1,4}) days?,? " + _CLOCK
+        if " " in shape:
+            yield from (rf"{_CLOCK},? +{date}" for date in _DATES)
+    for date in _DATES:
+        if re.match(_WEEKDAY + date, shape):
+            yield _WEEKDAY + date
+            for clock in _CLOCKS_AFTER_DATE:
+                yield rf"{_WEEKDAY}{date}(?:[t_:-]|,? +|,| - ){clock}{_ZONE}"
+    if shape[0].isalpha():
+        yield rf"{_WEEKDAY}{_NAME} +(?P<day>99?) {_CLOCK}{_ZONE} (?P<year>9999)"

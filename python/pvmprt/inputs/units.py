@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from pvmprt.inputs import names
 from pvmprt.inputs.numbers import unit_in_cells
 from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.signal import Quantity
@@ -83,13 +84,15 @@ def stated_unit(column: Column, quantity: Quantity) -> Unit | None:
         for part in (text, *re.split(r"[,;]| in ", text)):
             if unit := look_up(part.strip()):
                 return unit
-    tokens = re.findall(r"[^\s_/,()\[\]-]+", re.sub(r"(?<=[a-z]{2})(?=[kKM]W)", " ", name))
+    tokens = re.findall(r"[^\s_/,()\[\]-]+", re.sub(r"(?i)(?<=[a-z])(?=[km]w(m.?)?$)", " ", name))
     for length in (4, 3, 2, 1):
         for start in range(len(tokens) - length, -1, -1):
             text = "".join(tokens[start : start + length])
             unit = look_up(text)
             is_last = start > 0 and start + length == len(tokens)
             if unit and unit.quantity == quantity and (len(text) > 1 or is_last):
+                return unit
+            if unit and is_last and re.fullmatch(r"mv|k?lux|[km]wh", text.lower()):
                 return unit
     return None
 
@@ -115,12 +118,13 @@ def choose_unit(column: Column, request: Request) -> Unit | None:
         raise request.error(
             f"column {name} is in {stated.symbol}, which is not a unit of {quantity}. If the "
             f"header is wrong, give one of {choices} as {request.option('unit', 'UNIT')}",
-            looks_like=stated.quantity,
+            looks_like=stated.quantity if names.rank(column.name, quantity) is None else None,
         )
     if stated and stated.is_energy:
         raise request.error(
             f"column {name} is energy in {stated.symbol}, not irradiance. If each value is the "
-            f"sum over one step, and not a running total, set {request.option('unit', stated.symbol)}"
+            "sum over one step, and not a running total, set "
+            + request.option("unit", stated.symbol)
         )
     return stated
 

@@ -125,7 +125,8 @@ def within_range(
         if outside.mean() > _MOST_OUTLIERS:
             raise request.error(
                 f"found {what}. That makes no sense for {quantity}. If they are in another unit "
-                f"({listed([unit.symbol for unit in others])}), set {request.option('unit', 'UNIT')}"
+                f"({listed([unit.symbol for unit in others])}), set "
+                + request.option("unit", "UNIT")
             )
         request.warn(f"left out {what}")
     return ~outside

@@ -44,8 +44,12 @@ def table_from_frame(frame: pd.DataFrame, layout: str, request: Request) -> Tabl
 
 
 def read_series(series: pd.Series, request: Request) -> Table:
-    name = "values" if series.name is None else str(series.name)
-    return table_from_frame(series.to_frame(name), "pandas Series", request)
+    return table_from_frame(series.to_frame(series_name(series)), "pandas Series", request)
+
+
+def series_name(series: pd.Series) -> str:
+    name = "" if series.name is None else str(series.name)
+    return name if name and not names.time_role(name) else "values"
 
 
 def read_parquet(path: Path, request: Request) -> Table:

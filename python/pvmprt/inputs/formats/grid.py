@@ -21,6 +21,7 @@ class Grid:
     layout: str
     noun: str  # what a row is called
     separator: str = ""
+    head_text: str = ""  # of a text file, before it was split
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from pvmprt.inputs.units import look_up
 _STAMPS = ("date", "time")
 _VALUES = ("number", "missing")
 _SUBHEADING = re.compile(
-    r"avg|smp|min|max|tot|std|wvc|mean|average|inst\w*|ts|rn|units?|s|sec|h|utc|[-=_ ]+|[(\[].*[)\]]"
-    r"|[-ymdhsnt/:. ]{5,}",
+    r"avg|smp|min|max|tot|std|wvc|mean|average|inst\w*|ts|rn|units?|s|sec|h|utc|[-=_ ]+"
+    r"|[(\[].*[)\]]|[-ymdhsnt/:. ]{5,}",
     re.IGNORECASE,
 )
 
@@ -30,9 +30,11 @@ def table_from_grid(grid: Grid, request: Request) -> Table:
     if not data:
         raise request.error(f"there are no rows of data in its first {len(rows)} {grid.noun}s")
 
+    data[:0] = _spoilt_first_rows(rows[: data[0]], kinds, pattern)
     above = [row for row in rows[: data[0]] if any(row)]
     if grid.separator == " ":
-        above = [_regrouped(row, pattern) for row in above]
+        lines = grid.head_text.split("\n")[: data[0]]
+        above = [_regrouped(line.replace('"', ""), pattern) for line in lines if line.strip()]
     header, units = _names_and_units(above, pattern)
     body = _body(grid, [rows[n] for n in data], int(grid.head[1][data[0]]), header)
     header = _aligned(header, [rows[n] for n in data], pattern, grid, request)
@@ -83,6 +85,27 @@ def _fits(row: list[Kind], pattern: list[Kind]) -> bool:
     return found[0] and sum(found) * 2 >= len(found) and len(row) <= 2 * len(pattern)
 
 
+def _spoilt_first_rows(
+    above: list[list[str]], kinds: list[list[Kind]], pattern: list[Kind]
+) -> list[int]:
+    """Rows between the names and the data that hold numbers: data with a bad or missing time."""
+    spoilt: list[int] = []
+    for n in reversed(range(len(above))):
+        has_values = any(
+            usual == "number" and kind in _VALUES
+            for usual, kind in zip(pattern, kinds[n], strict=False)
+        )
+        if kinds[n] and not has_values:
+            is_named = any(names.time_role(c) or names.quantity_mentioned(c) for c in above[n])
+            is_header = len(kinds[n]) == len(pattern) > 1 and is_named
+            return spoilt if is_header or (spoilt and _is_subheading(above[n])) else []
+        if has_values:
+            if len(kinds[n]) != len(pattern):
+                break
+            spoilt.insert(0, n)
+    return []
+
+
 def _names_and_units(above: list[list[str]], pattern: list[Kind]) -> tuple[list[str], list[str]]:
     """Go up from the data, past rows of units and statistics, to the row of names."""
     above = [[re.sub(r"^[#%] ?(?=\w)", "", row[0]), *row[1:]] for row in above if row]
@@ -113,11 +136,14 @@ def _count_units(row: list[str]) -> int:
     return sum(look_up(cell) is not None for cell in row if cell)
 
 
-def _regrouped(tokens: list[str], pattern: list[Kind]) -> list[str]:
-    """Mend a header that was split at its own spaces, as in ``# time GHI (W/m2)``."""
-    cells = re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", " ".join(tokens).lstrip("#% "))
-    if all(token[:1] in "([" for token in tokens):
-        cells = tokens
+def _regrouped(line: str, pattern: list[Kind]) -> list[str]:
+    """Split a header whose names have spaces of their own, as in ``# time GHI (W/m2)``."""
+    line = line.strip().lstrip("#% ")
+    cells = re.split(r"\s{2,}|\t", line)
+    joined_stamp = pattern[:2] == ["date", "time"] and len(line.split()) != len(pattern)
+    if len(cells) != len(pattern) and not (joined_stamp and len(cells) == len(pattern) - 1 > 1):
+        is_units = line.startswith(("(", "["))
+        cells = line.split() if is_units else re.findall(r"\S+(?: +[(\[][^)\]]*[)\]])?", line)
     if len(cells) < len(pattern) and pattern[:2] == ["date", "time"]:
         missing = len(pattern) - len(cells)
         is_stamp_named = bool(cells) and names.time_role(cells[0]) is not None

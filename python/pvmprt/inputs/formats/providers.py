@@ -1,6 +1,7 @@
 """Data providers' formats, each known by how its file starts and read by pvlib."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -164,14 +165,14 @@ def read_provider(text: TextFile, request: Request) -> Table | None:
 
 
 def _read_with_pvlib(provider: _Provider, text: TextFile) -> pd.DataFrame:
-    """Give pvlib a copy in plain ASCII or UTF-8, and check that it has left no row out."""
+    """Give pvlib a copy in ASCII, which suits any locale, and check that it has left no row out."""
     from pvlib import iotools
 
     whole = "".join(text.texts()).lstrip("\n")
     with TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # pandas remarks on pvlib's use of it
         path = Path(folder) / "copy.txt"
-        path.write_text(whole, encoding="ascii", errors="replace")
+        path.write_text(unicodedata.normalize("NFKC", whole), encoding="ascii", errors="replace")
         frame = provider.read(iotools, path)
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise ValueError("it holds no series in time")

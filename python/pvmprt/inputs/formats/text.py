@@ -76,7 +76,7 @@ class TextFile:
                 first_line += text.count("\n")
 
         rows, lines = _split(self.head, separator)
-        return Grid((rows, lines + 1), blocks, layout, "line", separator)
+        return Grid((rows, lines + 1), blocks, layout, "line", separator, self.head)
 
     def _open(self) -> gzip.GzipFile | io.BufferedReader:
         return gzip.GzipFile(self.path) if self._is_packed else self.path.open("rb")
@@ -138,9 +138,13 @@ def _find_separator(head: str) -> str:
         if separator and sum(len(row) > 1 for row in rows) * 4 < len(rows):
             return -1
         cells = [cell for row in rows for cell in row if kind_of(cell) != "text"]
-        return len(re.findall(r"\d", "".join(cells)))
+        # Spaces also free the digits inside remarks, so they must do clearly better.
+        return len(re.findall(r"\d", "".join(cells))) * (0.9 if separator == " " else 1.0)
 
-    separator = max([*_SEPARATORS, ""], key=readable)
+    first = next((n for n, line in enumerate(lines) if re.match(r'[\s"]*-?\d', line)), 1)
+    header, row = lines[first - 1 : first + 1] if 0 < first < len(lines) else ("", "")
+    is_delimited = any(header.count(mark) == row.count(mark) > 0 for mark in ";,|")
+    separator = max(list(_SEPARATORS)[:-1] if is_delimited else [*_SEPARATORS, ""], key=readable)
     return "" if separator == "," and _has_decimal_commas_alone(lines) else separator
 
 

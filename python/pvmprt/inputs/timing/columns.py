@@ -18,11 +18,18 @@ from pvmprt.inputs.timing import numeric
 from pvmprt.inputs.timing.clock import DAY, HOUR, Clock
 from pvmprt.inputs.timing.numeric import Floats
 from pvmprt.inputs.timing.stamps import days_since_epoch, read_stamps
+from pvmprt.inputs.units import stated_unit, without_unit
 
 # Keyed by "date" (which may carry the time too), "time", or a part such as "month".
 TimeColumns = dict[str, Column]
 
+_PARTS_OF_A_DATE = ("year", "month", "day", "day_of_year")
 _PARTS_OF_A_DAY = {"hour": HOUR, "minute": 60.0, "second": 1.0, "millisecond": 1e-3}
+# Which lone number gives the time, without and with a date beside it.
+_SINGLE_NUMBERS = (
+    ("hhmm", "time", "second", "minute", "hour", "millisecond"),
+    ("hhmm", "hour", "time", "second", "minute", "millisecond"),
+)
 
 
 def find_time_columns(table: Table, request: Request) -> TimeColumns:
@@ -30,8 +37,9 @@ def find_time_columns(table: Table, request: Request) -> TimeColumns:
     wanted = request.options.column or ""
     columns = [c for c in table.columns if c.kind != "number" or not matching([c], wanted)]
     roles: dict[str, list[Column]] = {}
+    lettered = _lettered_parts(columns)
     for column in columns:
-        if role := _role(column):
+        if role := lettered.get(column) or _role(column):
             roles.setdefault(role, []).append(column)
     if request.options.time_column is not None:
         chosen = find_column(table.columns, request.options.time_column, "time_column", request)
@@ -56,7 +64,8 @@ def find_time_columns(table: Table, request: Request) -> TimeColumns:
 
 
 def is_time_like(column: Column) -> bool:
-    return _role(column) is not None
+    """A name as short as T says too little to rule a column out as the values."""
+    return _role(column) is not None and (len(column.name) > 2 or column.kind != "number")
 
 
 def read_clock(found: TimeColumns, rows: Rows, table: Table, request: Request) -> Clock:
@@ -80,17 +89,17 @@ def read_clock(found: TimeColumns, rows: Rows, table: Table, request: Request) -
     elif "date" in found:
         date = stamps("date")
     elif "day_of_year" in found or "day" in found:
-        parts = {r: numbers(r) for r in ("year", "month", "day", "day_of_year") if r in found}
-        date = _from_parts(parts)
+        date = _from_parts({role: numbers(role) for role in found if role in _PARTS_OF_A_DATE})
 
     time = None
     if "time" in found and found["time"].kind != "number":
         time = stamps("time")
-    elif len(parts_of_day := [role for role in _PARTS_OF_A_DAY if role in found]) > 1:
-        seconds = sum(numbers(role) * _PARTS_OF_A_DAY[role] for role in parts_of_day)
-        time = Clock(np.asarray(seconds), False, "")
-    elif role := next((r for r in ("hhmm", "time", *parts_of_day) if r in found), ""):
+    elif "hour" in found and "minute" in found:
+        time = _from_clock_parts({role: numbers(role) for role in _PARTS_OF_A_DAY if role in found})
+    elif role := next((role for role in _SINGLE_NUMBERS[date is not None] if role in found), ""):
         time = _from_number(numbers(role), found[role], role, date is not None, request)
+        if role == "hhmm" and "second" in found:
+            time = replace(time, wall=time.wall + numbers("second"))
 
     clock = _joined(date, time)
     if clock is None:
@@ -112,8 +121,39 @@ def _role(column: Column) -> str | None:
     role = names.time_role(column.name) if column.named else None
     if column.kind != "number" or role is None:
         return "time" if role == "time" and column.kind == "text" else None
+    if len(without_unit(column.name)) <= 2 and not _mostly_rises(column):
+        return None  # T and H are as often a temperature and a humidity
+    if (unit := stated_unit(column, "temperature")) and unit.quantity == "temperature":
+        return None
     is_date = role == "time" and re.search(r"\bdat(e|um)|fecha", names.words(column.name))
     return "date" if is_date else role
+
+
+def _lettered_parts(columns: list[Column]) -> dict[Column, str]:
+    """In ``YYYY MM DD hh mm`` or ``Y M D H M S``, the order tells months from minutes."""
+    letters = [
+        name[0] if len(set(name)) == 1 else "?" for name in (c.name.lower() for c in columns)
+    ]
+    roles = {"year": "y", "day": "d", "hour": "h", "minute": "m", "second": "s"}
+    initials = [
+        roles.get(_role(c) or "", letter) for c, letter in zip(columns, letters, strict=True)
+    ]
+    found = {}
+    for pattern in (
+        "(?P<year>y)(?P<month>m)(?P<day>d)",
+        "(?P<day>d)(?P<month>m)(?P<year>y)",
+        "(?P<month>m)(?P<day>d)(?P<year>y)",
+        "(?P<hour>h)(?P<minute>m)(?P<second>s)?",
+    ):
+        if match := re.search(pattern, "".join(initials)):
+            parts = [role for role, letter in match.groupdict().items() if letter]
+            found |= {columns[match.start(role)]: role for role in parts}
+    return found
+
+
+def _mostly_rises(column: Column) -> bool:
+    steps = np.diff(_sample_numbers(column))
+    return bool((steps < 0).sum() <= 0.1 * len(steps))
 
 
 def _sample_numbers(column: Column) -> Floats:
@@ -156,7 +196,10 @@ def _preference(column: Column) -> tuple[bool, bool, int, bool]:
     """Among several: a readable one, then one that changes in every row, then local time."""
     is_utc = re.search(r"utc|gmt", column.name.lower()) is not None
     is_text = column.kind == "text"
-    return not is_text, column.kind != "number", len(pc.unique(column.sample)), not is_utc
+    is_number = column.kind == "number"
+    if is_number and not _mostly_rises(column):
+        return False, False, 0, False
+    return not is_text, not is_number, len(pc.unique(column.sample)), not is_utc
 
 
 def _from_timestamps(cells: pa.Array) -> Clock:
@@ -190,6 +233,12 @@ def _from_parts(parts: dict[str, Floats]) -> Clock:
     return Clock(numeric.from_days(days), "year" in parts, "")
 
 
+def _from_clock_parts(parts: dict[str, Floats]) -> Clock:
+    seconds = np.sum([parts[role] * _PARTS_OF_A_DAY[role] for role in parts], axis=0)
+    valid = (parts["hour"] % 1 == 0) & (parts["minute"] <= 60) & (parts.get("second", 0) <= 60)
+    return Clock(np.where(valid & (seconds >= 0), seconds, np.nan), False, "")
+
+
 def _from_number(
     numbers: Floats, column: Column, role: str, has_date: bool, request: Request
 ) -> Clock:
@@ -211,7 +260,7 @@ def _from_number(
                 f"such as 1330. Say which with {advice}"
             )
         unit = unit or "s"
-        meaning = {"s": "seconds", "d": "fractions of a day", "hhmm": "clock readings"}[unit]
+        meaning = {"s": "seconds", "d": "fractions of a day"}.get(unit, f"clock readings, {unit}")
         request.warn(
             f"{quoted(column.name)} states no unit and was read as {meaning}. If not, set {advice}"
         )

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.inputs import names
+from pvmprt.inputs.numbers import unit_in_cells
 from pvmprt.inputs.table import Column
 from pvmprt.inputs.timing.clock import DAY, HOUR, Clock, usual_step
 from pvmprt.inputs.timing.stamps import days_since_epoch
@@ -14,6 +15,7 @@ Floats = NDArray[np.float64]
 
 SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
 _UNIT_WORDS = {
+    "hhmmss": r"hh ?mm ?ss",
     "hhmm": r"hh ?mm|hour ?minute|hr ?mn|^(lst|[pmceh]st)$",
     "ms": r"ms|msec|millis(econds?)?",
     "s": r"s|secs?|seconds?|sek(unden?)?",
@@ -27,7 +29,7 @@ _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
 
 
 def unit_in_header(column: Column) -> str | None:
-    text = names.words(f"{column.name} {column.unit}")
+    text = names.words(" ".join([column.name, column.unit, *unit_in_cells(column)]))
     found = (unit for unit, words in _UNIT_WORDS.items() if re.search(rf"\b({words})\b", text))
     return next(found, None)
 
@@ -63,15 +65,18 @@ def guess_unit(numbers: Floats) -> str | None:
         return None
     steps = np.diff(finite)
     whole = bool((finite % 1 == 0).all())
-    if whole and finite.max() <= 2400 and (finite % 100 < 60).all():
+    if whole and finite.max() <= 240000 and (finite % 100 < 60).all():
         step = usual_step(finite)
-        if step < 60 and (steps == step + 40).any():  # from 1259 to 1300
-            return "hhmm"
+        if step < 60 and (steps == step + 40).sum() * 120 >= len(steps) * step:  # 1259 to 1300
+            return "hhmm" if finite.max() <= 2400 else "hhmmss"
     in_days = finite.max() <= 1 and _is_part_of_a_day(_finest_step(finite))
     return "d" if in_days and _finest_step(finite) < 1e-3 else None
 
 
 def to_seconds(numbers: Floats, unit: str) -> Floats:
+    if unit == "hhmmss":
+        clock, seconds = np.divmod(numbers, 100)
+        return to_seconds(clock, "hhmm") + np.where(seconds <= 60, seconds, np.nan)
     if unit == "hhmm":
         hours, minutes = np.divmod(numbers, 100)
         return np.where((minutes < 60) & (numbers <= 2400), hours * HOUR + minutes * 60, np.nan)

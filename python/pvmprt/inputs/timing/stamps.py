@@ -39,7 +39,7 @@ def read_stamps(
             marks.add(spelling.order_mark)
             dates["year"][rows] = fields["year"]
             dates["month"][rows] = fields.get("month", spelling.month)
-            dates["day"][rows] = fields.get("day", fields.get("day_of_year"))
+            dates["day"][rows] = fields["day" if "day" in fields else "day_of_year"]
             if "day_of_year" in fields:
                 dates["month"][rows] = -1
 
@@ -115,7 +115,7 @@ def _time_of_day(spelling: Spelling, fields: dict[str, NDArray[np.int64]]) -> ND
     if spelling.half:
         valid = valid & ((hour <= 12) | (spelling.half == "p"))
         hour = hour % 12 + 12 * (spelling.half == "p")
-    seconds = hour * HOUR + minute * 60 + second
+    seconds = fields.get("days", 0) * DAY + hour * HOUR + minute * 60 + second
     if "fraction" in fields:
         start, end = spelling.spans["fraction"]
         seconds = seconds + fields["fraction"] / 10 ** (end - start)
@@ -184,6 +184,11 @@ def _order_dates(
             )
     elif np.array_equal(readings[usual[0]], readings[usual[-1]], equal_nan=True):
         order = usual[0]
+        if order != "ymd" and "ymd" in fitting:
+            request.warn(
+                f"dates such as {example(0)} were read with the {_ORDERS[order]}. If the year is "
+                f"first, set {request.option('date_order', 'ymd')}"
+            )
     else:
         raise request.error(
             f"the date {example(0)} could have the day first (dmy) or the month first (mdy). "

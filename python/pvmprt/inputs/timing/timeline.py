@@ -90,9 +90,9 @@ def _roll_over_midnight(times: Floats, request: Request) -> Floats:
 def _mend_last_midnight(wall: Floats, request: Request) -> Floats:
     """Some loggers end a day with 00:00 under that day's own date."""
     steps = np.diff(wall)
-    step = usual_step(wall)
-    is_last = np.append(steps[1:] > DAY - 1e-3, True)[: len(steps)]
-    late = np.append(False, (wall[1:] % DAY == 0) & (np.abs(steps + DAY - step) < 1e-3) & is_last)
+    is_last = np.append(steps[1:] >= DAY, True)[: len(steps)]
+    falls_a_day = (steps > -DAY) & (steps <= HOUR - DAY)
+    late = np.append(False, (wall[1:] % DAY == 0) & falls_a_day & is_last)
     if late.any():
         request.warn(f"00:00 at the end of a day was read as 24:00 in {counted(late.sum(), 'row')}")
     return wall + DAY * late
