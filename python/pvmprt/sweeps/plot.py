@@ -21,7 +21,7 @@ from pvmprt.sweeps.grid import Grid, show
 from pvmprt.sweeps.table import Total, idle_keys
 
 _WIDTH, _TRADE_OFF_HEIGHT, _KEY_HEIGHT = 9.0, 4.0, 2.0  # in
-_MAX_LINES, _MAX_LABELS, _MAX_TICKS = 60, 40, 8
+_MAX_LINES, _MAX_LABELS, _MAX_TICKS = 60, 20, 8
 _ERROR, _OVERSHOOT, _TRAVEL = range(3)
 
 
@@ -143,22 +143,30 @@ def _legend(figure: SubFigure, scores: _Scores) -> None:
     figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 5))
     keys = ", ".join(printable(scores.keys[key], 40) for key in scores.varied)
     if keys:
-        note = f"Totals over the cases. Labels give those that matter of: {keys}"
-        figure.supxlabel(printable(note, 150), fontsize=7, color="#555555")
+        note = f"Totals over the cases, labelled with {printable(keys, 130)}."
+        if scores.varied[1:]:
+            note += "\n* stands for any value. Below: the mean and the range over the other keys."
+        figure.supxlabel(note, fontsize=7, color="#555555")
 
 
 def _label_points(axes: Axes, scores: _Scores, cost: int) -> None:
-    """Name the values at as many points as there is room for, the unbeaten ones first."""
+    """Name the values at the points where there is room. Of many, only the unbeaten get one."""
     places = scores.values[:, [cost, _ERROR]]
     texts: dict[tuple[str, str], int] = {}
     for name, rows in scores.rows.items():
         keys = scores.felt[name]
         for row in rows if keys else ():
-            cells = (_short(scores.cells[key][scores.points[row, key]]) for key in keys)
+            cells = (
+                _short(scores.cells[key][scores.points[row, key]]) if key in keys else "*"
+                for key in scores.varied
+            )
             texts.setdefault((name, ", ".join(cells)), row)
     ranked = sorted(texts.items(), key=lambda item: (~scores.front[item[1]], places[item[1], 1]))
+    if len(ranked) > _MAX_LABELS:
+        ranked = [item for item in ranked if scores.front[item[1]]]
+        ranked = ranked[:: math.ceil(len(ranked) / _MAX_LABELS) or 1]
     markers, taken = axes.transData.transform(places), list[Bbox]()
-    for (name, text), row in ranked[:_MAX_LABELS]:
+    for (name, text), row in ranked:
         for across, up in ((1, 1), (-1, -1), (1, -1), (-1, 1)):
             note = axes.annotate(
                 text,
@@ -212,4 +220,4 @@ def _response(axes: Axes, scores: _Scores, key: int, metric: int) -> None:
 
 
 def _short(cell: object) -> str:
-    return f"{cell:.4g}" if isinstance(cell, float) else printable(show(cell), 18)
+    return printable(show(cell), 18)
