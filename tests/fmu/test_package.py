@@ -120,16 +120,18 @@ def test_the_binary_exports_fmi_alone_and_needs_only_the_c_library(plant):
     assert set(re.findall(r"NEEDED.*\[(\w+)", readelf("--dynamic"))) <= {"libc", "libm"}
 
 
-def test_fmpy_compile_rebuilds_it_from_its_sources(plant, tmp_path):
+@pytest.mark.parametrize(("builder", "fmi"), [("build_plant", 2), ("build_probe", 3)])
+def test_fmpy_compile_rebuilds_it_from_its_sources(request, builder, fmi, tmp_path):
+    built = request.getfixturevalue(builder)(fmi)
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     if not (shutil.which("cc") and shutil.which("make") and shutil.which("cmake", path=path)):
         pytest.skip("fmpy compile needs cc, make and cmake")
     rebuilt = tmp_path / "sources.fmu"
-    with zipfile.ZipFile(plant.path) as whole, zipfile.ZipFile(rebuilt, "w") as sources:
+    with zipfile.ZipFile(built.path) as whole, zipfile.ZipFile(rebuilt, "w") as sources:
         for name in whole.namelist():
             if not name.startswith("binaries/"):
                 sources.writestr(name, whole.read(name))
     command = [sys.executable, "-m", "fmpy", "compile", rebuilt, "--all-warnings"]
     subprocess.run([*command, "--warning-as-error"], env=os.environ | {"PATH": path}, check=True)
-    expected, found = (fmpy.simulate_fmu(str(f), stop_time=0.2)[-1] for f in (plant.path, rebuilt))
+    expected, found = (fmpy.simulate_fmu(str(f), stop_time=0.2)[-1] for f in (built.path, rebuilt))
     assert list(found) == pytest.approx(list(expected), rel=1e-9, abs=1e-6)

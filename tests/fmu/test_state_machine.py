@@ -135,6 +135,13 @@ def test_a_binary_refuses_another_models_description(probe, monkeypatch):
         pass
 
 
+@pytest.mark.parametrize("fmi", [2])
+def test_errors_are_logged_with_debug_logging_off(slave):
+    slave.fmu.setDebugLogging(False, [])
+    with slave.refuses("not allowed before initialization mode"):
+        slave.step(0.1)
+
+
 def test_errors_can_be_silenced_by_category(slave):
     slave.fmu.setDebugLogging(False, ["logStatusError"])
     with pytest.raises(FMICallException):

@@ -97,6 +97,7 @@ def test_denormals_are_flushed_in_the_step_and_not_in_the_host(slave):
 def test_a_derivative_ramps_its_input(slave):
     slave.initialize()
     slave.ramp("u", 10)
+    slave.ramp("u", 3, order=2)  # accepted, and not used
     slave.step(1)
     assert slave["u"] == 12
     assert slave["y"] == pytest.approx(3 + 2 + 5 - 5e-4, abs=1e-9)  # Euler lags by half a step
@@ -149,8 +150,7 @@ def test_a_ramp_may_not_leave_the_range(slave, slope):
     ("name", "slope", "order", "message"),
     [
         ("u", math.nan, 1, "the derivative of u must be a finite number"),
-        ("u", 1, 0, "u takes a derivative of order 1, not 0"),
-        ("u", 1, 2, "u takes a derivative of order 1, not 2"),
+        ("u", 1, 0, "u has no derivative of order 0"),
         ("gain", 1, 1, "gain is not an input"),
     ],
 )

@@ -29,10 +29,10 @@ const char *fmi2GetVersion(void) { return fmi2Version; }
 fmi2Status fmi2SetDebugLogging(fmi2Component c, fmi2Boolean on, size_t count,
                                const fmi2String categories[]) {
     REQUIRE(ANY_MODE);
-    Status status = set_logging(c, on, count, categories);
+    if (on || count) return (fmi2Status)set_logging(c, on, count, categories);
     /* In FMI 2 an error always has its message, unless its category is switched off by name. */
-    if (count == 0) ((Instance *)c)->logs_errors = true;
-    return (fmi2Status)status;
+    ((Instance *)c)->logs_discards = false;
+    return fmi2OK;
 }
 
 fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2String resources,

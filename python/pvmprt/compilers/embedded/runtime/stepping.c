@@ -16,8 +16,10 @@ static const double MAX_COUNT = 2147483647; /* what a long holds on every platfo
 Status set_slope(Instance *self, uint32_t reference, int order, double slope) {
     if (check_input(self, reference)) return STATUS_ERROR;
     const char *name = declarations[reference].name;
-    if (order != 1) return fail(self, "%s takes a derivative of order 1, not %d", name, order);
+    if (order < 1) return fail(self, "%s has no derivative of order %d", name, order);
     if (!isfinite(slope)) return fail(self, "the derivative of %s must be a finite number", name);
+    /* The standard lets a master offer any order, and gives an FMU no way to say which it uses. */
+    if (order > 1) return STATUS_OK;
     self->now.slopes[reference - FIRST_INPUT] = slope;
     self->now.slope_is_new[reference - FIRST_INPUT] = true;
     return STATUS_OK;
