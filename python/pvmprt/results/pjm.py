@@ -103,7 +103,7 @@ def _correlation_and_delay(
     moves = np.append(given_spread > _FLAT_RESPONSE, np.zeros(_WINDOW, dtype=bool))
     given = np.vstack([given, np.zeros((_WINDOW, _WINDOW))])
     shifted = sliding_window_view(given, _WINDOW + 1, axis=0)[: len(asked)]
-    correlation = np.einsum("ws,wsd->wd", asked, shifted)[starts] / _WINDOW
+    correlation = (asked[:, None, :] @ shifted)[starts, 0] / _WINDOW
     delay = np.linspace(1, 0, _WINDOW + 1)
     counts = sliding_window_view(moves, _WINDOW + 1)[starts]
     best = np.where(counts, correlation + delay, -math.inf).argmax(axis=1)

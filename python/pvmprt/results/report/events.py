@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
-from pvmprt.results.settling import step_sizes
+from pvmprt.results.settling import STEP, step_sizes
 
 LONGEST = 120.0  # s, of any window
 DAYLIGHT = 0.005  # of the rating: with less available, it is night
@@ -47,10 +47,11 @@ def overshoot(run: Run, block: Block) -> Event | None:
 
 def gain(run: Run, block: Block) -> Event | None:
     """Find the 20 s in which K_tr most clearly falls and comes back, or else just changes."""
-    k_tr = block.get("k_tr")
-    if k_tr is None or not np.isfinite(k_tr).all() or k_tr.max() <= max(k_tr.min(), 0.0):
+    k_tr = block.get("k_tr", np.empty(0))
+    known = k_tr[np.isfinite(k_tr)]
+    if not known.size or known.max() <= max(known.min(), 0.0):
         return None
-    lowered = 1 - k_tr / k_tr.max()
+    lowered = np.where(np.isfinite(k_tr), 1 - k_tr / known.max(), 0.0)
     whole = _rows(run, block, 20.0)
     edge = max(1, whole // 5)
     inside, ends = _means(lowered, whole), _means(lowered, edge)
@@ -73,7 +74,8 @@ def tracking(run: Run, block: Block) -> Event | None:
     reference, available = block["reference"], block["available"]
     target = np.minimum(reference, available)
     rows = _rows(run, block, LONGEST)
-    moves = _means(np.abs(np.diff(target, prepend=target[0])), rows) / run.scoring.rated_power
+    changes = np.abs(np.diff(target, prepend=target[0])) / run.scoring.rated_power
+    moves = _means(np.minimum(changes, STEP), rows)  # steps have a figure of their own
     curtailed = _means(reference < available, rows)
     return _best(run, block, (moves + 1e-9) * (curtailed + 1e-3), LONGEST)
 

@@ -142,7 +142,7 @@ class Survey:
         best = self.events.get(kind)
         if event is not None and (best is None or event.merit > best.merit):
             # It begins on a whole second, which its time axis can name.
-            start = max(float(round(event.start)), event.run.start)
+            start = max(float(math.floor(event.start + 1e-6)), event.run.start)
             stop = min(start + event.stop - event.start, event.run.stop)
             self.events[kind] = event._replace(start=start, stop=stop)
 

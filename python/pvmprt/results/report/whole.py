@@ -123,15 +123,16 @@ def _clock_ticks(start: float, stop: float) -> dict[float, str]:
 def _mark(axes: Axes, events: Mapping[int, Event]) -> None:
     """Point at each event, with one label for those that are too close to tell apart."""
     start, stop = axes.get_xlim()
-    groups: list[tuple[float, list[int]]] = []
-    for time, number in sorted(((e.start + e.stop) / 2, n) for n, e in events.items()):
-        if groups and time - groups[-1][0] < (0.02 + 0.012 * len(groups[-1][1])) * (stop - start):
-            groups[-1][1].append(number)
+    middles = {number: (event.start + event.stop) / 2 for number, event in events.items()}
+    groups: list[list[int]] = []
+    for number in sorted(middles, key=middles.__getitem__):
+        if groups and middles[number] - middles[groups[-1][-1]] < 0.025 * (stop - start):
+            groups[-1].append(number)
         else:
-            groups.append((time, [number]))
+            groups.append([number])
     where = axes.get_xaxis_transform()
-    for time, numbers in groups:
-        text = ",".join(map(str, sorted(numbers)))
+    for group in groups:
+        time, text = (middles[group[0]] + middles[group[-1]]) / 2, ",".join(map(str, group))
         axes.text(time, 0.97, text, transform=where, ha="center", color=cv.RED, fontsize=7)
-    times = [(event.start + event.stop) / 2 for event in events.values()]
+    times = list(middles.values())
     axes.plot(times, [0.93] * len(times), "v", transform=where, color=cv.RED, markersize=3)

@@ -47,6 +47,12 @@ class _Zoom:
         block, name = self.blocks[controller], cv.label(controller)
         self.line(axes, block, block[column] / per, name, color=self.colours[controller], **style)
 
+    def overlay(self, axes: Axes, column: str, per: float = 1, **style: Any) -> None:
+        """Draw a column of every controller, each thinner than the last so that none is hidden."""
+        names = self.logging(column)
+        for name, width in zip(names, np.linspace(1.0, 1.9, len(names))[::-1], strict=True):
+            self.trace(axes, name, column, per, linewidth=width, **style)
+
     def conditions(self, axes: Axes) -> None:
         """Draw the available power and the reference."""
         available, reference = (self.own[name] / self.watts for name in ("available", "reference"))
@@ -102,12 +108,10 @@ def overshoot(survey: Survey, event: Event) -> Picture:
     panels = [(zoom.power_label, 2.0), *((text, 0.9) for text in inner.values())]
     power, *others = zoom.lay_out(panels, 2 + len(zoom.blocks))
     zoom.conditions(power)
-    for name in zoom.blocks:
-        zoom.trace(power, name, "ppv", zoom.watts)
+    zoom.overlay(power, "ppv", zoom.watts)
     zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
     for axes, column in zip(others, inner, strict=True):
-        for name in zoom.logging(column):
-            zoom.trace(axes, name, column, **_HELD)
+        zoom.overlay(axes, column, **_HELD)
     peaks = ", ".join(
         f"{printable(name)} {max(0, np.max(b['ppv'] - b['reference'])) / zoom.watts:.1f}"
         for name, b in zoom.blocks.items()
@@ -140,15 +144,16 @@ def tracking(survey: Survey, event: Event) -> Picture:
     estimating = zoom.logging("available_estimate")
     entries = 2 + len(zoom.blocks) + bool(estimating)
     plots = zoom.lay_out([(zoom.power_label, 1.25)] * len(zoom.blocks), entries)
-    for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
+    for axes, name in zip(plots, zoom.blocks, strict=True):
         zoom.conditions(axes)
         zoom.trace(axes, name, "ppv", zoom.watts)
         cv.tag(axes, cv.label(name))
+    cv.same_scale(plots)  # first, so that a wild estimate leaves the rest readable
+    for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
         if name in estimating:
             dotted = {"color": zoom.colours[name], "linewidth": 0.9, "dashes": (1, 1.2)}
             estimate = block["available_estimate"] / zoom.watts
             zoom.line(axes, block, estimate, "estimate of available", **dotted)
-    cv.same_scale(plots)
     return zoom.canvas.picture(
         "The array's power in the two minutes of curtailment in which its target moves most. The "
         "target is the reference, or the available power where that is less."
@@ -158,18 +163,19 @@ def tracking(survey: Survey, event: Event) -> Picture:
 def step(survey: Survey, event: Event) -> Picture:
     """Draw the response to a step of the reference."""
     zoom = _Zoom(survey, event)
-    (power,) = zoom.lay_out([(zoom.power_label, 2.0)], 3 + len(zoom.blocks))
+    panels = [(zoom.power_label, 1.7), (f"Error ({zoom.unit})", 1.0)]
+    power, error = zoom.lay_out(panels, 3 + len(zoom.blocks))
     zoom.conditions(power)
-    target = np.minimum(zoom.own["reference"], zoom.own["available"]) / zoom.watts
-    band = BAND * event.run.scoring.rated_power / zoom.watts
-    time = power.lines[0].get_xdata()
-    area = power.fill_between(time, target - band, target + band, color="#dddddd", linewidth=0)
-    zoom.canvas.name("settling band", area)
-    for name in zoom.blocks:
-        zoom.trace(power, name, "ppv", zoom.watts)
+    zoom.overlay(power, "ppv", zoom.watts)
     zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
+    for block in zoom.blocks.values():
+        block["error"] = block["ppv"] - np.minimum(block["reference"], block["available"])
+    zoom.overlay(error, "error", zoom.watts)
+    band = BAND * event.run.scoring.rated_power / zoom.watts
+    zoom.canvas.name("settling band", error.axhspan(-band, band, color="#00000018", linewidth=0))
+    error.set_ylim(-5 * band, 5 * band)
     return zoom.canvas.picture(
-        f"The largest step of the reference, with a band of {BAND:.0%} of rating."
+        f"The largest step of the reference, and the error near the band of {BAND:.0%} of rating."
     )
 
 
