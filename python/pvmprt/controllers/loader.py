@@ -103,7 +103,10 @@ def _check_methods(source: object, title: str) -> None:
     for method, arguments in _METHODS.items():
         wanted = f"{title} needs a method {method}(self, {', '.join(arguments)})"
         function = getattr(source, method, None)
-        if not callable(function) or function is getattr(Controller, method):
+        missing = function is None or function is getattr(Controller, method)
+        if missing and method == "reset":
+            continue  # a controller may need nothing of the plant
+        if missing or not callable(function):
             raise ScenarioError(wanted)
         if inspect.isfunction(inspect.getattr_static(source, method, None)):
             takes_self = inspect.isfunction(function) and isinstance(source, type)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import inf, sqrt
 from typing import ClassVar
 
-from pvmprt.controllers.estimator.curve import Curve
-from pvmprt.controllers.estimator.fit import COLDEST, HOTTEST, Fit
+from pvmprt.controllers.estimator.curve import COLDEST, HOTTEST, Curve
+from pvmprt.controllers.estimator.fit import Fit
 from pvmprt.controllers.estimator.observer import DARK, Observer
 from pvmprt.controllers.estimator.voltage import VoltageFilter
 from pvmprt.controllers.settings import CheckedSettings, count, number
@@ -64,19 +64,24 @@ class Estimator(CheckedSettings):
     def step(self, voltage: float, current: float, reference: float) -> float:
         """Return the next voltage reference (V), from volts, amperes and the reference (W)."""
         plant, curve, sensor = self._plant, self._curve, self._voltage
-        if current < 0.0:
+        if current < DARK:
             current = 0.0
         command = self._command or self._start(voltage, current, reference)
 
         voltage = sensor.update(voltage, command)
         followed = -_OFF_COMMAND < sensor.offset < _OFF_COMMAND
         probe = self._probe_change if followed else None
+        self._observer.idle = reference <= 0.0
         self._observer.update(voltage, current, sensor.variance, sensor.noise, probe, self._stepped)
 
         trend = self._observer.trend
-        photocurrent = max(trend.level + self.lead * trend.rate, 0.5 * trend.level, DARK)
+        photocurrent = trend.level + self.lead * trend.rate
+        if photocurrent < 0.5 * trend.level or photocurrent < DARK:
+            photocurrent = max(0.5 * trend.level, DARK)
         # With no current there is nothing to see, so draw a little even at zero reference.
-        power = max(self._look_ahead(reference), self.idle_share * photocurrent * voltage)
+        power, idle_power = self._look_ahead(reference), self.idle_share * photocurrent * voltage
+        if power < idle_power:
+            power = idle_power
         target, diode, self.available_estimate = curve.operating_point(photocurrent, power)
         if target < plant.min_voltage:
             target = plant.min_voltage
@@ -109,8 +114,10 @@ class Estimator(CheckedSettings):
         """Carry on the smaller of the reference's last two changes: a ramp, but not a step."""
         change, before = reference - self._reference, self._reference_change
         available = self.available_estimate
-        reachable_change = min(reference, available) - min(self._reference, available)
-        self._stepped = abs(reachable_change) > _STEP * available
+        least_step = _STEP * available  # a jump that stays above the available power is none
+        self._stepped = abs(change) > least_step and (
+            min(reference, self._reference) < available - least_step
+        )
         self._reference, self._reference_change = reference, change
         if change * before <= 0.0:
             return reference

@@ -9,10 +9,12 @@ from math import exp, log, sqrt
 
 from pvmprt.nameplate import Nameplate
 
+COLDEST, HOTTEST = -50.0, 100.0  # C
 _STANDARD_TEMPERATURE = 298.15  # K
 # Silicon's band gap over Boltzmann's constant (K), carried linearly to 0 K as in the CEC model.
 _BAND_GAP = 1.121 * (1.0 + 0.0002677 * _STANDARD_TEMPERATURE) / 8.617333e-5
 _MAX_EXPONENT = 30.0  # keeps a voltage far beyond open circuit from overflowing
+_ITERATIONS = range(20)  # at most; one or two is usual
 
 
 class Curve:
@@ -30,7 +32,9 @@ class Curve:
         self.set_temperature(temperature)
 
     def set_temperature(self, temperature: float) -> None:
-        """Move the curve to a cell temperature in C."""
+        """Move the curve to a cell temperature in C, or as near as its range allows."""
+        if not COLDEST < temperature < HOTTEST:
+            temperature = min(max(temperature, COLDEST), HOTTEST)
         kelvin = temperature + 273.15
         self.temperature = temperature
         self.ideality = self._ideality_per_kelvin * kelvin  # a, V
@@ -66,14 +70,16 @@ class Curve:
         shunt, log_saturation = self._shunt * photocurrent, self._log_saturation
 
         # dP/dV = 0 as a fixed point in I_d. It contracts tenfold, and starts from the last one.
-        for _ in range(20):
+        for _ in _ITERATIONS:
             diode = self._mpp_share * photocurrent
             junction = ideality * (log(diode) - log_saturation)
             current = photocurrent - diode - shunt * junction
             voltage = junction - resistance * current
             knee = voltage - resistance * current
             share = ideality * (current / (knee if knee > ideality else ideality) - shunt)
-            share = min(max(share / photocurrent, 1e-3), 0.5)
+            share /= photocurrent
+            if not 1e-3 < share < 0.5:  # only in the dark
+                share = min(max(share, 1e-3), 0.5)
             change, self._mpp_share = share / self._mpp_share - 1.0, share
             if -0.01 < change < 0.01:
                 break
@@ -86,7 +92,7 @@ class Curve:
         # Newton's method on P(I_d), which is concave, from the root of an ideal diode's curve.
         depth = (available - power) / (voltage * diode)
         diode *= 1.0 + depth + log(1.0 + depth + sqrt(2.0 * depth))
-        for _ in range(20):
+        for _ in _ITERATIONS:
             junction = ideality * (log(diode) - log_saturation)
             current = photocurrent - diode - shunt * junction
             voltage = junction - resistance * current
@@ -98,5 +104,5 @@ class Curve:
             change = (power - voltage * current) / power_slope
             if -0.01 * diode < change < 0.01 * diode:
                 return voltage + voltage_slope * change, diode + change, available
-            diode = max(diode + change, 0.5 * diode)
+            diode += change if change > -0.5 * diode else -0.5 * diode
         return voltage, diode, available

@@ -48,7 +48,8 @@ class Trend:
         rest, rate_gain = noise / expected, self._covariance / expected
         self.level += (1.0 - rest) * surprise
         self.rate += rate_gain * surprise
-        self._rate_variance -= rate_gain * self._covariance
+        rate_variance = self._rate_variance - rate_gain * self._covariance
+        self._rate_variance = rate_variance if rate_variance > 0.0 else 0.0  # against rounding
         self.variance *= rest
         self._covariance *= rest
         self.move_rate += rate_gain * self._move
