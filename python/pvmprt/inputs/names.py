@@ -10,7 +10,8 @@ _STATISTIC = (
     r"|\btype\b|count|\bp? ?[19]0$"
 )
 _TEMPERATURE = (
-    r"temp(?!s\b|o\b)|\bt ?(amb|air|a\b|cell|mod|array|pv|2 m)|air ?t\b|bulb|温度|气温|темпер"
+    r"temp(?!s\b|o\b)|\bt ?(amb|air|a\b|cell|mod|array|pv|2 m)|air ?t\b|bulb"
+    r"|温度|气温|темпер"
 )
 _WIND = r"wind(?!ow)|\bws\b|wspd|\bwvel|\bvento?\b|viento|风速"
 _SUN = (
@@ -115,7 +116,7 @@ _TIME_PARTS = {
 }
 _TIME = (
     r"^(t|dt|ts|tt)( (in )?(s|sec|ms|min|h|hr))?$|\b(local|obs)?time\b|time ?stamp"
-    r"|^time|\bdate|elapsed|epoch|unix|posix|^(utc|gmt)$|period (end|start)|zeit|datum|\btemps\b"
+    r"|^time|hhmmss|\bdate|elapsed|epoch|unix|posix|^(utc|gmt)$|period (end|start)|zeit|datum|\btemps\b"
     r"|\btempo\b|tiempo|fecha|tijd|^(seconds|minutes|hours) (since|from|of)|时间|時刻|время"
 )
 

@@ -45,7 +45,7 @@ def read_signal(
     if len(times) < 2:
         raise request.error(f"{quoted(samples.name)} has one sample; a series needs at least two")
     on_change = is_nrcan(table.columns)
-    gaps = sampling.find_gaps(times, numbers, timeline.first_day, on_change, request)
+    gaps = sampling.find_gaps(times, numbers, timeline, on_change, request)
     measured = len(times)
     if on_change:
         times, numbers = sampling.hold_until_change(times, numbers)
@@ -86,7 +86,7 @@ def _clean(samples: Samples, timeline: Timeline, request: Request) -> tuple[np.n
             f"{quoted(samples.name)} holds no values: its {counted(len(total), 'cell')} are all "
             "empty or marked as missing"
         )
-    period = usual_step(timeline.times)
+    period = usual_step(np.sort(timeline.times))
     total = values.convert(total[valid], samples.unit, period, samples.name, request)
     sensible = values.within_range(total, timeline.rows[valid], samples.name, samples.rows, request)
     return timeline.times[valid][sensible], values.clip(total[sensible], request)

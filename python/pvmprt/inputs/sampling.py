@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pvmprt.inputs.request import Request, counted
 from pvmprt.inputs.signal import Quantity
 from pvmprt.inputs.timing.clock import DAY, HOUR, spell_span, spell_time, usual_step
+from pvmprt.inputs.timing.timeline import Timeline
 
 Floats = NDArray[np.float64]
 
@@ -54,9 +55,10 @@ def put_in_order(
         or (sizes[differ] >= 10).any()
     ):
         raise request.error(
-            f"{counted(differ.sum(), 'time')} come more than once with different values, first "
+            f"{counted(differ.sum(), 'timestamp')} found more than once with different values, first "
             f"{first}. It may hold several series, or a 12-hour clock with no AM and PM. If the "
-            f"times have lost their seconds, give the {request.option('period', 'SECONDS')}"
+            f"times have lost their seconds, give the {request.option('period', 'SECONDS')}; if "
+            f"the time of day is elsewhere, set {request.option('time_column', 'NAME')}"
         )
     rule = f"; the {differ.sum()} whose values differ were averaged" if differ.any() else ""
     merged = counted(len(times) - len(starts), "row")
@@ -86,11 +88,14 @@ def spread_repeats(times: Floats, period: float, request: Request) -> Floats:
 
 
 def find_gaps(
-    times: Floats, values: Floats, first_day: date | None, on_change: bool, request: Request
+    times: Floats, values: Floats, timeline: Timeline, on_change: bool, request: Request
 ) -> tuple[tuple[float, float], ...]:
-    """Warn of every hole in the samples, and return those that are too long to bridge."""
-    steps = np.diff(times)
-    step = _HEARTBEAT if on_change else usual_step(times)
+    """Warn of every hole in the samples, and return those that are too long to bridge.
+
+    The usual step is that of the timeline, which still has the rows whose value is missing.
+    """
+    steps, first_day = np.diff(times), timeline.first_day
+    step = _HEARTBEAT if on_change else usual_step(np.sort(timeline.times)) or _STEP_EDGE
     if request.quantity == "irradiance" and step > 6 * HOUR:
         raise request.error(
             f"the samples are {spell_span(step)} apart, which cannot show the course of a day"

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from pvmprt.inputs import names
-from pvmprt.inputs.numbers import unit_in_cells
+from pvmprt.inputs.numerals import unit_in_cells
 from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.signal import Quantity
 from pvmprt.inputs.table import Column

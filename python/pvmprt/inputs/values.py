@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pvmprt.inputs.cells import MISSING
-from pvmprt.inputs.numbers import read_numbers
+from pvmprt.inputs.numerals import read_numbers
 from pvmprt.inputs.request import Request, counted, listed, quoted
 from pvmprt.inputs.signal import Quantity
 from pvmprt.inputs.table import Column, Rows, Table

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pvmprt.inputs import names
 from pvmprt.inputs.columns import find_column, matching
-from pvmprt.inputs.numbers import parse_numbers, read_numbers
+from pvmprt.inputs.numerals import parse_numbers, read_numbers
 from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.spellings import ZONES
 from pvmprt.inputs.table import Column, Rows, Table

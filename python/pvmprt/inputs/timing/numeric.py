@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.inputs import names
-from pvmprt.inputs.numbers import unit_in_cells
+from pvmprt.inputs.numerals import unit_in_cells
 from pvmprt.inputs.table import Column
 from pvmprt.inputs.timing.clock import DAY, HOUR, Clock, usual_step
 from pvmprt.inputs.timing.stamps import days_since_epoch

@@ -110,6 +110,9 @@ def _join_typical_year(wall: Floats, request: Request) -> Floats:
     if not (is_whole_years & starts_month & (excess % DAY == 0)).all():
         return wall
     shifts = np.zeros(len(wall))
+    for row in np.flatnonzero(steps == DAY + usual_step(wall)):
+        skips_leap_day = _date(wall[row] + DAY).strftime("%m-%d") == "02-29"
+        shifts[row + 1] = DAY * skips_leap_day
     shifts[jumps + 1] = excess
     wall = wall - np.cumsum(shifts)
     first = _date(wall[0])
