@@ -34,6 +34,7 @@ PVMPRT = (sys.executable, "-m", "pvmprt")
 OPENMODELICA = {"fixed": "OpenModelica FMU, 100 us", "cvode": "OpenModelica FMU, CVODE"}
 
 Window = tuple[float, float]  # start and stop, s since midnight
+Stretches = tuple[int, float]
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,17 @@ class Sizes:
     """How much is measured. Lengths are in simulated seconds."""
 
     day: float = DAY
-    stretches: int = 4  # spread evenly over the 12 h, where a whole day is not run
-    replay: float = 15.0  # of each stretch, for the cost of a step
-    fixed: float = 5.0  # of each stretch, for a run with OpenModelica's 100 us FMU
-    cvode: float = 300.0  # and with its CVODE FMU
-    motulator: float = 1.0
+    # Where a whole day is not run: so many stretches of this length, spread evenly over the 12 h.
+    replay: Stretches = (12, 5.0)  # for the cost of a step
+    fixed: Stretches = (4, 5.0)  # for a run with OpenModelica's 100 us FMU
+    cvode: Stretches = (4, 300.0)  # and with its CVODE FMU
+    motulator: float = 0.4
     rounds: int = 30  # of each short measurement
     patience: float = 5.0  # s of CPU time, after which a slow contender is repeated no more
 
 
 QUICK = Sizes(
-    day=600, stretches=2, replay=5, fixed=1, cvode=20, motulator=0.2, rounds=5, patience=1
+    day=600, replay=(2, 5), fixed=(1, 2), cvode=(1, 30), motulator=0.2, rounds=5, patience=1
 )
 
 
@@ -122,15 +123,15 @@ class Bench:
         path.write_text(tomli_w.dumps(settings), "utf-8")
         return path
 
-    def stretches(self, length: float) -> list[Window]:
-        count = self.sizes.stretches
+    @staticmethod
+    def stretches(count: int, length: float) -> list[Window]:
         starts = (NOON + DAY * ((k + 0.5) / count - 0.5) for k in range(count))
         return [(start, start + length) for start in starts]
 
     @cached_property
     def recordings(self) -> list[Recording]:
         """The FMU's inputs in a real run of mprt, on each stretch of the first day."""
-        scenario = self.scenario(windows=self.stretches(self.sizes.replay))
+        scenario = self.scenario(windows=self.stretches(*self.sizes.replay))
         results = pvmprt.run(scenario, controllers=["mprt"], jobs=1, progress=False)
         recordings = []
         for case in prepare(load_scenario(scenario)):

@@ -2,6 +2,7 @@
 
 import json
 import time
+import warnings
 from collections.abc import Callable
 from importlib.metadata import version
 from operator import attrgetter
@@ -9,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pvmprt.errors import SimulationError
 from speed_parts.bench import Bench
 from speed_parts.markdown import Section, table
 from speed_parts.native import Recording, Table, default_parameters
@@ -31,10 +31,17 @@ def run_pvder(bench: Bench, recording: Recording) -> Outcome:
     from pvder.simulation_events import SimulationEvents
 
     design = templates.DER_design_template["SolarPVDERThreePhaseBalanced"]
+    times = recording.period * np.arange(len(recording.inputs))
+    suns = np.clip(recording.inputs[:, 0] / 10, 25, 100)  # %, within the range that it takes
     settings = bench.new_folder() / "pvder.json"
     specs = {"model_type": design["basic_specs"]["model_type"]}
-    settings.write_text(json.dumps({"plant": {**design, "basic_specs": specs}}))
+    options = {**design["basic_options"], "Sinsol": suns[0]}
+    settings.write_text(
+        json.dumps({"plant": {**design, "basic_specs": specs, "basic_options": options}})
+    )
     events = SimulationEvents(verbosity="ERROR")
+    for row in range(0, len(times), round(1 / recording.period)):
+        events.add_solar_event(times[row], suns[row])
     grid = Grid(events=events)
     plant = DERModel(
         events,
@@ -45,18 +52,18 @@ def run_pvder(bench: Bench, recording: Recording) -> Outcome:
         steadyStateInitialization=True,
         verbosity="ERROR",
     ).DER_model
-    times = recording.period * np.arange(len(recording.inputs))
     volts = design["inverter_ratings"]["Vdcrated"] + recording.inputs[:, 2] - recording.inputs[0, 2]
-    for row in np.flatnonzero(np.diff(volts)) + 1:
+    volts = volts.clip(plant.Vdcmpp_min, plant.Vdcmpp_max)
+    plant.Vdc_ref_list = []  # which all instances would otherwise share
+    for row in (np.flatnonzero(np.diff(volts)) + 1).tolist():
         plant.add_Vdc_ref(float(times[row]), float(volts[row]))
-    second = round(1 / recording.period)
-    for row in range(second, len(times), second):  # it takes steps, from 25 to 100% of full sun
-        events.add_solar_event(times[row], np.clip(recording.inputs[row, 0] / 10, 25, 100))
     simulation = DynamicSimulation(
         plant, events, grid, recording.duration, False, False, jacFlag=True, verbosity="ERROR"
     )
     start = time.thread_time()
-    simulation.run_simulation()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Integration successful")
+        simulation.run_simulation()
     seconds = time.thread_time() - start
     error = _error(recording, volts, simulation.t, simulation.Vdc_t * plant.Vdcbase)
     return Outcome(recording.duration, seconds, error)
@@ -106,7 +113,7 @@ PEERS: dict[str, tuple[Callable[[Bench, Recording], Outcome], str]] = {
         "its own 50 kVA balanced three-phase plant in dynamic phasors, with 11 states, an explicit "
         "array equation and other gains. LSODA takes variable steps, with the analytic Jacobian. "
         "It gets the same voltage steps about its own 550 V, and the irradiance as a step each "
-        "second, within its range of 25 to 100%. All are known in advance, so its solver is never "
+        "second, both within its ranges. All are known in advance, so its solver is never "
         "stopped for a controller.",
     ),
     "motulator": (
@@ -120,7 +127,8 @@ PEERS: dict[str, tuple[Callable[[Bench, Recording], Outcome], str]] = {
 
 
 def measure(bench: Bench) -> Section:
-    recording = bench.recordings[len(bench.recordings) // 2]
+    by_travel = sorted(bench.recordings, key=lambda r: np.abs(np.diff(r.inputs[:, 2])).sum())
+    recording = by_travel[len(by_travel) // 2]
     ours = min(bench.native.fmu(recording, bench.embedded).seconds for _ in range(5))
     speed = recording.duration / ours
     rows: list[list[str | float]] = [["Embedded FMU", recording.duration, speed, 1]]
@@ -131,14 +139,21 @@ def measure(bench: Bench) -> Section:
         except ImportError as error:
             notes.append(f"- **{name}**: skipped: {error}. Install the extra `benchmark`.")
             continue
+        except ValueError as error:  # as pvder's solver does on a steep fall of the voltage
+            notes.append(f"- **{name}**: failed: {str(error).splitlines()[0]}")
+            continue
         if not best.error < TOLERANCE:  # the time of a run that went wrong says nothing
-            raise SimulationError(f"{name}'s dc link is {best.error:.0%} off its reference")
+            notes.append(
+                f"- **{name}**: failed: its dc link is {best.error:.0%} off the reference."
+            )
+            continue
         theirs = best.simulated / best.seconds
         rows.append([f"{name} {version(name)}", best.simulated, theirs, speed / theirs])
         notes.append(f"- **{name}** runs {difference}")
     header = ["", "Simulated, s", "Times real time", "Cost over the embedded FMU's"]
     caution = (
-        "CPU time of the simulation alone, on one stretch of the recorded inputs. The models "
-        "differ, so the ratios compare tools on a like task, and not solvers on one problem."
+        "CPU time of the simulation alone, on the recorded stretch with the median voltage travel. "
+        "The models differ, so the ratios compare tools on a like task, and not solvers on one "
+        "problem."
     )
     return Section("Peers", [table(header, rows), caution, "\n".join(notes)])

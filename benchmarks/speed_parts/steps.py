@@ -3,8 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from fmpy.fmi1 import FMICallException
-
 from pvmprt.errors import SimulationError
 from speed_parts.bench import OPENMODELICA, Bench, Sizes
 from speed_parts.markdown import Section, Target, table
@@ -61,7 +59,7 @@ def measure(bench: Bench) -> Section:
         try:
             native.fmu(Recording(recordings[0].inputs[:2], recordings[0].period), fmu)
             contenders[name] = partial(native.fmu, fmu=fmu)
-        except (SimulationError, FMICallException) as error:
+        except Exception as error:  # FMPy raises the base class
             absent.append(f"{name}: failed: {error}.")
 
     best = race(contenders, recordings, bench.sizes)

@@ -59,21 +59,22 @@ def extrapolate(day: Run, sample: Run) -> float:
 
 
 def measure(bench: Bench) -> Section:
-    scenario = bench.scenario()
-    plain, timed = bench.run(scenario), bench.run(scenario, time_fmu=True)
+    timed = bench.run(bench.scenario(), time_fmu=True)
     phases, wall, simulated = split(timed), timed.usage.wall, timed.seconds["simulated"]
     outside = 100 * (1 - phases["FMU"] / wall)
     rows = [(name, s, f"{100 * s / wall:.1f}%") for name, s in {**phases, "All": wall}.items()]
     paragraphs = [
         f"`pvmprt run` of {bench.day_name()} with {', '.join(METHODS)} and one job took "
-        f"**{number(plain.usage.wall)} s** ({number(plain.usage.cpu)} s of CPU time), which is "
-        f"{number(simulated / plain.usage.wall)} times real time. Its peak memory was "
-        f"{number(plain.usage.memory / 1e6)} MB. A second run, with stopwatches, divides so:",
+        f"**{number(wall)} s** ({number(timed.usage.cpu)} s of CPU time), which is "
+        f"{number(simulated / wall)} times real time. Its peak memory was "
+        f"{number(timed.usage.memory / 1e6)} MB.",
         table(["Phase", "Wall time, s", "Share"], rows),
         "The FMU's time is read in C, around its `fmi2DoStep` and `fmi2GetReal` in that very run: "
-        f"{number(1e9 * STEP * phases['FMU'] / simulated)} ns an internal step. The controllers "
-        "are timed alone, on the run's records. The master is the rest of the loop, with its calls "
-        "through ctypes. An import counts as one wherever it happens.",
+        f"{number(1e9 * STEP * phases['FMU'] / simulated)} ns an internal step. That takes four "
+        "readings of the clock for each communication step; the other stopwatches work by the "
+        "simulated hour. The controllers are timed alone, on the run's records. The master is the "
+        "rest of the loop, with its calls through ctypes. A library that is loaded late still "
+        "counts among the imports.",
     ]
     comparison, targets = _against_openmodelica(bench, timed)
     share = Target("Share of a day's run outside the FMU", "at most", 25, outside, "%")
@@ -84,7 +85,8 @@ def _against_openmodelica(bench: Bench, day: Run) -> tuple[list[str], list[Targe
     rows: list[list[str | float]] = [["Embedded FMU", day.usage.wall, 1, "measured whole"]]
     absent, targets = [], []
     for solver, name in OPENMODELICA.items():
-        ratio, windows = None, bench.stretches(length := getattr(bench.sizes, solver))
+        count, length = getattr(bench.sizes, solver)
+        ratio, windows = None, bench.stretches(count, length)
         if isinstance(fmu := bench.openmodelica(solver), str):
             absent.append(f"{name}: skipped, as {fmu}.")
         else:
@@ -95,7 +97,7 @@ def _against_openmodelica(bench: Bench, day: Run) -> tuple[list[str], list[Targe
             else:
                 seconds = extrapolate(day, sample)
                 ratio = seconds / day.usage.wall
-                basis = f"extrapolated from {len(windows)} stretches of {length:g} s"
+                basis = f"extrapolated from {count} stretches of {length:g} s"
                 rows.append([name, seconds, ratio, basis])
         title = f"A day's run with the {name}, over the embedded FMU's"
         targets.append(Target(title, *_SPEED_UPS[solver], ratio))

@@ -14,6 +14,6 @@ def bench(fmu_path):
     from speed_parts.bench import QUICK, Bench
 
     with ExitStack() as stack:
-        bench = Bench(replace(QUICK, day=60, replay=3, motulator=0.3, rounds=2), stack)
+        bench = Bench(replace(QUICK, day=60, replay=(2, 3), rounds=2), stack)
         bench.data_folder = None
         yield bench

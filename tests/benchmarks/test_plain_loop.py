@@ -59,7 +59,7 @@ def test_a_replay_that_fails_gives_no_time(bench):
 def test_the_recording_replays_the_real_run(bench):
     import pvmprt
 
-    scenario = bench.scenario(windows=bench.stretches(bench.sizes.replay)[:1])
+    scenario = bench.scenario(windows=bench.stretches(*bench.sizes.replay)[:1])
     series = pvmprt.run(scenario, controllers=["mprt"], jobs=1).series()
     replay = bench.native.fmu(bench.recordings[0], bench.embedded)
     assert series["vdc_ref"].nunique() > 3
