@@ -1,7 +1,6 @@
 """``pvmprt run``."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from pvmprt.cli.study_options import add_study_options, overrides
@@ -44,9 +43,6 @@ def execute(args: argparse.Namespace) -> int:
         jobs=args.jobs,
         realtime=args.realtime,
     )
-    warnings = (text for case in results.record["cases"] for text in case["warnings"])
-    for text in (*dict.fromkeys(warnings), *results.notes):
-        print(f"pvmprt: warning: {text}", file=sys.stderr)
     print(f"FMU made by {results.record['fmu']['compiler']}\n\n{results.table()}\n")
     if args.realtime:
         for row in results.metrics.itertuples():

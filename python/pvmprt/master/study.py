@@ -1,6 +1,7 @@
 """A study: every case of a scenario with every controller."""
 
 import importlib.metadata
+import logging
 import platform
 import sys
 from collections import Counter
@@ -26,6 +27,7 @@ from pvmprt.scenario import Scenario, load_scenario, prepare
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 ControllerSource = str | type | Controller
 
+_LOG = logging.getLogger("pvmprt")
 _PACKAGES = ("fmpy", "numpy", "pandas", "pvlib", "scipy")
 
 
@@ -70,6 +72,8 @@ def run(
     with ExitStack() as stack:
         cases = prepare(study)
         check_settings(cases, specs)
+        for text in dict.fromkeys(text for case in cases for text in case.warnings):
+            _LOG.warning("pvmprt: warning: %s", text)
         plant = stack.enter_context(open_fmu(Path(fmu) if fmu else cached_fmu()))
         output = Output(None if out is None else Path(out))
         stack.callback(output.discard)
@@ -105,6 +109,8 @@ def run(
             kept = finish([*failures, "The study was interrupted."], report=False).folder
             raise KeyboardInterrupt(f"{finished} of {len(runs)} runs are kept in {kept}") from None
         results = finish(failures, report=out is not None and finished > 0)
+    for note in results.notes:
+        _LOG.warning("pvmprt: warning: %s", note)
     if failures:
         where = "this error's results" if out is None else results.folder
         summary = f"{len(failures)} of {len(runs)} runs failed. What had finished is in {where}"

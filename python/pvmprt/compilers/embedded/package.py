@@ -1,14 +1,11 @@
 """Puts a compiled model, the runtime, their binaries and their description into an FMU."""
 
 import hashlib
-import io
-import os
 import uuid
-import zipfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
+from pvmprt.compilers.archive import write_archive
 from pvmprt.compilers.datasheet import documentation_page
 from pvmprt.compilers.embedded.compiled import CompiledModel
 from pvmprt.compilers.embedded.description import (
@@ -49,7 +46,7 @@ def write_fmu(
         **{f"sources/{name}": content for name, content in sources.items()},
         **{f"binaries/{name}": content for name, content in binaries.items()},
     }
-    _replace(path, _archive(files))
+    write_archive(path, files)
 
 
 def _check_variables(model: CompiledModel) -> None:
@@ -82,30 +79,3 @@ def _runtime(fmi: int) -> dict[str, bytes]:
 def _fingerprint(files: Mapping[str, bytes]) -> str:
     digest = hashlib.sha256(repr(sorted(files.items())).encode()).digest()
     return f"{{{uuid.UUID(bytes=digest[:16])}}}"
-
-
-def _archive(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in sorted(files.items()):
-            entry = zipfile.ZipInfo(name)  # dated 1980
-            entry.create_system = 3  # Unix, so that the permissions mean the same from any host
-            entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
-
-
-def _replace(path: Path, content: bytes) -> None:
-    partial = path.parent / f".{uuid.uuid4().hex}.partial"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise BuildError(f"Could not write {path}: {error.strerror}.") from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()

@@ -15,8 +15,12 @@ from pathlib import Path
 
 from pvmprt.errors import BuildError
 
-# Nothing here lets the compiler reorder or fuse arithmetic, or tie the code to this processor.
-_FLAGS = ("-std=gnu99", "-O2", "-fno-math-errno", "-ffp-contract=off", "-fvisibility=hidden")
+# Nothing here lets the compiler reorder arithmetic, or ties the code to this processor. Packing
+# pairs of scalars into vectors costs the Euler step more than it saves.
+_FLAGS = (
+    *("-std=gnu99", "-O2", "-fno-math-errno", "-ffp-contract=fast"),
+    *("-fno-tree-slp-vectorize", "-fvisibility=hidden"),
+)
 _ZIG_SYSTEMS = {"linux": "linux-gnu.2.17", "windows": "windows-gnu", "darwin": "macos.11.0"}
 _SUFFIXES = {"windows": ".dll", "darwin": ".dylib"}
 _FMI2_SYSTEMS = {"windows": "win"}
