@@ -1,12 +1,15 @@
 """The co-simulation loop, seen through pvmprt.run."""
 
+import gc
 import io
 import zipfile
 from dataclasses import replace
 
+import fmpy
 import numpy as np
 import pandas as pd
 import pytest
+from fmpy.fmi1 import FMICallException
 
 import pvmprt
 from pvmprt.controllers import Mprt
@@ -110,6 +113,14 @@ def test_drives_openmodelicas_fmus(openmodelica_fmu, solver):
     theirs = pvmprt.run(study, controllers=[Spy], fmu=openmodelica_fmu(solver), jobs=1)
     assert "OpenModelica" in theirs.record["fmu"]["compiler"]
     np.testing.assert_allclose(theirs.series().ppv, series(study, Spy).ppv, atol=500)
+
+
+def test_fmpy_still_logs_after_a_study(fmu_path, capsys):
+    series(scenario(1))
+    gc.collect()
+    with pytest.raises(FMICallException):
+        fmpy.simulate_fmu(fmu_path, start_values={"cellTemperature": 25})
+    assert "cellTemperature = 25 K" in capsys.readouterr().out
 
 
 def test_the_pacer_waits_and_counts_overruns():

@@ -3,20 +3,54 @@
 import ctypes
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir
 from ctypes import byref, c_bool, c_double, c_int, c_size_t, c_uint, c_void_p
 from functools import partial
 from typing import Any, Self
 
-from fmpy.fmi1 import FMICallException
-from fmpy.simulation import instantiate_fmu
+from fmpy import fmi2, fmi3
+from fmpy.fmi1 import FMICallException, printLogMessage
+from fmpy.logging import addLoggerProxy
 
 from pvmprt.errors import SimulationError
 from pvmprt.master.fmu import INPUTS, OUTPUTS, Fmu
 
 WARNING = 1  # the worst FMI status after which a run goes on
 _LOADING = threading.Lock()  # FMPy changes the working folder while it loads a binary
+_running = threading.local()  # .messages collects the log of this thread's instance
+
+
+def _log(*arguments: Any) -> None:
+    """Keep the last warnings and errors. The arguments end alike in FMI 2 and FMI 3."""
+    status, _category, message = arguments[-3:]
+    messages = getattr(_running, "messages", None)
+    if messages is None and len(arguments) == 5:  # an FMU that the user runs with FMPy
+        printLogMessage(*arguments)
+    elif messages is not None and status >= WARNING and message:
+        messages.append(message.decode(errors="replace").strip())
+
+
+# FMPy formats the FMI 2 messages of the whole process through one proxy, which goes on calling the
+# last logger that it was given. So this one must never be freed.
+_FMI2_LOGGER = fmi2.fmi2CallbackLoggerTYPE(_log)
+
+
+def _instantiate(fmu: Fmu) -> Any:
+    identifier = fmu.description.coSimulation.modelIdentifier
+    with _LOADING, chdir(os.curdir):
+        slave = (fmi3.FMU3Slave if fmu.is_fmi3 else fmi2.FMU2Slave)(
+            guid=fmu.description.guid, modelIdentifier=identifier, unzipDirectory=str(fmu.folder)
+        )
+    if fmu.is_fmi3:
+        slave.instantiate(logMessage=_log)
+    else:
+        callbacks = fmi2.fmi2CallbackFunctions.from_buffer_copy(fmi2.defaultCallbacks)
+        callbacks.logger = _FMI2_LOGGER
+        addLoggerProxy(byref(callbacks))
+        slave.instantiate(callbacks=callbacks)
+    return slave
 
 
 class Instance:
@@ -31,19 +65,17 @@ class Instance:
     def __init__(
         self, fmu: Fmu, parameters: Mapping[str, float], inputs: Sequence[float], step: float
     ) -> None:
-        self._messages: list[str] = []
-        self._logger = self._log  # FMPy's callback must not outlive it
+        self._messages: deque[str] = deque(maxlen=3)
         self.inputs, self.slope, self.outputs = c_void_p(), c_void_p(), c_void_p()
         self.time = c_double()
         self.ramps = not fmu.is_fmi3 and bool(fmu.description.coSimulation.canInterpolateInputs)
         parameter_references = fmu.references(parameters, "parameter")
         input_references = fmu.references(INPUTS, "input")
+        _running.messages = self._messages
         try:
-            with _LOADING, chdir(os.curdir):
-                self._slave = slave = instantiate_fmu(
-                    str(fmu.folder), fmu.description, "CoSimulation", logger=self._logger
-                )
+            self._slave = slave = _instantiate(fmu)
         except Exception as error:  # FMPy raises the base class
+            _running.messages = None
             raise SimulationError(f"Cannot load {fmu.path}: {error}{self.explanation()}") from None
         try:
             set_values = slave.setFloat64 if fmu.is_fmi3 else slave.setReal
@@ -54,7 +86,7 @@ class Instance:
             set_values(input_references, list(inputs))
             slave.exitInitializationMode()
         except FMICallException:
-            slave.freeInstance()
+            self.__exit__()
             raise SimulationError(f"The FMU could not start{self.explanation()}") from None
         self._bind(fmu, input_references, fmu.references(OUTPUTS, "output"), c_double(step))
 
@@ -82,11 +114,6 @@ class Instance:
                 "fmi2SetRealInputDerivatives", *vector(inputs[:1]), first_order, self.slope
             )
 
-    def _log(self, *arguments: Any) -> None:
-        status, _category, message = arguments[-3:]
-        if status >= WARNING and message:
-            self._messages = [*self._messages[-2:], message.decode(errors="replace").strip()]
-
     def explanation(self) -> str:
         """The FMU's last messages, to end a sentence with."""
         return f": {' '.join(self._messages)}" if self._messages else "."
@@ -96,3 +123,4 @@ class Instance:
 
     def __exit__(self, *_: object) -> None:
         self._slave.freeInstance()
+        _running.messages = None
