@@ -108,6 +108,7 @@ def test_the_study_days_are_prepared_from_the_public_files(public_data, rows_of)
         expected = signal["Signal_day"].ravel()[10800:32401]
         assert rows["regulation"][::20] == pytest.approx(expected, abs=1e-6)
         assert 600 < rows["irradiance"].max() < 1500
+        assert case.warnings == ()
 
 
 @pytest.mark.parametrize("name", ["overcast", "clear"])

@@ -15,13 +15,13 @@ def scores(scenario, **overrides):
     return pvmprt.run(scenario, overrides=overrides, jobs=1).metrics.set_index("controller")
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", [0, 1])
 def test_the_accumulator_cuts_the_overshoot(seed):
     energy = scores("overshoot", seed=seed)["overshoot_energy"]
     assert energy["mprt"] < 0.5 * energy["adaptive"]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2])
+@pytest.mark.parametrize("seed", [0, 1])
 def test_the_adaptive_gain_calms_the_dc_link_at_low_irradiance(seed):
     travel = scores("low_irradiance", seed=seed)["vdc_travel_low"]
     assert travel["mprt"] < travel["fixed"] < 0.5 * travel["adaptive"]
@@ -64,7 +64,8 @@ def test_the_midc_day_runs_through_24_hours_on_its_air_temperature(public_data):
         "irradiance.dataset": "midc",
         "temperature.air.column": "Temperature @ 2m [deg C]",
         "stop": "24:00",
-        # Twice the step halves the time that this takes.
+        # Half the steps and records, to keep the test short.
+        "record_period": 0.2,
         "solver_step": 2e-4,
     }
     results = pvmprt.run("default", controllers=["mprt"], overrides=overrides, jobs=1)

@@ -15,16 +15,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Scenario", "load_scenario", "parse_value", "prepare"]
 
-# Imported on first use, since a worker that unpickles a case needs none of them.
-_HOMES = {
-    "Scenario": "schema",
-    "load_scenario": "loading",
-    "parse_value": "loading",
-    "prepare": "preparation",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    """Import on first use, since a worker that unpickles a case needs none of these."""
+    if name in __all__:
+        home = {"Scenario": "schema", "prepare": "preparation"}.get(name, "loading")
+        return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,7 @@ BLOCK_ROWS = 36000
 
 # Evenly spaced in the logarithm, in which power over irradiance is nearly a straight line.
 TABLE_IRRADIANCES = np.geomspace(0.01, 3000.0, 512)  # W/m2
-TABLE_TEMPERATURE_STEP = 2.0  # K
+TABLE_TEMPERATURE_STEP = 1.0  # K
 _LOG_STEP = np.log(TABLE_IRRADIANCES[1] / TABLE_IRRADIANCES[0])
 
 

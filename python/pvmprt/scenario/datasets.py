@@ -23,8 +23,9 @@ class Dataset:
     commit: str  # owner/repository/commit
     path: str  # in that repository
     sha256: str
-    column: str | None
+    column: str
     credit: str
+    period: float | None = None  # s, where the file has no time
 
     @property
     def url(self) -> str:
@@ -98,6 +99,7 @@ DATASETS = {
             "721c4452f9bc3519c0c98e0f72ffdf49cd026c7305a974d016f0273e3d33d6c4",
             "Signal_day",
             "PJM RegD, 2020-07-16",
+            period=2.0,
         ),
         "day2": Dataset(
             "regulation/pjm_regd_2020-07-17_param.mat",
@@ -106,6 +108,7 @@ DATASETS = {
             "ee7b8438dc37c86f19116a6314d74a837eba70fddf888b2677c9538907d0e7ec",
             "Signal_day",
             "PJM RegD, 2020-07-17",
+            period=2.0,
         ),
         "day3": Dataset(
             "regulation/pjm_regd_2020-07-22_param_day_21.mat",
@@ -115,6 +118,7 @@ DATASETS = {
             "28f98c5e3af280beae511c465630f43013f6024bf43414ee6855d2b0c921b9db",
             "Signal_day",
             "PJM RegD, 2020-07-22",
+            period=2.0,
         ),
     },
 }

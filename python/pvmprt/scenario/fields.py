@@ -1,6 +1,5 @@
 """The kinds of value that a scenario's keys take."""
 
-import math
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -35,7 +34,9 @@ def _listed(value: Any) -> Any:
 
 
 def _time(value: Any) -> Any:
-    if not (isinstance(value, str) or is_number(value)) or not 0 <= to_seconds(value) < math.inf:
+    if isinstance(value, str):
+        to_seconds(value)
+    elif not (is_number(value) and 0 <= value < 1e12):
         raise ValueError(f'{value!r} is not a time: write "HH:MM", "HH:MM:SS" or seconds from 0')
     return value
 
@@ -47,7 +48,7 @@ def _pairs(rows: Any) -> Any:
         if not (isinstance(row, list) and len(row) == 2):
             raise ValueError(f"{row!r} is not a [time, value] pair")
         _time(row[0])
-        if not (is_number(row[1]) and math.isfinite(row[1])):
+        if not (is_number(row[1]) and abs(row[1]) < 1e300):
             raise ValueError(f"the value in {row!r} is not a finite number")
     for before, after in pairwise(rows):
         if isinstance(before[0], str) != isinstance(after[0], str):

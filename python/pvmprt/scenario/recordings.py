@@ -76,7 +76,8 @@ def read(key: str, table: Source, quantity: "Quantity", files: Mapping[Dataset, 
         file = files[dataset]
         source |= {"origin": Path(dataset.file).name, "credit": dataset.credit}
         if options.column is None and quantity in DATASETS:
-            options = replace(options, column=dataset.column)
+            period = options.period or dataset.period
+            options = replace(options, column=dataset.column, period=period)
     try:
         if isinstance(file, str | Path):
             signal, digest = _read_file(Path(file), quantity, options)
