@@ -1,11 +1,13 @@
 """Workbooks, Parquet, MAT, Series and providers' formats. All the data is synthetic."""
 
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
 import h5py
 import numpy as np
 import openpyxl
 import pandas as pd
+import pvlib
 import pytest
 from scipy.io import savemat
 
@@ -154,8 +156,8 @@ def test_surfrad_and_its_flags(read, refusal):
 
 def test_rows_that_pvlib_would_drop_are_read_all_the_same(read, warned):
     head = "Latitude (decimal degrees):\t45\nLongitude (decimal degrees):\t8\nElevation (m):\t9\n"
-    head += "Radiation database: synthetic\n\n\nSlope: 30 deg.\ntime,G(i),T2m\n"
-    rows = [f"20200601:{hour}10,{hour}0.0,20.0\n" for hour in (10, 11, 12)]
+    head += "Radiation database: synthetic\n\n\nSlope: 30 deg.\ntime,G(i),Int\n"
+    rows = [f"20200601:{hour}10,{hour}0.0,0.0\n" for hour in (10, 11, 12)]
     whole = read(head + "".join(rows) + "\n")
     broken = read(head + "".join(rows[:2]) + "\n" + rows[2] + "\n")
     assert whole.values.tolist() == broken.values.tolist() == [100, 110, 120]
@@ -170,11 +172,7 @@ def test_rows_that_pvlib_would_drop_are_read_all_the_same(read, warned):
     ],
 )
 def test_the_typical_years_that_come_with_pvlib(read, name, reader, columns):
-    import pathlib
-
-    import pvlib
-
-    path = pathlib.Path(pvlib.__file__).parent / "data" / name
+    path = Path(pvlib.__file__).parent / "data" / name
     frame = getattr(pvlib.iotools, reader)(path)[0]
     for quantity, column in columns.items():
         signal = read(path, quantity)

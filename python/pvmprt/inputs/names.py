@@ -6,8 +6,8 @@ import unicodedata
 from pvmprt.inputs.signal import Quantity
 
 _STATISTIC = (
-    r"flag|\bqc|quality|status|source|uncert|std|st ?dev|\bsd\b|sigma|\b(min|max)(imum)?\b|peak|error"
-    r"|\btype\b|count|\bp? ?[19]0$"
+    r"flag|\bqc|quality|status|source|uncert|std|st ?dev|\bsd\b|sigma|\b(min|max)(imum)?\b|peak"
+    r"|error|\btype\b|count|\bp? ?[19]0$"
 )
 _TEMPERATURE = (
     r"temp(?!s\b|o\b)|\bt ?(amb|air|a\b|cell|mod|array|pv|2 m)|air ?t\b|bulb"
@@ -116,8 +116,9 @@ _TIME_PARTS = {
 }
 _TIME = (
     r"^(t|dt|ts|tt)( (in )?(s|sec|ms|min|h|hr))?$|\b(local|obs)?time\b|time ?stamp"
-    r"|^time|hhmmss|\bdate|elapsed|epoch|unix|posix|^(utc|gmt)$|period (end|start)|zeit|datum|\btemps\b"
-    r"|\btempo\b|tiempo|fecha|tijd|^(seconds|minutes|hours) (since|from|of)|时间|時刻|время"
+    r"|^time|hhmmss|\bdate|elapsed|epoch|unix|posix|^(utc|gmt)$|period (end|start)|zeit|datum"
+    r"|\btemps\b|\btempo\b|tiempo|fecha|tijd|^(seconds|minutes|hours) (since|from|of)"
+    r"|时间|時刻|время"
 )
 
 

@@ -55,7 +55,7 @@ def put_in_order(
         or (sizes[differ] >= 10).any()
     ):
         raise request.error(
-            f"{counted(differ.sum(), 'timestamp')} found more than once with different values, first "
+            f"different values share a time in {counted(differ.sum(), 'place')}, first "
             f"{first}. It may hold several series, or a 12-hour clock with no AM and PM. If the "
             f"times have lost their seconds, give the {request.option('period', 'SECONDS')}; if "
             f"the time of day is elsewhere, set {request.option('time_column', 'NAME')}"

@@ -62,7 +62,11 @@ def _read_crn(iotools: Any, path: Path) -> pd.DataFrame:
     return frame.assign(ghi=frame["ghi"].mask(frame["ghi_flag"] == 3))
 
 
-_OWN_NAMES = {"map_variables": False}
+def _reader(name: str, **arguments: str) -> Callable[[Any, Path], pd.DataFrame]:
+    """A reader of pvlib's that keeps the names which the user sees in the file."""
+    return lambda iotools, path: getattr(iotools, name)(path, map_variables=False, **arguments)[0]
+
+
 _PROVIDERS = (
     _Provider("EPW", r"LOCATION,(?s:.*)\nDATA PERIODS,", _read_epw, means="starts"),
     _Provider(
@@ -75,48 +79,48 @@ _PROVIDERS = (
     _Provider(
         "CAMS",
         r"#(?s:.*)\n# Observation period;",
-        lambda io, path: io.read_cams(path, **_OWN_NAMES)[0],
+        _reader("read_cams"),
         means="starts",
     ),
     _Provider(
         "PVGIS JSON",
         r'\{\s*"inputs"(?s:.*)"months_selected"',
-        lambda io, path: io.read_pvgis_tmy(path, "json", **_OWN_NAMES)[0],
+        _reader("read_pvgis_tmy", pvgis_format="json"),
     ),
     _Provider(
         "PVGIS JSON",
         r'\{\s*"inputs"(?s:.*)"hourly"',
-        lambda io, path: io.read_pvgis_hourly(path, "json", **_OWN_NAMES)[0],
+        _reader("read_pvgis_hourly", pvgis_format="json"),
     ),
     _Provider(
         "PVGIS typical year",
         r"Latitude \(decimal(?s:.*)\ntime\(UTC\),",
-        lambda io, path: io.read_pvgis_tmy(path, "csv", **_OWN_NAMES)[0],
+        _reader("read_pvgis_tmy", pvgis_format="csv"),
         data_line=r"\d{8}:",
     ),
     _Provider(
         "PVGIS hourly",
         r"Latitude \(decimal(?s:.*)\ntime,",
-        lambda io, path: io.read_pvgis_hourly(path, "csv", **_OWN_NAMES)[0],
+        _reader("read_pvgis_hourly", pvgis_format="csv"),
         data_line=r"\d{8}:",
     ),
     _Provider(
         "NREL NSRDB",
         r"Source,Location ID,",
-        lambda io, path: io.read_nsrdb_psm4(path, **_OWN_NAMES)[0],
+        _reader("read_nsrdb_psm4"),
         data_line=r"\d{4},",
     ),
     _Provider(
         "TMY3",
         r"\d+,.*\nDate \(MM/DD/YYYY\),Time \(HH:MM\),",
-        lambda io, path: io.read_tmy3(path, encoding="utf-8", **_OWN_NAMES)[0],
+        _reader("read_tmy3"),
         data_line=r"\d+/",
         means="ends",
     ),
     _Provider(
         "SolarAnywhere",
         r"\d+,.*\nObservationTime\(LST\),",
-        lambda io, path: io.read_solaranywhere(path, encoding="utf-8", **_OWN_NAMES)[0],
+        _reader("read_solaranywhere"),
         data_line=r"\d+/",
         means="ends",
     ),

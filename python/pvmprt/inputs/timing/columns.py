@@ -138,7 +138,7 @@ def _lettered_parts(columns: list[Column]) -> dict[Column, str]:
     initials = [
         roles.get(_role(c) or "", letter) for c, letter in zip(columns, letters, strict=True)
     ]
-    found = {}
+    found: dict[Column, str] = {}
     for pattern in (
         "(?P<year>y)(?P<month>m)(?P<day>d)",
         "(?P<day>d)(?P<month>m)(?P<year>y)",
