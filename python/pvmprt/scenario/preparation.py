@@ -40,7 +40,7 @@ def prepare(scenario: Scenario) -> list[Case]:
             cases.append(_case(settings, files))
         except (InputError, ScenarioError) as error:
             place = f", case {settings.name}" if scenario.cases else ""
-            raise type(error)(f"scenario {scenario.name}{place}: {error}") from None
+            raise type(error)(f"{scenario.name}{place}: {error}") from None
     return cases
 
 
