@@ -4,7 +4,7 @@
 class MyController:
     """Integral control, which stays to the right of a fixed guess of the maximum power point."""
 
-    logged = ("error",)  # attributes to record after each step
+    logged = ("excess",)  # attributes to record after each step
 
     def __init__(self, gain=0.08, floor=0.92):  # the settings
         self.gain = gain  # per unit of voltage, for an error of the whole rating
@@ -15,6 +15,6 @@ class MyController:
 
     def step(self, voltage, current, reference):
         plant = self.plant
-        self.error = voltage * current - reference
-        target = voltage + self.gain * plant.mpp_voltage * self.error / plant.rated_power
+        self.excess = voltage * current - reference
+        target = voltage + self.gain * plant.mpp_voltage * self.excess / plant.rated_power
         return max(target, self.floor * plant.mpp_voltage, plant.min_voltage)

@@ -4,13 +4,12 @@ Pickles will not do: they hold random class identifiers, and sets in their hash 
 """
 
 import hashlib
-import sys
-import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 
-_INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+from pvmprt.controllers.by_value import is_installed
+
 # What Python keeps in a class for its own use; some of it changes as the class is used.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__slotnames__", "_abc_impl"}
 _BOOKKEEPING |= {"__dataclass_fields__", "__dataclass_params__", "__annotations__"}
@@ -53,9 +52,9 @@ def _parts(value: object) -> tuple[object, ...]:
         return tuple(value.items())
     if isinstance(value, ModuleType):
         path = Path(getattr(value, "__file__", None) or "")
-        is_users = path.is_file() and not _is_installed(value.__name__)
+        is_users = path.is_file() and not is_installed(value.__name__)
         return (value.__name__, path.read_bytes() if is_users else None)
-    if isinstance(value, type | FunctionType) and _is_installed(value.__module__):
+    if isinstance(value, type | FunctionType) and is_installed(value.__module__):
         return (value.__module__, value.__qualname__)
     if isinstance(value, type):
         members = sorted(item for item in vars(value).items() if item[0] not in _BOOKKEEPING)
@@ -78,15 +77,6 @@ def _parts(value: object) -> tuple[object, ...]:
     if isinstance(recipe, str):
         return (recipe, getattr(value, "__wrapped__", None))
     return tuple(tuple(part) if isinstance(part, Iterator) else part for part in recipe)
-
-
-def _is_installed(module_name: str) -> bool:
-    """Tell whether a module belongs to Python or to a library other than this one."""
-    package = (module_name or "").partition(".")[0]
-    if package in ("pvmprt", "__main__"):
-        return False
-    path = getattr(sys.modules.get(module_name), "__file__", None) or ""
-    return package in sys.stdlib_module_names or path.startswith(_INSTALLED)
 
 
 def _names(code: CodeType) -> set[str]:

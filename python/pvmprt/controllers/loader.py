@@ -3,10 +3,12 @@
 import copy
 import difflib
 import inspect
+import pickle
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from pvmprt.controllers import by_value
 from pvmprt.controllers.estimator import Estimator
 from pvmprt.controllers.fingerprint import fingerprint
 from pvmprt.controllers.interface import Controller
@@ -52,6 +54,15 @@ class ControllerSpec:
             raise ScenarioError(f"controller {self.name} could not be made: {cause}") from error
         return controller
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        if isinstance(self._source, UserFile) or self._source is BUILT_IN.get(self.name):
+            return ControllerSpec, (self.name, self.fingerprint, self._source)
+        return _unpickle, (self.name, self.fingerprint, by_value.dumps(self._source))
+
+
+def _unpickle(name: str, digest: str, source: bytes) -> ControllerSpec:
+    return ControllerSpec(name, digest, pickle.loads(source))
+
 
 def resolve(source: "str | type | Controller | ControllerSpec") -> ControllerSpec:
     """Look up a built-in name, load "path/file.py:ClassName", or take a class or an object."""
@@ -84,7 +95,7 @@ def _resolve_file(source: str) -> ControllerSpec:
         )
     file = UserFile.read(path)
     _check_methods(_class_in(file, name), f"the class {name} in {file.path}")
-    return ControllerSpec(name, fingerprint((file.text, name)), file)
+    return ControllerSpec(name, fingerprint((*file.texts(), name)), file)
 
 
 def _class_in(file: UserFile, name: str) -> type:
@@ -151,6 +162,8 @@ def _check_names(settings: Mapping[str, Any], valid: Collection[str]) -> None:
 
 def _check_logged(controller: Controller) -> None:
     logged = getattr(controller, "logged", ())
+    if isinstance(logged, str):
+        return  # one name
     if not isinstance(logged, tuple | list) or not all(isinstance(name, str) for name in logged):
         raise ScenarioError(f'logged must be a tuple of names, such as ("error",), not {logged!r}')
 

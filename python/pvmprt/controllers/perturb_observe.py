@@ -110,12 +110,14 @@ class Adaptive(PerturbAndObserve):
         super().reset(plant)
         self._k_base = given_or(self.k_base, 6e-5 * plant.voltage_scale / plant.power_scale)
         self._max_step = given_or(self.max_step, 12.0 * plant.voltage_scale)
-        if self._min_step > self._max_step:
-            raise ScenarioError(
-                f"the setting min_step ({self._min_step:g} V) must not be above "
-                f"max_step ({self._max_step:g} V)"
-            )
+        _check_order(self._min_step, self._max_step)
         self.k_tr = self._k_base
+
+    def check_settings(self) -> None:
+        """Raise ScenarioError for a setting that is out of its range."""
+        super().check_settings()
+        if self.min_step is not None and self.max_step is not None:
+            _check_order(self.min_step, self.max_step)
 
     def _step_size(self, power: float, reference: float) -> float:
         return self._limited(self._proportional_step(abs(power - reference)))
@@ -127,3 +129,10 @@ class Adaptive(PerturbAndObserve):
         if step < self._min_step:
             return self._min_step
         return step if step < self._max_step else self._max_step
+
+
+def _check_order(min_step: float, max_step: float) -> None:
+    if min_step > max_step:
+        raise ScenarioError(
+            f"the setting min_step ({min_step:g} V) must not be above max_step ({max_step:g} V)"
+        )

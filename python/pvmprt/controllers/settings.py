@@ -18,11 +18,15 @@ class _Rule:
     zero_allowed: bool = True
 
     def allows(self, value: object) -> bool:
-        if self.kind is bool or isinstance(value, bool):
-            return self.kind is bool and isinstance(value, bool)
+        is_switch = type(value).__name__ == "bool"  # Python's or NumPy's
+        if self.kind is bool or is_switch:
+            return self.kind is bool and is_switch
         if not isinstance(value, Integral if self.kind is int else Real):
             return False
-        number = float(value)
+        try:
+            number = float(value)
+        except OverflowError:
+            return False
         inside = math.isfinite(number) and self.low <= number <= self.high
         return inside and (self.zero_allowed or number != 0)
 
