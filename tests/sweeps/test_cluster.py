@@ -3,6 +3,7 @@
 import _thread
 import importlib
 import json
+import logging
 import os
 import shutil
 import socket
@@ -160,18 +161,24 @@ def test_a_cluster_with_no_worker_and_then_no_scheduler(tmp_path, study, monkeyp
             empty.scheduler.kill()
 
         monkeypatch.setattr("pvmprt.sweeps.driver.tqdm.write", stop_scheduler)
+        logged = []
+        monkeypatch.setattr(logging.getLogger("distributed.client"), "handle", logged.append)
         with pytest.raises(SimulationError, match="was lost"):
             pvmprt.sweep(study.scenario, {"seed": [1]}, scheduler=empty.address)
+        assert not logged  # Dask would add a traceback
     finally:
         empty.scheduler.kill()
         empty.scheduler.wait()
 
 
-def test_a_scheduler_that_does_not_answer(study, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_scheduler_that_does_not_answer(study, monkeypatch, listening):
     pytest.importorskip("distributed", reason="Dask is not installed")
     monkeypatch.setattr(cluster_module, "CONNECT_TIMEOUT", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
+        if listening:
+            ours.listen()
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(SimulationError, match=f"No Dask scheduler answers at {address}"):
             pvmprt.sweep(study.scenario, {"seed": [1]}, scheduler=address, out=study.out)

@@ -1,5 +1,6 @@
 """Runs jobs on a Dask cluster whose workers share no disk with this process."""
 
+import asyncio
 import hashlib
 import logging
 import pickle
@@ -9,7 +10,7 @@ import time
 import warnings
 from collections import OrderedDict
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
@@ -24,6 +25,7 @@ from pvmprt.master.pool import Failure, Progress
 from pvmprt.sweeps.remote import edition
 
 CONNECT_TIMEOUT = 10.0  # s
+ANSWER_TIMEOUT = 120.0  # s, for a scheduler that is connected and may be busy
 WORKER_TIMEOUT = 600.0  # s without any worker, after which a sweep gives up
 _KEPT_BYTES = 256e6  # of data that stay on the cluster for later runs
 _POLL, _CENSUS = 0.02, 2.0  # s between looks at the runs, and at the workers
@@ -51,23 +53,31 @@ class Cluster:
         with ExitStack() as stack:
             stack.enter_context(_quiet())
             try:
+                with ThreadPoolExecutor() as thread:  # a notebook's own thread has a running loop
+                    thread.submit(asyncio.run, _knock(self._address)).result()
                 self._client = Client(self._address, timeout=CONNECT_TIMEOUT, set_as_default=False)
-            except (OSError, ValueError, RuntimeError, ImportError) as error:
+            except Exception as error:  # each transport raises its own
+                cause = "" if isinstance(error, OSError) else f" ({error})"
                 raise SimulationError(
-                    f"No Dask scheduler answers at {self._address} ({error}). Start one with "
+                    f"No Dask scheduler answers at {self._address}{cause}. Start one with "
                     "'dask scheduler', and give the address that it prints."
                 ) from None
-            stack.callback(self._client.close)
+            stack.callback(self._close)
             with self._connection():
-                for worker, fault in self._client.run(self._call, on_error="ignore").items():
+                ask: dict[str, Any] = {"on_error": "ignore", "callback_timeout": ANSWER_TIMEOUT}
+                for worker, fault in self._client.run(self._call, **ask).items():
                     if fault:
                         raise SimulationError(f"{worker}: {fault}")
             self._exit = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._sent.clear()
         self._exit.close()
+
+    def _close(self) -> None:
+        self._sent.clear()
+        with suppress(OSError):
+            self._client.close(timeout=CONNECT_TIMEOUT)
 
     def run_jobs(
         self, jobs: Iterable[Job], progress: Progress, controllers: Iterable[object] = ()
@@ -100,7 +110,8 @@ class Cluster:
         """Yield how many jobs to keep on the cluster, as its workers come and go."""
         last_seen, said = time.monotonic(), False
         while True:
-            threads, now = sum(self._client.nthreads().values()), time.monotonic()
+            threads = sum(self._client.nthreads(callback_timeout=ANSWER_TIMEOUT).values())
+            now = time.monotonic()
             if threads:
                 last_seen, said = now, False
             elif now - last_seen > WORKER_TIMEOUT:
@@ -151,6 +162,17 @@ class Cluster:
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
                 raise SimulationError(f"The scheduler at {self._address} was lost.") from None
             raise
+
+
+async def _knock(address: str) -> None:
+    """Raise OSError if Dask does not answer there. Its client waits for ever on a silent port."""
+    from distributed import Security
+    from distributed.comm.core import connect
+
+    arguments = Security().get_connection_args("client")
+    with suppress(TypeError):  # TLS with no keys; the client has other places to look for them
+        comm = await asyncio.wait_for(connect(address, **arguments), CONNECT_TIMEOUT)
+        await comm.close()
 
 
 def _remote_call(wanted: str) -> Callable[..., Any]:
@@ -219,10 +241,8 @@ def _is_known(module: str) -> bool:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Keep out the tracebacks that Dask logs for faults that are reported here."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    try:
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
         yield
-    finally:
-        logger.setLevel(level)

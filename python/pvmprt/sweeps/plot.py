@@ -91,7 +91,7 @@ class _Scores:
         names = np.array([total.controller for total in totals], dtype=object)
         self.rows = {name: np.flatnonzero(names == name) for name in dict.fromkeys(names)}
         self.felt = {  # the varied keys that make a difference to each controller
-            name: sorted(set(self.varied) - idle_keys([totals[row] for row in rows]))
+            name: sorted(set(self.varied) - idle_keys([totals[row] for row in rows.tolist()]))
             for name, rows in self.rows.items()
         }
         few = colours(list(self.rows)[:8])
@@ -112,7 +112,7 @@ class _Scores:
     def lines(self, rows: NDArray[np.intp], key: int) -> list[list[int]]:
         """Split rows into those that differ only in this key, each in the order of its values."""
         lines: dict[bytes, list[int]] = {}
-        for row in rows[np.argsort(self.positions(key)[self.points[rows, key]])]:
+        for row in rows[np.argsort(self.positions(key)[self.points[rows, key]])].tolist():
             lines.setdefault(np.delete(self.points[row], key).tobytes(), []).append(row)
         return list(lines.values())
 
@@ -155,7 +155,7 @@ def _label_points(axes: Axes, scores: _Scores, cost: int) -> None:
     texts: dict[tuple[str, str], int] = {}
     for name, rows in scores.rows.items():
         keys = scores.felt[name]
-        for row in rows if keys else ():
+        for row in rows.tolist() if keys else ():
             cells = (
                 _short(scores.cells[key][scores.points[row, key]]) if key in keys else "*"
                 for key in scores.varied
@@ -206,7 +206,8 @@ def _response(axes: Axes, scores: _Scores, key: int, metric: int) -> None:
     if not scale:
         ticks = range(0, len(positions), math.ceil(len(positions) / _MAX_TICKS))
         texts = [_short(scores.cells[key][n]) for n in ticks]
-        slant: Any = {"rotation": 25, "ha": "right"} if sum(map(len, texts)) > 30 else {}
+        crowded = sum(map(len, texts)) > 30
+        slant: Any = {"rotation": 30, "ha": "right", "size": 6} if crowded else {}
         axes.set_xticks(ticks, texts, **slant)
         axes.set_xlim(-0.5, len(positions) - 0.5)
     elif positions.min() > 0 and positions.max() >= 20 * positions.min():
@@ -220,4 +221,4 @@ def _response(axes: Axes, scores: _Scores, key: int, metric: int) -> None:
 
 
 def _short(cell: object) -> str:
-    return printable(show(cell), 18)
+    return f"{cell:.4g}" if isinstance(cell, float) else printable(show(cell), 18)

@@ -1,49 +1,40 @@
 """sweep.json: all that is needed to repeat a sweep, and what has changed since the last one."""
 
 import hashlib
-import importlib.metadata
 import json
-import platform
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pvmprt import __version__
 from pvmprt.master.fmu import Fmu
+from pvmprt.master.study import _record as study_record
 from pvmprt.scenario import python_series
 from pvmprt.sweeps.plan import Plan, master_digest
 
 FORMAT = "pvmprt-sweep"
 FORMAT_VERSION = 1
 
-_PACKAGES = ("fmpy", "numpy", "pandas", "pvlib", "scipy")
 _TEXT_OR_NOT_FINITE = re.compile(r'"(?:[^"\\]++|\\.)*+"|Infinity|NaN')
 _STRICT = {"Infinity": "1e999", "NaN": "null"}  # a noise_db of inf has to load again
 
 
 def describe(plan: Plan, fmu: Fmu) -> dict[str, Any]:
     """Return what the sweep is made of, besides its scenario."""
-    packages = {name: importlib.metadata.version(name) for name in _PACKAGES}
+    study = study_record(plan.scenario, fmu, (), plan.specs)
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
-        "name": plan.scenario.name,
-        "version": __version__,
-        "command": sys.argv,
+        **{key: value for key, value in study.items() if key != "cases"},
         "working_folder": str(Path.cwd()),
         "vary": {
             key: [_packed(key, value) for value in values]
             for key, values in plan.grid.values.items()
         },
         "overrides": {key: _packed(key, value) for key, value in plan.overrides.items()},
-        "controllers": {spec.name: spec.fingerprint for spec in plan.specs},
-        "fmu": {"compiler": fmu.compiler, "sha256": fmu.sha256},
         "data": [dict(source) for source in plan.data],
-        "packages": {"python": platform.python_version(), **packages},
         "warnings": list(plan.warnings),
     }
 
