@@ -44,6 +44,7 @@ SAME = {
     "capitals": PLAIN.upper(),
     "no header": BODY,
     "preamble": "Roof 2, east\nExported,2024-07-01 09:00\nLatitude,45.1\nHeight,12\n\n" + PLAIN,
+    "date as a title": "2024-06-13\n" + PLAIN,
     "sep line": "sep=;\n" + GERMAN,
     "footer": PLAIN + ",\nTotal,1600.75\n\nMade by a logger, version 2\n",
     "empty rows": PLAIN.replace("\n", "\n\n , \n"),
@@ -77,6 +78,21 @@ def test_blocks_join_without_loss_and_keep_line_numbers(read, warned, monkeypatc
     signal = read("time (s),ghi\n" + "\n".join(rows))
     assert signal.values.tolist() == [second + 5 for second in range(300) if second != 250]
     assert warned(signal, "'oops' on line 252")
+
+
+@pytest.mark.parametrize("night", [3, 400, 600])
+def test_a_file_may_start_with_times_alone(read, warned, night):
+    cells = [",,"] * night + ["20,0.5,3"] * 3
+    rows = (f"{n // 60}:{n % 60:02},{row}\n" for n, row in enumerate(cells))
+    signal = read("time,temp,ghi (kW/m2),wind\n" + "".join(rows))
+    assert (signal.times[0], signal.values.tolist()) == (night * 60, [500] * 3)
+    assert warned(signal, f"{night} missing values")
+
+
+def test_sparse_rows_above_a_remark_are_kept(read):
+    full = "".join(f"10:0{minute},300,1,2,3\n" for minute in (1, 2, 3))
+    signal = read("time,ghi,a,b,c\n10:00,200,,,\nsensors added\n" + full)
+    assert signal.values.tolist() == [200, 300, 300, 300]
 
 
 def test_another_code_page_needs_its_name(read, refusal):

@@ -26,7 +26,7 @@ def table_from_grid(grid: Grid, request: Request) -> Table:
     rows = [[" ".join(cell.split()) for cell in row] for row in grid.head[0].to_pylist()]
     kinds = [_trimmed([kind_of(cell) for cell in row]) for row in rows]
     pattern = _usual_kinds(kinds)
-    data = [n for n, row in enumerate(kinds) if pattern and _fits(row, pattern)]
+    data = _data_rows(kinds, pattern)
     if not data:
         raise request.error(f"there are no rows of data in its first {len(rows)} {grid.noun}s")
 
@@ -60,14 +60,13 @@ def _usual_kinds(rows: list[list[Kind]]) -> list[Kind]:
     groups: dict[tuple[int, ...], list[list[Kind]]] = {}
     weights = Counter[tuple[int, ...]]()
     for row in reversed(rows):  # a tie goes to the rows further down
-        values = sum(kind in _VALUES for kind in row)
-        if values:
-            stamps = tuple(n for n, kind in enumerate(row) if kind in _STAMPS)
+        stamps = tuple(n for n, kind in enumerate(row) if kind in _STAMPS)
+        has_values = any(kind in _VALUES for kind in row)
+        if has_values or (stamps and "text" not in row):
             key = (*stamps, -len(row), row[0] == "text")
             groups.setdefault(key, []).append(row)
-            weights[key] += (
-                1 if row[0] == "text" and not stamps else 20
-            )  # "Latitude,45" weighs little
+            is_setting = row[0] == "text" and not stamps  # such as "Latitude,45"
+            weights[key] += 1 if not has_values else 10 if is_setting else 200
     if not weights:
         return []
     columns = zip(*groups[weights.most_common(1)[0][0]], strict=True)
@@ -75,12 +74,21 @@ def _usual_kinds(rows: list[list[Kind]]) -> list[Kind]:
     return ["number" if kind == "missing" else kind for kind in usual]
 
 
+def _data_rows(rows: list[list[Kind]], pattern: list[Kind]) -> list[int]:
+    """A row of times alone is data only if no header stands between it and the full rows."""
+    fitting = [n for n, row in enumerate(rows) if pattern and _fits(row, pattern)]
+    full = [n for n in fitting if len(rows[n]) * 2 > len(pattern)]
+    first = next((n for n in full if "number" in rows[n]), fitting[-1] if fitting else 0)
+    worded = [n for n in range(first) if "text" in rows[n] and n not in fitting]
+    headers = [n for n in worded if len(rows[n]) * 2 >= len(pattern)]
+    return [n for n in fitting if n > max(headers, default=-1)]
+
+
 def _fits(row: list[Kind], pattern: list[Kind]) -> bool:
     pairs = list(zip(pattern, [*row, *["empty"] * len(pattern)], strict=False))
     stamps = [(usual, kind) for usual, kind in pairs if usual in _STAMPS]
     if stamps:
-        is_whole = len(row) * 2 > len(pattern) or len(row) == len(stamps) > 1
-        return all(usual == kind for usual, kind in stamps) and (is_whole or len(pattern) == 2)
+        return all(usual == kind for usual, kind in stamps)
     found = [kind in _VALUES for usual, kind in pairs if usual == "number"]
     return found[0] and sum(found) * 2 >= len(found) and len(row) <= 2 * len(pattern)
 
