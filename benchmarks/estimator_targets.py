@@ -8,7 +8,7 @@ import argparse
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,25 @@ CONDITIONS = {
     "held": Condition("Regulation held for 2 s", {"regulation": {"hold": True}}, groups=(TUNED,)),
 }
 STEP_CONDITIONS = ("nominal", "cold", "hot", "aged", "better", "noisy")
+
+# Ten synthetic minutes each, with clouds and regulation unless they say otherwise.
+SHARP_EDGES = {"duration": 600, "synthetic": {"edge_time": 1, "cloud_duration": 8}}
+FLICKER = np.c_[0.2 * np.arange(3001), np.random.RandomState(0).normal(700, 21, 3001)].tolist()
+THIN_FILM = {"module": "First Solar_ Inc. FS-4117-3", "modules_in_series": 7, "strings": 750}
+BEYOND_THE_TARGETS = {
+    "The paper's plant": {},
+    "Thin-film modules": {"plant": THIN_FILM},
+    "40 dB": {"noise_db": 40},
+    "Ideality +5%": {"mismatch": {"ideality_voltage": 1.05}},
+    "R_s +30%, steady sun, 50 kW": {
+        "mismatch": {"series_resistance": 1.3},
+        "irradiance": {"value": 950, "duration": 600},
+        "reference": 50e3,
+    },
+    "Cloud edges of 1 s, 50 kW": {"irradiance": SHARP_EDGES, "reference": 50e3},
+    "White flicker of 3%": {"irradiance": {"points": FLICKER, "duration": 600}},
+    "Zero reference": {"reference": 0},
+}
 
 
 def run(scenario: dict[str, Any], jobs: int) -> pvmprt.Results:
@@ -143,17 +162,35 @@ def step_table(jobs: int) -> Iterator[str]:
         yield row(condition.title, *cells, "met" if met else "**missed**")
 
 
+def synthetic_table(jobs: int) -> Iterator[str]:
+    yield "\nSynthetic cases with no target. Each cell but the last is estimator / mprt."
+    yield heading("Case", "Mean error, kW", "Overshoot, Wh", "Travel, kV", "Estimate's error, %")
+    for title, settings in BEYOND_THE_TARGETS.items():
+        scenario = {"irradiance": {"duration": 600}, **settings}
+        metrics = run(scenario, jobs).metrics.set_index("controller")
+        measures = (
+            (metrics.error_energy * 3600 / 600 / 1e3, ".2f"),
+            (metrics.overshoot_energy, ".1f"),
+            (metrics[TRAVEL].sum(axis=1) / 1e3, ".2f"),
+        )
+        cells = (f"{each['estimator']:{form}} / {each['mprt']:{form}}" for each, form in measures)
+        yield row(title, *cells, f"{100 * metrics.estimate_error['estimator']:.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = [*CONDITIONS, "steps"]
+    parts = [*CONDITIONS, "steps", "synthetic"]
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="parts to run")
     parser.add_argument("--jobs", type=int, default=1, help="runs at once (at most 2 are used)")
     arguments = parser.parse_args()
-    names = [name for name in arguments.only if name != "steps"]
+    names = [name for name in arguments.only if name in CONDITIONS]
+    tables = (
+        day_tables(names, arguments.jobs) if names else (),
+        step_table(arguments.jobs) if "steps" in arguments.only else (),
+        synthetic_table(arguments.jobs) if "synthetic" in arguments.only else (),
+    )
     try:
-        for line in day_tables(names, arguments.jobs) if names else ():
-            print(line, flush=True)
-        for line in step_table(arguments.jobs) if "steps" in arguments.only else ():
+        for line in chain(*tables):
             print(line, flush=True)
     except pvmprt.PvmprtError as error:
         raise SystemExit(str(error)) from None
