@@ -86,7 +86,7 @@ def run(
             job.check()
 
         def finish(failures: list[str], report: bool) -> Results:
-            record = _record(study, plant, cases, specs)
+            record = study_record(study, plant, cases, specs)
             return output.finish(record, study.to_toml(), failures=failures, report=report)
 
         failures: list[str] = []
@@ -166,7 +166,7 @@ def progress_bar(rows: int, shown: bool) -> Iterator[Progress]:
         yield bar.update
 
 
-def _record(
+def study_record(
     study: Scenario, fmu: Fmu, cases: Sequence[Case], specs: Sequence[ControllerSpec]
 ) -> dict[str, Any]:
     """What it takes to repeat the study, besides the scenario."""

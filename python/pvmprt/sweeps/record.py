@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pvmprt.master.fmu import Fmu
-from pvmprt.master.study import _record as study_record
+from pvmprt.master.study import study_record
 from pvmprt.scenario import python_series
 from pvmprt.sweeps.plan import Plan, master_digest
 
