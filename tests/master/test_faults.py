@@ -16,7 +16,7 @@ CONTROLLERS = """
 import os, pathlib, time
 
 class Raises:
-    def reset(self, plant): self.calls = 0
+    calls = 0
     def step(self, voltage, current, reference):
         self.calls += 1
         return self.fail() if self.calls > 25 else voltage

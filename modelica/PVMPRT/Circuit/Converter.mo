@@ -6,9 +6,9 @@ model Converter "Averaged two-level converter"
     annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
   Interfaces.ACPort ac "Ac terminals"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
-  Interfaces.DqInput mRef "Modulation asked for"
+  Interfaces.DqInput mRef(d(start=0.7)) "Modulation asked for"
     annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
-  Interfaces.DqOutput m "Modulation applied"
+  Interfaces.DqOutput m(d(start=0.7)) "Modulation applied"
     annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
   Real modulationIndex(unit="1") "Magnitude of the modulation applied";
 protected
@@ -16,7 +16,8 @@ protected
   Real scale(unit="1") "Share of it that the converter can apply";
 equation
   squared = mRef.d^2 + mRef.q^2;
-  scale = if noEvent(squared > modulationLimit^2) then modulationLimit/sqrt(squared) else 1;
+  scale = homotopy(
+    if noEvent(squared > modulationLimit^2) then modulationLimit/sqrt(squared) else 1, 1);
   m.d = scale*mRef.d;
   m.q = scale*mRef.q;
   modulationIndex = scale*sqrt(squared);

@@ -5,7 +5,7 @@ model Grid "Voltage source behind an impedance"
   parameter Real highVoltage(unit="V") "Nominal line voltage (rms) of the grid";
   parameter Real shortCircuitRatio(unit="1") "Short-circuit power of the grid over ratedPower";
   parameter Real gridXOverR(unit="1") "Reactance over resistance of the grid";
-  Interfaces.ACPort ac "Point of connection"
+  Interfaces.ACPort ac(vd(start=highVoltage*sqrt(2/3), nominal=2e4), vq(nominal=2e4)) "Point of connection"
     annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
   Interfaces.RealInput voltage(unit="1") "Source voltage, per unit"
     annotation(Placement(transformation(extent={{-60,100},{-40,120}})));
@@ -24,8 +24,8 @@ initial equation
   der(angle) = 0;
 equation
   der(angle) = 2*pi*frequency - omega;
-  ac.vd = peak*voltage*cos(angle) + R*ac.id - X*ac.iq;
-  ac.vq = peak*voltage*sin(angle) + R*ac.iq + X*ac.id;
+  ac.vd = homotopy(peak*voltage*cos(angle) + R*ac.id - X*ac.iq, peak);
+  ac.vq = homotopy(peak*voltage*sin(angle) + R*ac.iq + X*ac.id, peak*angle);
   annotation(
     Icon(graphics={
       Rectangle(extent={{-70,70},{70,-70}}, fillColor={255,255,255},

@@ -11,9 +11,9 @@ block CurrentLimit "Limit on the magnitude of the current reference"
 protected
   constant Real tiny(unit="1") = 1e-12 "Keeps the slope of the square root finite";
 equation
-  iRef.d = if noEvent(abs(d) > currentLimit) then sign(d)*currentLimit else d;
-  iRef.q = if noEvent(iRef.d^2 + q^2 > currentLimit^2)
-    then sign(q)*sqrt(max(currentLimit^2 - iRef.d^2, tiny)) else q;
+  iRef.d = homotopy(if noEvent(abs(d) > currentLimit) then sign(d)*currentLimit else d, d);
+  iRef.q = homotopy(if noEvent(iRef.d^2 + q^2 > currentLimit^2)
+    then sign(q)*sqrt(max(currentLimit^2 - iRef.d^2, tiny)) else q, q);
   annotation(
     Icon(graphics={
       Line(points={{-80,-50},{-40,-50},{40,50},{80,50}})}),

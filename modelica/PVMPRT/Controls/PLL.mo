@@ -15,13 +15,15 @@ block PLL "Phase-locked loop in the dq frame"
   Real integral(unit="rad/s", start=0, nominal=10) "Integral part of the speed";
   Real phase(unit="rad", start=0, fixed=true, nominal=1) "Lead over a frame at nominal speed";
 protected
+  Real slip(unit="rad/s") "Speed over nominal";
   constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
 initial equation
   der(integral) = 0;
 equation
   der(integral) = kiPll*v.q;
-  der(phase) = kpPll*v.q + integral;
-  omega = 2*pi*nominalFrequency + der(phase);
+  slip = kpPll*v.q + integral;
+  der(phase) = slip;
+  omega = 2*pi*nominalFrequency + slip;
   angle = 2*pi*nominalFrequency*time + phase;
   frequency = omega/(2*pi);
   annotation(

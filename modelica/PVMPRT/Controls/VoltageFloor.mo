@@ -18,8 +18,9 @@ protected
 initial equation
   der(lowest) = 0;
 equation
-  2*T*dcVoltageBase*der(lowest) = (margin*vdc/modulationLimit)^2*(mRef.d^2 + mRef.q^2) - lowest^2;
-  y = max(u, lowest);
+  2*T*dcVoltageBase*der(lowest) =
+    (margin*vdc/modulationLimit)^2*(mRef.d^2 + mRef.q^2) - lowest*abs(lowest);
+  y = homotopy(max(u, lowest), max(u, 0.75*dcVoltageBase));
   annotation(
     Icon(graphics={
       Text(extent={{-80,40},{80,-40}}, textString="floor")}),

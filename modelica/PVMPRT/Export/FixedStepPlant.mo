@@ -1,5 +1,5 @@
 within PVMPRT.Export;
-model FixedStepPlant "The plant, with a clock that sets the step of OpenModelica's Euler FMU"
+model FixedStepPlant "Single-stage 500 kVA PV plant, with a clock for a fixed step"
   extends PVPlant;
   parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Step of the internal solver";
 protected
@@ -8,7 +8,9 @@ equation
   when sample(0, solverStep) then
     tick = time;
   end when;
-  annotation(Documentation(info="<html>
+  annotation(
+    experiment(StopTime=1, Interval=0.001, Tolerance=1e-6),
+    Documentation(info="<html>
 <p>OpenModelica's Euler FMU takes one step for each communication step, and splits it only at
 time events. The clock supplies those events. It would slow or stop a variable-step solver, so
 export this model for co-simulation alone.</p>

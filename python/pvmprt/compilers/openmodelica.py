@@ -15,9 +15,9 @@ _INSTALL = (
     "OpenModelica is not installed: there is no omc on the PATH or in OPENMODELICAHOME. Install it "
     "from https://openmodelica.org/download/, or build with --compiler embedded."
 )
-_EXPORTS = {  # the model, the kind of FMU, and omc's options
-    "fixed": ("PVMPRT.Export.FixedStepPlant", "cs", ""),
-    "cvode": ("PVMPRT.PVPlant", "me_cs", "--fmiFlags=s:cvode"),
+_EXPORTS = {  # the model, and more options
+    "fixed": ("PVMPRT.Export.FixedStepPlant", ""),
+    "cvode": ("PVMPRT.PVPlant", " --fmiFlags=s:cvode"),
 }
 
 
@@ -32,11 +32,12 @@ def build(library: Path, path: Path, solver: str) -> None:
     omc = find_omc()
     if omc is None:
         raise BuildError(_INSTALL)
-    model, kind, options = _EXPORTS[solver]
+    model, options = _EXPORTS[solver]
     commands = [
-        f'setCommandLineOptions("--fmiFilter=protected {options}")',
+        f'setCommandLineOptions("--fmiFilter=protected{options}")',
         'loadFile("PVMPRT/package.mo")',
-        f'buildModelFMU({model}, version="2.0", fmuType="{kind}", fileNamePrefix="PVPlant", '
+        # For the type "cs", omc would also differentiate every output, in every step.
+        f'buildModelFMU({model}, version="2.0", fmuType="me_cs", fileNamePrefix="PVPlant", '
         'platforms={"static"})',
     ]
     # OpenModelica works on a copy, so that no name of the user's reaches its scripts or shell.
@@ -47,7 +48,7 @@ def build(library: Path, path: Path, solver: str) -> None:
         messages = (_run_script if is_root else _run_session)(omc, folder, commands)
         if not (folder / "PVPlant.fmu").is_file():
             raise BuildError(f"OpenModelica built no FMU:\n{_relocate(messages, folder, library)}")
-        _finish(folder / "PVPlant.fmu", library, path, ramps_inputs=solver == "fixed")
+        _finish(folder / "PVPlant.fmu", library, path, solver)
 
 
 def _plain_temporary_folder() -> str:
@@ -89,8 +90,8 @@ def _relocate(messages: str, folder: Path, library: Path) -> str:
     return messages.replace((folder / "PVMPRT").as_posix(), str(library)).strip()
 
 
-def _finish(built: Path, library: Path, path: Path, *, ramps_inputs: bool) -> None:
-    """Add the documentation page, and correct what the description says of input ramps."""
+def _finish(built: Path, library: Path, path: Path, solver: str) -> None:
+    """Add the documentation page, and make the description offer only what works."""
     from pvmprt.compilers.annotations import documentation
     from pvmprt.compilers.archive import write_archive
     from pvmprt.compilers.datasheet import documentation_page
@@ -98,7 +99,9 @@ def _finish(built: Path, library: Path, path: Path, *, ramps_inputs: bool) -> No
     with zipfile.ZipFile(built) as archive:
         files = {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}
     description = files["modelDescription.xml"]
-    if not ramps_inputs:  # the CVODE FMU accepts an input's derivative, and ignores it
+    if solver == "fixed":  # its clock would stall an importer's own solver
+        description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
+    else:  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
     introduction = documentation((library / "PVPlant.mo").read_text(encoding="utf-8"))
     files["modelDescription.xml"] = description

@@ -74,7 +74,8 @@ class _Loop:
         self.voltage = case.initial_voltage
         self.last_inputs: NDArray[np.float64] | None = None
         try:
-            controller.reset(case.nameplate)
+            if reset := getattr(controller, "reset", None):
+                reset(case.nameplate)
         except (Exception, SystemExit) as error:
             raise self.controller_failure("raised in reset()", error) from error
         logged = getattr(controller, "logged", ())

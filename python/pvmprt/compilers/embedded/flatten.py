@@ -43,7 +43,7 @@ _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "Min": lambda a, b: Select(Greater(b, a), a, b),
     "NoEvent": lambda x: x,
     "Smooth": lambda order, x: x,
-    "Homotopy": lambda actual, simplified: actual,
+    "Homotopy": lambda actual, simplified: Select(symbolic.SIMPLIFIED, simplified, actual),
 }
 _UNSUPPORTED_SECTIONS = {
     "when_chains": "when-equations",

@@ -12,6 +12,7 @@ import sympy
 from sympy import Expr, Symbol
 
 TIME = Symbol("time")
+SIMPLIFIED = Symbol("simplified model")  # true while homotopy() takes its second argument
 
 Greater = sympy.Function("Greater")
 AtLeast = sympy.Function("AtLeast")
@@ -25,6 +26,10 @@ class Select(sympy.Function):
     """Select(condition, a, b) is a where the condition holds, and otherwise b."""
 
     nargs: ClassVar = 3
+
+    @classmethod
+    def eval(cls, condition: Expr, a: Expr, b: Expr) -> Expr | None:
+        return (a if condition else b) if condition.is_Number else None
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         condition, a, b = self.args

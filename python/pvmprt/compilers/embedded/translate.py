@@ -13,7 +13,14 @@ from pvmprt.compilers.embedded.emit import CONSTANT, FAST, Code, Emitter
 from pvmprt.compilers.embedded.flatten import Declaration, FlatModel, flatten, unsupported
 from pvmprt.compilers.embedded.optimize import fast_path, fold, previous
 from pvmprt.compilers.embedded.sort import SortedModel, sort
-from pvmprt.compilers.embedded.symbolic import TIME, Assign, Solve, derivative_of, needed
+from pvmprt.compilers.embedded.symbolic import (
+    SIMPLIFIED,
+    TIME,
+    Assign,
+    Solve,
+    derivative_of,
+    needed,
+)
 from pvmprt.resources import LIBRARY
 
 _HERE = Path(__file__).parent
@@ -153,7 +160,7 @@ class _Program:
 
     def evaluation(self) -> dict[str, Any]:
         results = self.outputs + self.derivatives + self.iterated
-        scope = self.emitter("e", {})
+        scope = self.emitter("e", {SIMPLIFIED: Code(0, "simplified", FAST)})
         tolerances = {s: self.nominal(s) * _TOLERANCE_IN_OUTPUTS for s in self.iterated}
         return {
             "statements": scope.statements(needed(self.model.steps, results)[0], tolerances),
@@ -169,7 +176,9 @@ class _Program:
             for state in self.model.states
         ]
         results = [update.symbol for update in updates] + self.iterated
-        steps = needed([*self.model.steps, *updates], results)[0]
+        actual = {SIMPLIFIED: Rational(0)}
+        steps = [type(s)(s.symbol, s.expression.xreplace(actual)) for s in self.model.steps]
+        steps = needed([*steps, *updates], results)[0]
         tolerances = {s: self.nominal(s) * _TOLERANCE_IN_STEPS for s in self.iterated}
         slow = {*self.parameters, *self.inputs, _STEP}
         path = fast_path(steps, slow, tolerances)
