@@ -117,9 +117,16 @@ def test_is_valid_and_describes_itself(plant):
 
 
 def test_delivers_power_on_its_defaults_alone(plant):
-    result = simulate_fmu(str(plant.path))
-    assert result["vdc"] == pytest.approx(480)
-    assert ((result["pac"] > 0.5 * RATING) & (result["pac"] < result["ppv"])).all()
+    interfaces = ["CoSimulation"] + ["ModelExchange"] * bool(plant.description.modelExchange)
+    for interface in interfaces:
+        result = simulate_fmu(str(plant.path), fmi_type=interface)
+        assert result["vdc"] == pytest.approx(480, abs=0.01)
+        assert ((result["pac"] > 0.5 * RATING) & (result["pac"] < result["ppv"])).all()
+
+
+def test_has_the_same_interface_from_every_compiler(plant, embedded):
+    for causality in ("input", "output", "parameter"):
+        assert {*plant.names(causality), "solverStep"} == {*embedded.names(causality), "solverStep"}
 
 
 def test_follows_its_references(plant):

@@ -1,5 +1,6 @@
 """Exports the plant with OpenModelica."""
 
+import logging
 import os
 import re
 import shutil
@@ -76,6 +77,7 @@ def _run_session(omc: str, folder: Path, commands: Sequence[str]) -> str:
     """Run the commands through OMPython, which raises on OpenModelica's errors."""
     import OMPython
 
+    logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it repeats them itself
     try:
         session = OMPython.OMCSessionLocal(omhome=str(Path(omc).resolve().parents[1]))
         for command in (f'cd("{folder.as_posix()}")', *commands):
