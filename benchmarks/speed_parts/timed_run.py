@@ -77,7 +77,7 @@ def _time_the_fmu(library: ctypes.CDLL) -> None:
         def __getitem__(self, name: str) -> Any:
             return library[f"timed_{name}"] if name in _TIMED else super().__getitem__(name)
 
-    original = instance.instantiate_fmu  # type: ignore[attr-defined]
+    original = instance._instantiate
 
     def instantiate(*arguments: Any, **options: Any) -> Any:
         slave = original(*arguments, **options)
@@ -85,7 +85,7 @@ def _time_the_fmu(library: ctypes.CDLL) -> None:
         slave.dll = Detour(slave.dll._name, handle=slave.dll._handle)
         return slave
 
-    instance.instantiate_fmu = instantiate  # type: ignore[attr-defined]
+    instance._instantiate = instantiate
 
 
 def main(times: str, library_path: str, *command: str) -> int:
@@ -111,7 +111,7 @@ def main(times: str, library_path: str, *command: str) -> int:
     if library:
         _time_the_fmu(library)
 
-    status = cli.main(command)
+    status = cli.program(command)
 
     seconds = {**watch.seconds, "runs": span.seconds["runs"]}
     if library:

@@ -1,6 +1,6 @@
 """``python -m pvmprt``, the same as ``pvmprt``."""
 
-from pvmprt.cli import main
+from pvmprt.cli import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

@@ -1,6 +1,7 @@
 """The ``pvmprt`` command. Each subcommand loads the numerical libraries only once it runs."""
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,6 +15,16 @@ _COMMANDS = {
     "inspect": "show how a data file is understood",
     "build": "compile the Modelica plant to PVPlant.fmu",
 }
+
+
+def program(argv: Sequence[str] | None = None) -> int:
+    """Run the command line as a process of its own."""
+    # Importing the numerical libraries makes a million lasting objects. By default, Python would
+    # search them for garbage again and again, and once more at exit.
+    gc.set_threshold(200_000)
+    status = main(argv)
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

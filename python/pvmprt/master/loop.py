@@ -129,6 +129,7 @@ class _Loop:
         plant, period, every, pacer = self.plant, self.case.record_period, self.every, self.pacer
         set_inputs, set_slope = plant.set_inputs, plant.set_slope
         do_step, get_outputs, step = plant.do_step, plant.get_outputs, self.controller.step
+        inputs_at, slope_at, outputs_at, time = plant.inputs, plant.slope, plant.outputs, plant.time
         read_log, append_log = self.log_reader()
         sigma = 10 ** (-self.case.noise_db / 20)
         gains = 1 + sigma * self.noise.standard_normal((len(inputs), 2))
@@ -148,14 +149,14 @@ class _Loop:
             for k, (n, input_row, output_row, reference, v_gain, i_gain) in enumerate(rows):
                 if n:
                     vdc_refs[k] = voltage
-                    plant.inputs.value = input_row
-                    plant.slope.value = input_row + slope_offset
-                    plant.time.value = (n - 1) * period
+                    inputs_at.value = input_row
+                    slope_at.value = input_row + slope_offset
+                    time.value = (n - 1) * period
                     if set_inputs() > WARNING or set_slope() > WARNING or do_step() > WARNING:
                         raise self.failure(n - 1, f"the FMU failed{plant.explanation()}")
                 if pacer:
                     pacer.wait_until(n * period)
-                plant.outputs.value = output_row
+                outputs_at.value = output_row
                 if get_outputs() > WARNING or not -inf < vdcs[k] < inf:
                     raise self.failure(n, f"the FMU gave no valid output{plant.explanation()}")
                 if not n % every:
