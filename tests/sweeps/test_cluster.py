@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -130,7 +131,10 @@ def test_a_crash_spares_the_worker_and_a_users_module_goes_along(dask, study, mo
     assert set(dask.client.nthreads()) == workers
 
 
-def test_an_interrupt_stops_the_runs_on_the_workers(dask, study, wait_for):
+def test_an_interrupt_stops_the_runs_on_the_workers(dask, study, wait_for, request):
+    # A shell leaves SIGINT ignored in what it starts in the background.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     endless = {"irradiance": {"value": 800, "duration": 10 * 86_400}}
     overrides = endless | {"controller.Probe.folder": str(study.traces)}
     options = {"controllers": [study.probe], "overrides": overrides, "scheduler": dask.address}
