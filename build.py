@@ -8,4 +8,7 @@ if __name__ == "__main__":
     sys.path.insert(0, str(root / "python"))
     from pvmprt.cli import main
 
-    sys.exit(main(["build", "--out", str(root / "fmus"), *sys.argv[1:]]))
+    try:
+        sys.exit(main(["build", "--out", str(root / "fmus"), *sys.argv[1:]]))
+    except ModuleNotFoundError as error:
+        sys.exit(f"build.py needs {error.name}: run 'pip install .' first, or use 'make fmu'.")

@@ -120,7 +120,11 @@ def test_a_missing_scenario_names_the_shipped_ones():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [(b"seed = \n", "not valid TOML.*line 1"), (b"name = '\xe9'", "not UTF-8")],
+    [
+        (b"seed = \n", "not valid TOML.*line 1"),
+        (b"name = '\xe9'", "not UTF-8"),
+        (b"\n", "is empty"),
+    ],
 )
 def test_a_file_that_is_not_toml_is_named(content, message, tmp_path):
     (tmp_path / "bad.toml").write_bytes(content)

@@ -79,6 +79,7 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
         cause = str(finding["ctx"]["error"])
     else:
         wanted = re.sub(r"^\w+ | after validation.*|(?<= a )valid ", "", finding["msg"])
+        wanted = wanted.replace(" a integer", " an integer")
         if kind in ("model_type", "dict_type"):
             wanted = f"should be a {'number, steps or a ' if key in SIGNALS else ''}table"
         cause = f"{wanted}, not {finding['input']!r:.60}"

@@ -43,6 +43,8 @@ def load_scenario(
         path = _find(source)
         label, folder = path.name if path.parent == SCENARIOS else str(path), path.resolve().parent
         text = _read(path)
+        if not text.strip():
+            raise ScenarioError(f"{label} is empty. For all the defaults, write format_version = 1")
         try:
             tables = {"name": path.stem, **tomllib.loads(text)}
         except (tomllib.TOMLDecodeError, RecursionError) as error:
