@@ -43,7 +43,7 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
         plot.x_ticks = _clock_ticks(first.start, first.stop)
     _mark(power, {n: event for n, event in close_ups.items() if event.run.case == case})
     return canvas.picture(
-        f"Each band spans the least and the greatest value in every {shared.slice_length:.3g} s, "
+        f"Each band spans the least and the greatest value in every {shared.slice_length:.4g} s, "
         "so no peak is lost. The error is the array's power less its target: the reference, or "
         "the available power where that is less."
         + " Numbers mark the figures that zoom in."
