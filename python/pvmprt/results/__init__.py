@@ -3,7 +3,7 @@
 Importing this package loads neither pandas nor matplotlib, so that workers start quickly.
 """
 
-from pvmprt.results.atomic import OutputError
+from pvmprt.atomic import OutputError
 from pvmprt.results.metrics import Scorer
 from pvmprt.results.output import Output
 from pvmprt.results.saved import Results, load_results

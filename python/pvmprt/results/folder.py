@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from pvmprt.results.atomic import OutputError, writing
+from pvmprt.atomic import OutputError, writing
 from pvmprt.results.manifest import (
     MANIFEST,
     METRICS,

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from pvmprt.atomic import OutputError, write_text
 from pvmprt.case import Scoring
-from pvmprt.results.atomic import OutputError, write_text
 
 FORMAT = "pvmprt-results"
 FORMAT_VERSION = 1

@@ -12,8 +12,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from pvmprt.atomic import OutputError, write_text, writing
 from pvmprt.case import Case
-from pvmprt.results.atomic import OutputError, write_text, writing
 from pvmprt.results.folder import Folder, checksum
 from pvmprt.results.manifest import METRICS, REPORT, SCENARIO, SERIES, Manifest, PartialRun, Run
 from pvmprt.results.saved import Results, metrics_rows

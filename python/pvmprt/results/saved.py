@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pvmprt.results.atomic import OutputError, write_text
+from pvmprt.atomic import OutputError, write_text
 from pvmprt.results.manifest import MANIFEST, Manifest, PartialRun, Run
 from pvmprt.results.series import open_series
 from pvmprt.results.tables import terminal_table

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from pvmprt.atomic import OutputError, atomic_file, writing
 from pvmprt.case import Block
-from pvmprt.results.atomic import OutputError, atomic_file, writing
 
 _GROUP_ROWS = 36_000  # an hour at 0.1 s: the most that a reader must hold
 _MOST_PIECES = 256  # of waiting blocks, which are joined beyond that

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pvmprt.results.atomic import OutputError, write_text
+from pvmprt.atomic import OutputError, write_text
 
 if TYPE_CHECKING:
     import pandas as pd

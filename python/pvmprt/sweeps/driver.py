@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from pvmprt.atomic import write_text
 from pvmprt.compilers import cached_fmu
 from pvmprt.errors import PvmprtError, ScenarioError
 from pvmprt.master.fmu import Fmu, open_fmu
@@ -18,7 +19,6 @@ from pvmprt.master.job import Job
 from pvmprt.master.pool import Failure, run_tasks
 from pvmprt.master.study import ControllerSource, ScenarioSource, count_jobs, progress_bar
 from pvmprt.results import write_csv
-from pvmprt.results.atomic import write_text
 from pvmprt.results.manifest import SCENARIO
 from pvmprt.sweeps import record
 from pvmprt.sweeps.cluster import Cluster

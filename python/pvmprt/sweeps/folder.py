@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from pvmprt.results.atomic import OutputError, write_text, writing
+from pvmprt.atomic import OutputError, write_text, writing
 from pvmprt.results.folder import Folder, checksum
 from pvmprt.results.manifest import SCENARIO, SERIES
 from pvmprt.sweeps.record import FORMAT, FORMAT_VERSION, to_json

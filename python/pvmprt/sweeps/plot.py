@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from pvmprt.results.atomic import atomic_file, writing
+from pvmprt.atomic import atomic_file, writing
 from pvmprt.results.report.canvas import INK, colours, label, style
 from pvmprt.results.tables import printable
 from pvmprt.scenario.fields import is_number

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pvmprt.results.atomic import write_text, writing
+from pvmprt.atomic import write_text, writing
 
 STORE = ".pvmprt-runs"
 
