@@ -3,20 +3,19 @@
 import operator
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NoReturn
+from typing import Any, NoReturn
 
 import rumoca
 import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded import symbolic
+from pvmprt.compilers.embedded.flat import Declaration, Equation, FlatModel, Kind, unsupported
 from pvmprt.compilers.embedded.symbolic import Greater, Select
 from pvmprt.errors import BuildError
 
 Node = dict[str, Any]
-Kind = Literal["parameter", "input", "output", "local"]
 
 _OPERATORS: dict[str, Callable[..., Expr]] = {
     "Add": operator.add,
@@ -52,39 +51,6 @@ _UNSUPPORTED_SECTIONS = {
     "assert_equations": "assert",
     "initial_assert_equations": "assert",
 }
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """A real variable, or a top-level parameter with a literal value (its ``start``)."""
-
-    symbol: Symbol
-    kind: Kind
-    description: str
-    unit: str
-    start: Expr
-    minimum: Expr | None
-    maximum: Expr | None
-    nominal: Expr | None
-    fixed: bool
-    preferred_state: bool
-
-
-@dataclass(frozen=True)
-class Equation:
-    residual: Expr
-    place: str
-
-
-@dataclass
-class FlatModel:
-    """Constants and calculated parameters are written out, and der(x) is a symbol."""
-
-    description: str
-    source: str  # the text of the model's own file, for its annotations
-    declarations: dict[Symbol, Declaration] = field(default_factory=dict)
-    equations: list[Equation] = field(default_factory=list)
-    initial_equations: list[Equation] = field(default_factory=list)
 
 
 def flatten(library: Path, model: str) -> FlatModel:
@@ -270,10 +236,3 @@ class _Reader:
 
     def refuse(self, node: Any, feature: str) -> NoReturn:
         raise unsupported(self.place(node), feature)
-
-
-def unsupported(place: str, feature: str) -> BuildError:
-    return BuildError(
-        f"{place}: the embedded compiler does not support {feature}. "
-        "Rewrite it, or build with --compiler openmodelica."
-    )

@@ -9,7 +9,7 @@ import sympy
 from scipy.sparse import csgraph, csr_array
 from sympy import Expr, Symbol
 
-from pvmprt.compilers.embedded.flatten import Equation, FlatModel, unsupported
+from pvmprt.compilers.embedded.flat import Equation, FlatModel, unsupported
 from pvmprt.compilers.embedded.symbolic import Assign, Solve, Step, derivative_of
 
 _LARGEST_LOOP = 8  # the symbolic inverse grows steeply

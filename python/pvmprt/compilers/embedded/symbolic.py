@@ -13,13 +13,20 @@ from sympy import Expr, Symbol
 
 TIME = Symbol("time")
 SIMPLIFIED = Symbol("simplified model")  # true while homotopy() takes its second argument
+INITIAL = Symbol("initial()")
 
 Greater = sympy.Function("Greater")
 AtLeast = sympy.Function("AtLeast")
+Equal = sympy.Function("Equal")
 Both = sympy.Function("Both")
 Either = sympy.Function("Either")
 Negated = sympy.Function("Negated")
-CONDITIONS = (Greater, AtLeast, Both, Either, Negated)
+CONDITIONS = (Greater, AtLeast, Equal, Both, Either, Negated)
+
+Sample = sympy.Function("Sample")  # Sample(start, interval)
+# Event(x), where x is a Greater, an AtLeast or a Floor that the source does not put under noEvent.
+# It keeps its value from one event to the next, and there is an event when x would differ.
+Event = sympy.Function("Event")
 
 
 class Select(sympy.Function):
@@ -47,8 +54,37 @@ class Magnitude(sympy.Function):
         return Select(Greater(self.args[0], 0), 1, -1)
 
 
+class Floor(sympy.Function):
+    """The largest whole number that is not greater."""
+
+    @classmethod
+    def eval(cls, x: Expr) -> Expr | None:
+        return sympy.floor(x) if x.is_number else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return sympy.Integer(0)
+
+
+def rounding(name: str, x: Expr, y: Expr = sympy.S.One, *, events: bool) -> Expr:
+    """Modelica's floor, integer or ceil of x, or its div, mod or rem of x and y."""
+
+    def held(value: Expr) -> Expr:
+        return Event(value) if events and not value.is_number else value
+
+    down, up = held(Floor(x / y)), -held(Floor(-x / y))
+    inward = Select(
+        sympy.Integer(bool(down >= 0)) if down.is_number else AtLeast(down, 0), down, up
+    )
+    whole = {"floor": down, "integer": down, "mod": down, "ceil": up, "div": inward, "rem": inward}
+    return x - whole[name] * y if name in ("mod", "rem") else whole[name]
+
+
 def derivative_of(state: Symbol) -> Symbol:
     return Symbol(f"der({state.name})")
+
+
+def pre_of(variable: Symbol) -> Symbol:
+    return Symbol(f"pre({variable.name})")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from sympy import Expr, Rational, Symbol
 from pvmprt.compilers.annotations import documentation, experiment
 from pvmprt.compilers.embedded.compiled import CompiledModel, Role, Variable
 from pvmprt.compilers.embedded.emit import CONSTANT, FAST, Code, Emitter
-from pvmprt.compilers.embedded.flatten import Declaration, FlatModel, flatten, unsupported
+from pvmprt.compilers.embedded.flat import Declaration, FlatModel, unsupported
+from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.optimize import fast_path, fold, previous
 from pvmprt.compilers.embedded.sort import SortedModel, sort
 from pvmprt.compilers.embedded.symbolic import (
