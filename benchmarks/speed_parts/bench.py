@@ -22,7 +22,7 @@ from pvmprt.errors import BuildError, InputError
 from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.resources import SCENARIOS, cache_folder
 from pvmprt.scenario import load_scenario, prepare
-from pvmprt.scenario.datasets import DATASETS, locate
+from pvmprt.signals.datasets import DATASETS, locate
 from speed_parts import timed_run
 from speed_parts.native import Native, Recording, default_parameters
 from speed_parts.process import CommandError, Usage, measure

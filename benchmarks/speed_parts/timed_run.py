@@ -95,7 +95,7 @@ def main(times: str, library_path: str, *command: str) -> int:
 
     from pvmprt import cli, results
     from pvmprt.master import job, study
-    from pvmprt.scenario import conditions
+    from pvmprt.signals import conditions
 
     watch.watch("prepare", study, "load_scenario", "prepare")
     watch.watch_generator("prepare", conditions.SampledConditions, "blocks")

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from pvmprt.nameplate import Nameplate
 
+Floats = NDArray[np.float64]
 # Columns of equal length, a row per record.
-Block = dict[str, NDArray[np.float64]]
+Block = dict[str, Floats]
 
 
 class Conditions(Protocol):

@@ -13,6 +13,10 @@ class ScenarioError(PvmprtError):
     """A scenario, setting or plant that is not valid."""
 
 
+class UnknownNameError(ScenarioError):
+    """A key, setting or variable that does not exist, so that no other value would mend it."""
+
+
 class BuildError(PvmprtError):
     """An FMU that could not be built."""
 

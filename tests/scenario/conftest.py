@@ -3,7 +3,8 @@ import socket
 import numpy as np
 import pytest
 
-from pvmprt.scenario import datasets, load_scenario, prepare
+from pvmprt.scenario import load_scenario, prepare
+from pvmprt.signals import datasets
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pvlib import pvsystem
 from scipy import signal
 
-from pvmprt.scenario.curves import Curve
+from pvmprt.signals.curves import Curve
 
 
 def papers_array(irradiance, temperature):

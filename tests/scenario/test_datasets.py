@@ -7,7 +7,8 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from pvmprt.errors import InputError
-from pvmprt.scenario import datasets, load_scenario, prepare
+from pvmprt.scenario import load_scenario, prepare
+from pvmprt.signals import datasets
 
 CONTENT = b"time,G1 (W/m2)\n2024-06-01 10:00:00,500\n2024-06-01 10:00:30,600\n"
 SUN = {"irradiance.dataset": "day1"}

@@ -8,9 +8,9 @@ from pydantic.alias_generators import to_camel
 from pvmprt.case import Scoring
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Module, Nameplate
-from pvmprt.scenario import catalogue
-from pvmprt.scenario.plant import Inverter
-from pvmprt.scenario.schema import Plant
+from pvmprt.plant import catalogue
+from pvmprt.plant.design import Inverter
+from pvmprt.plant.tables import Plant
 
 # Twice the voltages and four times the currents.
 EIGHTFOLD = {"rated_power": 4e6, "ac_voltage": 400, "modules_in_series": 32, "strings": 612}

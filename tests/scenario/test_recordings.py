@@ -7,7 +7,7 @@ import pytest
 import pvmprt.inputs
 from pvmprt.errors import InputError, ScenarioError
 from pvmprt.inputs.signal import ReadOptions
-from pvmprt.scenario.signal_tables import FileOptions
+from pvmprt.signals.tables import FileOptions
 
 HOUR, DAY = 3600, 86400
 MINUTES = np.arange(0, DAY, 60)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pvmprt.scenario.signal_tables import Clouds, Swings
-from pvmprt.scenario.synthetic import clouds, regulation
+from pvmprt.signals.synthetic import clouds, regulation
+from pvmprt.signals.tables import Clouds, Swings
 
 DAY = 86400
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pvmprt.clock import to_clock, to_seconds
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario.clock import to_clock, to_seconds
 
 
 @given(st.integers(0, 10**10))

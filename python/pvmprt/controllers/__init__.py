@@ -1,8 +1,9 @@
-"""The controllers that set the dc-link voltage, and the loader for users' own."""
+"""The control laws that set the dc-link voltage. ``loading`` takes in users' own."""
 
+from pvmprt.controllers.built_in import BUILT_IN
 from pvmprt.controllers.estimator import Estimator
 from pvmprt.controllers.interface import Controller
-from pvmprt.controllers.loader import BUILT_IN, ControllerSpec, resolve
+from pvmprt.controllers.loading.spec import ControllerSpec, resolve
 from pvmprt.controllers.mprt import Mprt
 from pvmprt.controllers.perturb_observe import Adaptive, Fixed
 

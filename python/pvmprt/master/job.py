@@ -11,7 +11,8 @@ from pvmprt.errors import SimulationError
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.loop import simulate
 from pvmprt.master.pacing import Pacer
-from pvmprt.results import Scorer, SeriesWriter
+from pvmprt.results import SeriesWriter
+from pvmprt.scoring.metrics import Scorer
 
 
 @dataclass(frozen=True)

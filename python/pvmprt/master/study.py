@@ -7,7 +7,6 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +16,13 @@ from pvmprt import __version__
 from pvmprt.case import Case
 from pvmprt.compilers import cached_fmu
 from pvmprt.controllers import BUILT_IN, Controller, ControllerSpec, resolve
-from pvmprt.errors import ScenarioError, SimulationError
+from pvmprt.errors import ScenarioError, SimulationError, UnknownNameError
 from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.master.job import Job
 from pvmprt.master.pool import Failure, Progress, default_jobs, run_tasks
 from pvmprt.results import Output, Results
 from pvmprt.scenario import Scenario, load_scenario, prepare
+from pvmprt.spelling import did_you_mean
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
 ControllerSource = str | type | Controller
@@ -145,12 +145,10 @@ def resolve_all(sources: Sequence[ControllerSource]) -> list[ControllerSpec]:
 
 def check_settings(cases: Sequence[Case], specs: Sequence[ControllerSpec]) -> None:
     """Refuse settings for a mistyped controller. Those of one that is not run are no fault."""
-    known = {name.casefold(): name for name in (*BUILT_IN, "paper", *(s.name for s in specs))}
-    for name in {name for case in cases for name in case.controller_settings} - {*known.values()}:
-        if nearest := get_close_matches(name.casefold(), known, n=1, cutoff=0.7):
-            raise ScenarioError(
-                f"controller.{name}: no such controller. Did you mean {known[nearest[0]]}?"
-            )
+    known = {*BUILT_IN, "paper", *(spec.name for spec in specs)}
+    for name in {name for case in cases for name in case.controller_settings} - known:
+        if guess := did_you_mean(name, known, cutoff=0.7):
+            raise UnknownNameError(f"controller.{name}: no such controller.{guess}")
 
 
 def count_jobs(jobs: int | None) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pvmprt.results.manifest import Run
-from pvmprt.results.metrics import TRAVEL, totals
+from pvmprt.scoring.metrics import TRAVEL, totals
 
 TERMINAL_WIDTH = 100
 _NAME_WIDTH = 24

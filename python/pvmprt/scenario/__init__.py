@@ -1,8 +1,7 @@
 """Scenarios: from a TOML file to cases that are ready to run.
 
 ``loading`` reads a file and its overrides into the tables of ``schema``. ``preparation`` then
-works out each case: its ``plant``, its ``signals`` and the ``conditions`` that a worker steps
-through.
+works out each case, with the packages ``plant`` and ``signals``.
 """
 
 from importlib import import_module

@@ -1,16 +1,16 @@
 """Says what is wrong with a scenario, where, and what was probably meant."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from pvmprt.errors import ScenarioError
+from pvmprt.errors import ScenarioError, UnknownNameError
 from pvmprt.scenario.layers import SIGNALS, Layer, table_at
 from pvmprt.scenario.schema import Scenario, Settings
+from pvmprt.spelling import nearest
 
 _HEADER = re.compile(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(#.*)?$")
 _ASSIGNMENT = re.compile(r"""\s*([\w\-."' ]+?)\s*=""")
@@ -24,7 +24,13 @@ class Origin:
     text: str = ""  # of its file
     overrides: Layer = field(default_factory=dict)
 
-    def fault(self, key: str, cause: str, case: int | None = None) -> ScenarioError:
+    def fault(
+        self,
+        key: str,
+        cause: str,
+        case: int | None = None,
+        kind: type[ScenarioError] = ScenarioError,
+    ) -> ScenarioError:
         """Return the error for a dotted key, of the case with this index or of the scenario."""
         parent, _, leaf = key.rpartition(".")
         if leaf in table_at(self.overrides, parent):
@@ -33,7 +39,7 @@ class Origin:
             place = f", line {line}"
         else:
             place = "" if case is None else f", case {case + 1}"
-        return ScenarioError(f"{self.label}{place}: {key}: {cause}")
+        return kind(f"{self.label}{place}: {key}: {cause}")
 
     def _line(self, key: str, case: int | None) -> int | None:
         """Return the number of the line that sets this key, or the most of it."""
@@ -72,8 +78,8 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
     path = [part for part in finding["loc"] if isinstance(part, str) and not part.startswith("<")]
     key, kind = ".".join(path), finding["type"]
     if kind == "extra_forbidden":
-        cause = _unknown_key(path, in_case=case is not None)
-    elif kind == "missing":
+        return origin.fault(key, _unknown_key(path, case is not None), case, UnknownNameError)
+    if kind == "missing":
         cause = "is missing"
     elif kind == "value_error":
         cause = str(finding["ctx"]["error"])
@@ -84,18 +90,6 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
             wanted = f"should be a {'number, steps or a ' if key in SIGNALS else ''}table"
         cause = f"{wanted}, not {finding['input']!r:.60}"
     return origin.fault(key, cause, case)
-
-
-def nearest(name: str, names: Iterable[str], count: int = 1, cutoff: float = 0.0) -> list[str]:
-    """Return the names most like this one, whatever their case and punctuation."""
-    by_letters = {letters(other): other for other in names}
-    matches = get_close_matches(letters(name), by_letters, count, cutoff)
-    return [by_letters[match] for match in matches]
-
-
-def letters(name: str) -> str:
-    """Return a name's letters and digits, in lower case."""
-    return re.sub(r"[\W_]", "", name).lower()
 
 
 def _unknown_key(path: list[str], in_case: bool) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pvmprt.scenario.signal_tables import FILE_KINDS, FILE_OPTIONS, KINDS
+from pvmprt.signals.tables import FILE_KINDS, FILE_OPTIONS, KINDS
 
 Layer = dict[str, Any]
 

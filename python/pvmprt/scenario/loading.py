@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from pvmprt.errors import ScenarioError
+from pvmprt.errors import ScenarioError, UnknownNameError
+from pvmprt.fields import is_number
 from pvmprt.resources import SCENARIOS
-from pvmprt.scenario import python_series
-from pvmprt.scenario.faults import Origin, nearest
-from pvmprt.scenario.fields import is_number
+from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.layers import SIGNALS, Layer, kind_of, override, table_at
 from pvmprt.scenario.schema import Scenario
 from pvmprt.scenario.validation import validate
+from pvmprt.signals import python_series
+from pvmprt.spelling import did_you_mean
 
 MAX_FILE_SIZE = 200e6  # bytes; a run's record may hold a pandas Series
 
@@ -79,7 +80,7 @@ def _find(source: str | Path) -> Path:
         return path
     if name in shipped:
         return shipped[name]
-    guess = "".join(f" Did you mean {match}?" for match in nearest(name, shipped, cutoff=0.7))
+    guess = did_you_mean(name, shipped, cutoff=0.7)
     raise ScenarioError(
         f"{source}: no such scenario file.{guess} The shipped scenarios are {', '.join(shipped)}"
     )
@@ -104,7 +105,7 @@ def _nest(overrides: Mapping[str, Any]) -> Layer:
     layer: Layer = {}
     for key, value in overrides.items():
         if not re.fullmatch(rf"({_KEY_PART})(\.({_KEY_PART}))*", str(key)):
-            raise ScenarioError(f"{key!r} is not a key: write one as plant.strings")
+            raise UnknownNameError(f"{key!r} is not a key: write one as plant.strings")
         *parents, leaf = (part.strip(' "') for part in re.findall(_KEY_PART, str(key)))
         if parents[:1] == ["cases"]:
             raise ScenarioError(f"{key}: pick a case with case=NAME, and override the key itself")

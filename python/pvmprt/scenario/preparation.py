@@ -10,16 +10,16 @@ import numpy as np
 from pvmprt.case import Case, Scoring
 from pvmprt.errors import InputError, ScenarioError
 from pvmprt.nameplate import Nameplate
-from pvmprt.scenario.conditions import RegulatedReference, SampledConditions
-from pvmprt.scenario.curves import Curve
-from pvmprt.scenario.datasets import DATASETS, Dataset, locate
+from pvmprt.plant.design import Design, design_plant
+from pvmprt.plant.feasibility import check_plant, plant_warnings
 from pvmprt.scenario.faults import Origin
-from pvmprt.scenario.feasibility import check_plant, plant_warnings
-from pvmprt.scenario.plant import Design, design_plant
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
-from pvmprt.scenario.signals import Signals
-from pvmprt.scenario.temperature import cell_temperature
 from pvmprt.scenario.validation import chosen_cases
+from pvmprt.signals.conditions import RegulatedReference, SampledConditions
+from pvmprt.signals.curves import Curve
+from pvmprt.signals.datasets import DATASETS, Dataset, locate
+from pvmprt.signals.sources import Signals
+from pvmprt.signals.temperature import cell_temperature
 
 PAPER_REGULATION_RANGE = 200e3  # W
 
@@ -45,7 +45,7 @@ def prepare(scenario: Scenario) -> list[Case]:
 
 
 def _case(settings: Settings, files: Mapping[Dataset, Path]) -> Case:
-    design = design_plant(settings)
+    design = design_plant(settings, settings.control_period)
     check_plant(design)
     signals = Signals(settings, files)
     conditions = _conditions(settings, design, signals)

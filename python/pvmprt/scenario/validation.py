@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from pydantic import ValidationError
 
-from pvmprt.scenario.clock import to_seconds
-from pvmprt.scenario.datasets import DATASETS
-from pvmprt.scenario.faults import Origin, explain, nearest
-from pvmprt.scenario.fields import is_number
+from pvmprt.clock import to_seconds
+from pvmprt.fields import is_number
+from pvmprt.scenario.faults import Origin, explain
 from pvmprt.scenario.layers import WEATHER_KEYS, Layer, merge
 from pvmprt.scenario.schema import FORMAT_VERSION, Scenario, Settings
-from pvmprt.scenario.signal_tables import FILE_KINDS, FILE_OPTIONS, Source
+from pvmprt.signals.datasets import DATASETS
+from pvmprt.signals.tables import FILE_KINDS, FILE_OPTIONS, Source
+from pvmprt.spelling import nearest
 
 
 def validate(tables: Layer, origin: Origin) -> Scenario:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario.python_series import is_series
+from pvmprt.signals.python_series import is_series
 
 MAX_POINTS = 10_000
 

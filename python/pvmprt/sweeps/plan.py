@@ -1,6 +1,5 @@
 """Works out a sweep's rows, and the distinct runs behind them, before anything runs."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,8 +10,8 @@ from typing import Any
 from pvmprt import __version__
 from pvmprt.case import Case
 from pvmprt.controllers import ControllerSpec
-from pvmprt.controllers.fingerprint import fingerprint
-from pvmprt.errors import PvmprtError, ScenarioError
+from pvmprt.controllers.loading.fingerprint import fingerprint
+from pvmprt.errors import PvmprtError, ScenarioError, UnknownNameError
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.job import Job
 from pvmprt.master.pool import Failure
@@ -30,9 +29,6 @@ from pvmprt.scenario.validation import chosen_cases
 from pvmprt.sweeps.grid import Grid, Point
 
 MAX_ROWS = 50_000
-
-# Faults in a name. No other value mends them, so they stop the sweep rather than a point of it.
-_MISTYPED = re.compile(r": unknown key\.| is not a key: |: there is no setting |: no such control")
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,7 +190,7 @@ def _prepare(study: Scenario, name: str) -> Case:
 
 def _failure(error: PvmprtError) -> Failure:
     """Return the failure of a row, or raise if the fault is the whole sweep's."""
-    if _MISTYPED.search(str(error)):
+    if isinstance(error, UnknownNameError):
         raise error
     return Failure(str(error))
 

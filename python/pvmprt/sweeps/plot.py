@@ -14,9 +14,9 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from pvmprt.atomic import atomic_file, writing
+from pvmprt.fields import is_number
 from pvmprt.results.report.canvas import INK, colours, label, style
 from pvmprt.results.tables import printable
-from pvmprt.scenario.fields import is_number
 from pvmprt.sweeps.grid import Grid, show
 from pvmprt.sweeps.table import Total, idle_keys
 

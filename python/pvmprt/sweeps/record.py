@@ -11,7 +11,7 @@ import numpy as np
 
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.study import study_record
-from pvmprt.scenario import python_series
+from pvmprt.signals import python_series
 from pvmprt.sweeps.plan import Plan, master_digest
 
 FORMAT = "pvmprt-sweep"

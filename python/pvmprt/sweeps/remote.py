@@ -18,7 +18,14 @@ from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.master.job import Job
 from pvmprt.master.pool import Failure, Progress, attempt, run_tasks
 
-_RUN_SOURCES = ("master/*.py", "controllers/**/*.py", "results/*.py", "scenario/*.py")
+_RUN_SOURCES = (
+    "*.py",
+    "master/*.py",
+    "controllers/**/*.py",
+    "plant/*.py",
+    "scoring/*.py",
+    "signals/*.py",
+)
 
 
 @cache

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvmprt.master.pool import Failure
 from pvmprt.results import tables
-from pvmprt.results.metrics import TRAVEL, totals
+from pvmprt.scoring.metrics import TRAVEL, totals
 from pvmprt.sweeps.grid import Grid, Point, show
 from pvmprt.sweeps.plan import Row
 

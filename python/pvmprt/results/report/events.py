@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
-from pvmprt.results.settling import STEP, step_sizes
+from pvmprt.scoring.settling import STEP, step_sizes
 
 LONGEST = 120.0  # s, of any window
 DAYLIGHT = 0.005  # of the rating: with less available, it is night

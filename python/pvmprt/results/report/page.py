@@ -11,12 +11,13 @@ from typing import Any
 
 import jinja2
 
-from pvmprt.results import settling, tables
+from pvmprt.results import tables
 from pvmprt.results.manifest import REPORT_MARK, Manifest, Run
-from pvmprt.results.metrics import DEPTH_EDGES, ESTIMATE_BY_DEPTH
 from pvmprt.results.report import canvas, whole, zooms
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.survey import Survey
+from pvmprt.scoring import settling
+from pvmprt.scoring.metrics import DEPTH_EDGES, ESTIMATE_BY_DEPTH
 
 # Each close-up in the page's order, and what the page says where its event never happens.
 _ZOOMS = {

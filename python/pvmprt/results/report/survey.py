@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.case import Block
-from pvmprt.results import pjm
 from pvmprt.results.manifest import Run
 from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, Event
 from pvmprt.results.series import read_blocks, read_window
+from pvmprt.scoring import pjm
 
 MOST_CASES = 12  # that get a figure of their whole run
 MOST_CONTROLLERS = 8  # in the figures; the tables hold all

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from pvmprt.case import Block
-from pvmprt.results import pjm
 from pvmprt.results.report import canvas as cv
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.events import Event
 from pvmprt.results.report.survey import Survey
-from pvmprt.results.settling import BAND
 from pvmprt.results.tables import printable
+from pvmprt.scoring import pjm
+from pvmprt.scoring.settling import BAND
 
 _ASKED: dict[str, Any] = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
 _HELD: dict[str, Any] = {"drawstyle": "steps-post"}

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from pvmprt.scenario.clock import DAY, to_seconds
-from pvmprt.scenario.curves import Curve, Floats
-from pvmprt.scenario.signal_tables import Clouds, Swings
+from pvmprt.case import Floats
+from pvmprt.clock import DAY, to_seconds
+from pvmprt.signals.curves import Curve
+from pvmprt.signals.tables import Clouds, Swings
 
 IRRADIANCE_PERIOD = 1.0  # s, as the paper's data
 REGULATION_PERIOD = 2.0  # s, as PJM's

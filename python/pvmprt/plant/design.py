@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, fields, replace
 from pydantic.alias_generators import to_camel
 
 from pvmprt.nameplate import PAPER_MPP_VOLTAGE, PAPER_RATED_POWER, Module, Nameplate
-from pvmprt.scenario.array import Array
-from pvmprt.scenario.catalogue import find_module
-from pvmprt.scenario.schema import ModuleTable, Plant, Settings
+from pvmprt.plant.array import Array
+from pvmprt.plant.catalogue import find_module
+from pvmprt.plant.tables import ModuleTable, Plant, PlantSettings
 
 STRONG_SUN_AND_FROST = (1400.0, -20.0)  # W/m2 and C, where the array's voltage is highest
 PAPER_ARRAY = Array(Module(), Nameplate.modules_in_series, Nameplate.strings)
@@ -81,7 +81,7 @@ class Design:
     fmu_parameters: dict[str, float]
 
 
-def design_plant(settings: Settings) -> Design:
+def design_plant(settings: PlantSettings, control_period: float) -> Design:
     """Work out the plant. The FMU is told only what was set, or what scaling changed."""
     given = settings.plant.model_dump(exclude_none=True, exclude={"module"})
     if settings.solver_step is not None:
@@ -115,7 +115,7 @@ def design_plant(settings: Settings) -> Design:
         mpp_voltage=mpp_voltage,
         min_voltage=math.floor(10 * inverter.min_voltage) / 10,
         max_voltage=round(Nameplate.max_voltage * highest / papers_highest, 1),
-        control_period=settings.control_period,
+        control_period=control_period,
     )
     return Design(
         nameplate,

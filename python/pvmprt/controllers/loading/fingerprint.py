@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 
-from pvmprt.controllers.by_value import is_installed
+from pvmprt.controllers.loading.by_value import is_installed
 
 # What Python keeps in a class for its own use; some of it changes as the class is used.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__slotnames__", "_abc_impl"}

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from pvmprt.clock import DAY, to_clock, to_seconds
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario.clock import DAY, to_clock, to_seconds
-from pvmprt.scenario.recordings import Recording
-from pvmprt.scenario.schema import Settings
+from pvmprt.signals.recordings import Recording
+from pvmprt.signals.tables import SignalSettings
 
 MAX_DAYS = 62
 MAX_ROWS = 60_000_000
@@ -27,7 +27,7 @@ class Window:
         return round(self.start + (self.rows - 1) * self.record_period, 9)
 
 
-def find_window(settings: Settings, leader: Recording | None) -> Window:
+def find_window(settings: SignalSettings, leader: Recording | None) -> Window:
     """Return the run's window. ``leader`` is the file whose clock it keeps, if there is one."""
     control = settings.control_period
     period = settings.record_period or control / math.ceil(control / DEFAULT_RECORD_PERIOD - 1e-9)
@@ -61,7 +61,7 @@ def find_window(settings: Settings, leader: Recording | None) -> Window:
     return Window(start, period, rows)
 
 
-def _end(settings: Settings, leader: Recording | None, start: float) -> float:
+def _end(settings: SignalSettings, leader: Recording | None, start: float) -> float:
     """Return where the signals end by themselves."""
     irradiance, ends = settings.irradiance, [leader.last] if leader else []
     if irradiance.duration:

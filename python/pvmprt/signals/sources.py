@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pvmprt.clock import to_clock
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario import recordings, synthetic
-from pvmprt.scenario.clock import to_clock
-from pvmprt.scenario.curves import Curve
-from pvmprt.scenario.datasets import Dataset
-from pvmprt.scenario.recordings import Recording
-from pvmprt.scenario.schema import Settings
-from pvmprt.scenario.signal_tables import FILE_KINDS, Clouds, Source, Swings, Written
-from pvmprt.scenario.window import find_window, on_clock
+from pvmprt.signals import recordings, synthetic
+from pvmprt.signals.curves import Curve
+from pvmprt.signals.datasets import Dataset
+from pvmprt.signals.recordings import Recording
+from pvmprt.signals.tables import FILE_KINDS, Clouds, SignalSettings, Source, Swings, Written
+from pvmprt.signals.window import find_window, on_clock
 
 if TYPE_CHECKING:
     from pvmprt.inputs.signal import Quantity
@@ -34,7 +33,7 @@ _OWN_OPTIONS = {"column", "unit", "hold"}  # what a column does not share with i
 class Signals:
     """A case's signals. It notes the source and warnings of each one that is asked for."""
 
-    def __init__(self, settings: Settings, files: Mapping[Dataset, Path]) -> None:
+    def __init__(self, settings: SignalSettings, files: Mapping[Dataset, Path]) -> None:
         self._settings = settings
         self._recordings = {
             key: recordings.read(key, table, quantity, files)

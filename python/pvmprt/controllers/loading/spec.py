@@ -1,29 +1,20 @@
 """Turn a name, a file, a class or an object into controllers for any number of runs."""
 
 import copy
-import difflib
 import inspect
 import pickle
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pvmprt.controllers import by_value
-from pvmprt.controllers.estimator import Estimator
-from pvmprt.controllers.fingerprint import fingerprint
+from pvmprt.controllers.built_in import BUILT_IN
 from pvmprt.controllers.interface import Controller
-from pvmprt.controllers.mprt import Mprt
-from pvmprt.controllers.perturb_observe import Adaptive, Fixed
+from pvmprt.controllers.loading import by_value
+from pvmprt.controllers.loading.fingerprint import fingerprint
+from pvmprt.controllers.loading.user_file import UserFile
 from pvmprt.controllers.settings import CheckedSettings
-from pvmprt.controllers.user_file import UserFile
-from pvmprt.errors import ScenarioError
-
-BUILT_IN: dict[str, type] = {
-    "fixed": Fixed,
-    "adaptive": Adaptive,
-    "mprt": Mprt,
-    "estimator": Estimator,
-}
+from pvmprt.errors import ScenarioError, UnknownNameError
+from pvmprt.spelling import did_you_mean
 
 _METHODS = {"step": ("voltage", "current", "reference"), "reset": ("plant",)}
 
@@ -47,7 +38,7 @@ class ControllerSpec:
                 controller = _copy(template, settings)
             _check_logged(controller)
         except ScenarioError as error:
-            raise ScenarioError(f"controller {self.name}: {error}") from None
+            raise type(error)(f"controller {self.name}: {error}") from None
         except Exception as error:
             cause = f"{type(error).__name__}: {error}"
             cause = source.describe(error) if isinstance(source, UserFile) else cause
@@ -154,7 +145,7 @@ def _copy(template: Controller, settings: Mapping[str, Any]) -> Controller:
 def _check_names(settings: Mapping[str, Any], valid: Collection[str]) -> None:
     for name in settings:
         if name not in valid:
-            raise ScenarioError(
+            raise UnknownNameError(
                 f"there is no setting {name!r}.{_nearest(name, valid)} "
                 + (f"The settings are {', '.join(valid)}" if valid else "It takes no settings")
             )
@@ -169,6 +160,4 @@ def _check_logged(controller: Controller) -> None:
 
 
 def _nearest(name: str, valid: Collection[str]) -> str:
-    by_lower_case = {candidate.lower(): candidate for candidate in valid}
-    matches = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.5)
-    return f" Did you mean {by_lower_case[matches[0]]!r}?" if matches else ""
+    return did_you_mean(name, map(repr, valid))

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from pvmprt.case import Floats
 
 _ROUNDING = 1e-6  # s: a record that is this close to a step is on it
 _CHUNK = 65536  # samples turned into Python floats at a time

@@ -5,7 +5,7 @@ from typing import Any
 
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Module
-from pvmprt.scenario.faults import letters, nearest
+from pvmprt.spelling import letters, nearest
 
 PAPER_MODULE = "Canadian_Solar_Inc__CS6P_250P"
 

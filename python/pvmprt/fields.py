@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from pvmprt.scenario.clock import to_seconds
+from pvmprt.clock import to_seconds
 
 
 class Table(BaseModel):

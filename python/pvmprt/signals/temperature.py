@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from pvmprt.case import Floats
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario.curves import Curve, Floats
-from pvmprt.scenario.signal_tables import CellTemperature, Temperature
-from pvmprt.scenario.signals import Signals
+from pvmprt.signals.curves import Curve
+from pvmprt.signals.sources import Signals
+from pvmprt.signals.tables import CellTemperature, Temperature
 
 DEFAULT_CELL_TEMPERATURE = 45.0  # C
 DEFAULT_WIND = 1.0  # m/s

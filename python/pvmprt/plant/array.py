@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from pvmprt.case import Floats
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Module
-from pvmprt.scenario.conditions import TABLE_IRRADIANCES, TABLE_TEMPERATURE_STEP, PowerTable
-from pvmprt.scenario.curves import Floats
+from pvmprt.plant.power_table import TABLE_IRRADIANCES, TABLE_TEMPERATURE_STEP, PowerTable
 
 
 @dataclass(frozen=True)

@@ -6,46 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvmprt.case import Block
-from pvmprt.scenario.curves import Curve, Floats
+from pvmprt.plant.power_table import PowerTable
+from pvmprt.signals.curves import Curve
 
 BLOCK_ROWS = 36000
-
-# Evenly spaced in the logarithm, in which power over irradiance is nearly a straight line.
-TABLE_IRRADIANCES = np.geomspace(0.01, 3000.0, 512)  # W/m2
-TABLE_TEMPERATURE_STEP = 1.0  # K
-_LOG_STEP = np.log(TABLE_IRRADIANCES[1] / TABLE_IRRADIANCES[0])
-
-
-@dataclass(frozen=True, eq=False)
-class PowerTable:
-    """The array's maximum power, interpolated."""
-
-    coldest: float  # C, of the first row
-    yields: Floats  # W per W/m2: a row per temperature, a column per TABLE_IRRADIANCES
-
-    def __call__(self, irradiance: Floats, temperature: Floats) -> Floats:
-        """Return the power (W) at these irradiances (W/m2) and cell temperatures (C)."""
-        rows, columns = self.yields.shape
-        ratio = np.maximum(irradiance / TABLE_IRRADIANCES[0], 1.0)
-        index, right = _split(np.log(ratio) / _LOG_STEP, columns)
-        flat = self.yields.ravel()
-
-        def along_row(index: np.ndarray) -> Floats:
-            left = flat[index]
-            return left + right * (flat[index + 1] - left)
-
-        if rows == 1:
-            return irradiance * along_row(index)
-        row, warmer = _split((temperature - self.coldest) / TABLE_TEMPERATURE_STEP, rows)
-        index += row * columns
-        colder = along_row(index)
-        return irradiance * (colder + warmer * (along_row(index + columns) - colder))
-
-
-def _split(position: Floats, size: int) -> tuple[np.ndarray, Floats]:
-    """Return the interval of a grid that holds each position, and how far along it that is."""
-    index = position.astype(np.intp).clip(0, size - 2)
-    return index, position - index
 
 
 @dataclass(frozen=True, eq=False)

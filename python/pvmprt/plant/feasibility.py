@@ -3,7 +3,7 @@
 import math
 
 from pvmprt.errors import ScenarioError
-from pvmprt.scenario.plant import STRONG_SUN_AND_FROST, Design
+from pvmprt.plant.design import STRONG_SUN_AND_FROST, Design
 
 # Explicit Euler diverges where step x rate passes 2, and coupled loops do so sooner.
 MAX_STEP_TIMES_RATE = 1.2

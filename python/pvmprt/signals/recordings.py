@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pvmprt.clock import DAY, to_clock
 from pvmprt.errors import InputError, ScenarioError
-from pvmprt.scenario.clock import DAY, to_clock
-from pvmprt.scenario.curves import Curve
-from pvmprt.scenario.datasets import DATASETS, Dataset, checksum
-from pvmprt.scenario.signal_tables import Source
+from pvmprt.signals.curves import Curve
+from pvmprt.signals.datasets import DATASETS, Dataset, checksum
+from pvmprt.signals.tables import Source
 
 if TYPE_CHECKING:
     from pvmprt.inputs.signal import Quantity, ReadOptions, Signal

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pvmprt.case import Block, Case
-from pvmprt.results import pjm
-from pvmprt.results.settling import Settling
+from pvmprt.scoring import pjm
+from pvmprt.scoring.settling import Settling
 
 TRAVEL = ("vdc_travel_low", "vdc_travel_mid", "vdc_travel_high")
 ESTIMATE_BY_DEPTH = ("estimate_error_shallow", "estimate_error_medium", "estimate_error_deep")

@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pvmprt.scenario.clock import DAY, to_seconds
-from pvmprt.scenario.fields import NotNegative, Pairs, Positive, Share, Table, Text, Time
-from pvmprt.scenario.python_series import is_series
+from pvmprt.clock import DAY, to_seconds
+from pvmprt.fields import NotNegative, Pairs, Positive, Seed, Share, Table, Text, Time
+from pvmprt.signals.python_series import is_series
 
 FILE_KINDS = ("file", "dataset")
 KINDS = (*FILE_KINDS, "value", "steps", "points", "synthetic")
@@ -167,3 +167,19 @@ class Grid(Table):
     voltage: GridVoltage | None = None
     frequency: GridFrequency | None = None
     reactive_power: ReactivePower | None = None
+
+
+class SignalSettings(Table):
+    """All that a case says of its signals and its clock."""
+
+    seed: Seed = 0
+    start: Time | None = None
+    stop: Time | None = None
+    control_period: Annotated[float, Field(ge=1e-4, le=3600)] = 0.2  # s
+    record_period: Annotated[float, Field(ge=1e-5, le=3600)] | None = None  # s
+
+    irradiance: Irradiance = Field(default_factory=Irradiance)
+    temperature: Temperature = Field(default_factory=Temperature)
+    regulation: Regulation = Field(default_factory=Regulation)
+    reference: Reference = Field(default_factory=Reference)
+    grid: Grid = Field(default_factory=Grid)

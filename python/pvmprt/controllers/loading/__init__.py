@@ -1,0 +1,1 @@
+"""Loads a user's controller, and carries its code to the workers."""

@@ -1,0 +1,1 @@
+"""The metrics of a run, worked out from its records as they pass."""
