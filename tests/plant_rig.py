@@ -1,6 +1,7 @@
 """Drives a plant FMU with FMPy alone, for the tests of the model and of both compilers."""
 
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 import fmpy
@@ -39,9 +40,9 @@ class Rig:
     def references(self, names):
         return [self.variables[name].valueReference for name in names]
 
-    def instance(self, start, kind="CoSimulation"):
+    def instance(self, start, kind="CoSimulation", time=0.0):
         fmu = instantiate_fmu(self._folder.name, self.description, kind)
-        fmu.setupExperiment(startTime=0.0)
+        fmu.setupExperiment(startTime=time)
         fmu.setReal(self.references(start), [float(value) for value in start.values()])
         fmu.enterInitializationMode()
         fmu.exitInitializationMode()
@@ -50,19 +51,23 @@ class Rig:
     def run(self, stop, changes=None, step=1e-3, **start):
         """Return the outputs by time. `changes` maps times to new inputs, or is a function."""
         if not callable(changes):
-            table = {round(time / step): inputs for time, inputs in (changes or {}).items()}
-            changes = lambda time: table.get(round(time / step))  # noqa: E731
-        fmu, outputs = self.instance(start), self.references(self.outputs)
+            changes = {round(time / step) * step: new for time, new in (changes or {}).items()}
+        return self.run_at(np.arange(round(stop / step) + 1) * step, changes, **start)
+
+    def run_at(self, times, changes, **start):
+        """Like `run`, from the first of the times through the others."""
+        inputs_at = changes if callable(changes) else changes.get
+        fmu, outputs = self.instance(start, time=times[0]), self.references(self.outputs)
         try:
             rows = [fmu.getReal(outputs)]
-            for n in range(round(stop / step)):
-                if inputs := changes(n * step):
+            for now, then in pairwise(times):
+                if inputs := inputs_at(now):
                     fmu.setReal(self.references(inputs), list(inputs.values()))
-                fmu.doStep(n * step, step)
+                fmu.doStep(now, then - now)
                 rows.append(fmu.getReal(outputs))
         finally:
             fmu.freeInstance()
-        frame = pd.DataFrame(rows, np.round(np.arange(len(rows)) * step, 9), self.outputs)
+        frame = pd.DataFrame(rows, np.round(times, 9), self.outputs)
         return frame.assign(current=np.hypot(frame["id"], frame["iq"])) if "id" in frame else frame
 
     def at_rest(self, **start):

@@ -102,6 +102,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Frequency of the grid's source"
     annotation(Placement(transformation(extent={{-328,182},{-312,198}}),
       iconTransformation(extent={{-112,-96},{-100,-84}})));
+  Interfaces.RealInput gridPhase(unit="rad", start=0, min=-1000, max=1000)
+    "Shift of the phase of the grid's source"
+    annotation(Placement(transformation(extent={{-328,182},{-312,198}}),
+      iconTransformation(extent={{-112,-96},{-100,-84}})));
   Interfaces.RealOutput vdc(unit="V")
     "Voltage of the dc link and the array"
     annotation(Placement(transformation(extent={{372,132},{388,148}}),
@@ -209,6 +213,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     annotation(Placement(transformation(extent={{290,100},{330,140}})));
   Controls.VoltageFloor voltageFloor(
     final modulationLimit=modulationLimit,
+    final acVoltage=acVoltage,
     final dcVoltageBase=dcVoltageBase) "Lower limit of vdcRef"
     annotation(Placement(transformation(extent={{-260,-60},{-220,-20}})));
   Controls.DCVoltageControl dcControl(
@@ -241,6 +246,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final kpPll=kpPll,
     final kiPll=kiPll) "PLL"
     annotation(Placement(transformation(extent={{200,-70},{240,-30}})));
+  Controls.RideThrough rideThrough;
   Sensors.PhaseCurrents phases(
     final ratedPower=ratedPower,
     final acVoltage=acVoltage) "Phase currents"
@@ -257,6 +263,7 @@ equation
   id = inverterSensor.i.d;
   iq = inverterSensor.i.q;
   modulationIndex = converter.modulationIndex;
+  connect(gridPhase, grid.phase);connect(voltageFilter.y, rideThrough.v);connect(rideThrough.share, pll.share);connect(rideThrough.share, limit.share);
   connect(irradiance, pvArray.irradiance)
     annotation(Line(points={{-320,130},{-262,130}}, color={0,0,127}));
   connect(cellTemperature, pvArray.cellTemperature)
@@ -353,7 +360,9 @@ Systems</i>.</p>
 where the array would give more than the current limit lets through, and where modulation needs
 more. At night the converter holds the dc link from the grid, and a blocking diode keeps power
 out of the array.</p>
-<p>The model is balanced and has no switching, protection or ride-through logic. For a 50 Hz
+<p>The plant rides through any fault: below 0.45 pu it withdraws its current, and takes it up
+again as the voltage returns.</p>
+<p>The model is balanced and has no switching or protection. For a 50 Hz
 grid, set both <code>nominalFrequency</code> and <code>gridFrequency</code>.</p>
 </html>"));
 end PVPlant;

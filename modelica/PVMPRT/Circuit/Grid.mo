@@ -11,6 +11,8 @@ model Grid "Voltage source behind an impedance"
     annotation(Placement(transformation(extent={{-60,100},{-40,120}})));
   Interfaces.RealInput frequency(unit="Hz") "Source frequency"
     annotation(Placement(transformation(extent={{40,100},{60,120}})));
+  Interfaces.RealInput phase(unit="rad") "Shift of the source's phase"
+    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
     annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
   Real angle(unit="rad", start=0, nominal=1) "Lead of the source over the dq frame";
@@ -24,8 +26,8 @@ initial equation
   der(angle) = 0;
 equation
   der(angle) = 2*pi*frequency - omega;
-  ac.vd = homotopy(peak*voltage*cos(angle) + R*ac.id - X*ac.iq, peak);
-  ac.vq = homotopy(peak*voltage*sin(angle) + R*ac.iq + X*ac.id, peak*angle);
+  ac.vd = homotopy(peak*voltage*cos(angle + phase) + R*ac.id - X*ac.iq, peak);
+  ac.vq = homotopy(peak*voltage*sin(angle + phase) + R*ac.iq + X*ac.id, peak*(angle + phase));
   annotation(
     Icon(graphics={
       Rectangle(extent={{-70,70},{70,-70}}, fillColor={255,255,255},

@@ -6,18 +6,23 @@ block CurrentLimit "Limit on the magnitude of the current reference"
     annotation(Placement(transformation(extent={{-120,40},{-100,60}})));
   Interfaces.RealInput q(unit="1") "Current asked for on the q axis"
     annotation(Placement(transformation(extent={{-120,-60},{-100,-40}})));
+  Interfaces.RealInput share(unit="1") "Share of the limit that may be used"
+    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
   Interfaces.DqOutput iRef "Current reference"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
 protected
   constant Real tiny(unit="1") = 1e-12 "Keeps the slope of the square root finite";
+  Real largest(unit="1") "The limit at present";
 equation
-  iRef.d = homotopy(if noEvent(abs(d) > currentLimit) then sign(d)*currentLimit else d, d);
-  iRef.q = homotopy(if noEvent(iRef.d^2 + q^2 > currentLimit^2)
-    then sign(q)*sqrt(max(currentLimit^2 - iRef.d^2, tiny)) else q, q);
+  largest = share*currentLimit;
+  iRef.d = homotopy(if noEvent(abs(d) > largest) then sign(d)*largest else d, d);
+  iRef.q = homotopy(if noEvent(iRef.d^2 + q^2 > largest^2)
+    then sign(q)*sqrt(max(largest^2 - iRef.d^2, tiny)) else q, q);
   annotation(
     Icon(graphics={
       Line(points={{-80,-50},{-40,-50},{40,50},{80,50}})}),
     Documentation(info="<html>
-<p>Real power comes first, and reactive power takes what is left.</p>
+<p>Real power comes first, and reactive power takes what is left. In a deep fault the limit
+itself shrinks.</p>
 </html>"));
 end CurrentLimit;

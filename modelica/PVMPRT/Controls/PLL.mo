@@ -6,6 +6,8 @@ block PLL "Phase-locked loop in the dq frame"
   parameter Real kiPll(unit="rad/s2") "Integral gain of the PLL";
   Interfaces.DqInput v "Measured voltage"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
+  Interfaces.RealInput share(unit="1") "One, or less where the voltage is too low to trust"
+    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
   Interfaces.RealOutput omega(unit="rad/s") "Speed of the dq frame"
     annotation(Placement(transformation(extent={{100,50},{120,70}})));
   Interfaces.RealOutput angle(unit="rad") "Angle of the dq frame"
@@ -17,10 +19,11 @@ block PLL "Phase-locked loop in the dq frame"
 protected
   Real slip(unit="rad/s") "Speed over nominal";
   constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
+  constant Real T(unit="s") = 0.02 "Time to return to nominal speed without a voltage";
 initial equation
   der(integral) = 0;
 equation
-  der(integral) = kiPll*v.q;
+  der(integral) = share*kiPll*v.q - (1 - share)*integral/T;
   slip = kpPll*v.q + integral;
   der(phase) = slip;
   omega = 2*pi*nominalFrequency + slip;
@@ -32,5 +35,6 @@ equation
     Documentation(info="<html>
 <p>A PI controller turns the frame until the voltage has no q component. Only the lead over
 nominal speed is integrated, so a long run loses no precision in the angle.</p>
+<p>As the voltage collapses, the integrator stops listening and returns to nominal speed.</p>
 </html>"));
 end PLL;

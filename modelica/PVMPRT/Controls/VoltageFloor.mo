@@ -2,6 +2,7 @@ within PVMPRT.Controls;
 block VoltageFloor "Keeps the dc-voltage reference high enough to modulate"
   extends Interfaces.Box;
   parameter Real modulationLimit(unit="1") "Largest modulation index";
+  parameter Real acVoltage(unit="V") "Nominal line voltage (rms) of the inverter";
   parameter Real dcVoltageBase(unit="V") "Base of the dc-voltage gains";
   Interfaces.RealInput u(unit="V") "Reference asked for"
     annotation(Placement(transformation(extent={{-120,50},{-100,70}})));
@@ -20,7 +21,7 @@ initial equation
 equation
   2*T*dcVoltageBase*der(lowest) =
     (margin*vdc/modulationLimit)^2*(mRef.d^2 + mRef.q^2) - lowest*abs(lowest);
-  y = homotopy(max(u, lowest), max(u, 0.75*dcVoltageBase));
+  y = homotopy(max(max(u, sqrt(2)*acVoltage), lowest), max(u, 0.75*dcVoltageBase));
   annotation(
     Icon(graphics={
       Text(extent={{-80,40},{80,-40}}, textString="floor")}),
@@ -28,5 +29,7 @@ equation
 <p>Below the voltage that modulation needs, the converter loses control of its current. The
 floor settles 2% above that voltage, so it rises in a swell or with reactive power. Comparing
 squares spares a square root in every step.</p>
+<p>However deep a sag, the reference stays above the peak of the nominal line voltage. The
+returning grid would charge a lower link with a current that nothing controls.</p>
 </html>"));
 end VoltageFloor;

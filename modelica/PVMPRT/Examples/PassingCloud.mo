@@ -10,6 +10,7 @@ equation
   plant.qRef = 0;
   plant.gridVoltage = 1;
   plant.gridFrequency = 60;
+  plant.gridPhase = 0;
   annotation(
     experiment(StopTime=6, Interval=0.001, Tolerance=1e-6),
     Documentation(info="<html>

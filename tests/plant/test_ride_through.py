@@ -1,0 +1,91 @@
+"""The plant comes back from any fault, with its dc link and current in bounds."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from plant_rig import PEAK_CURRENT, RATING
+
+JUMP = np.radians(20)
+FAULTS = {  # how long, the inputs meanwhile, and the inputs afterwards
+    "no voltage": (1, {"gridVoltage": 0.0}, {"gridVoltage": 1.0}),
+    "a quarter": (2, {"gridVoltage": 0.25}, {"gridVoltage": 1.0}),
+    "a swell": (1, {"gridVoltage": 1.2}, {"gridVoltage": 1.0}),
+    "a jump ahead": (0, {}, {"gridPhase": JUMP}),
+    "a jump back": (0, {}, {"gridPhase": -JUMP}),
+}
+# In strong sun and frost the open array holds the link at 700 V. The inductors' energy at rated
+# current has nowhere else to go, and comes on top.
+INDUCTANCE = 100e-6 + 0.06 * 0.08 / (2 * np.pi * 60)
+HIGHEST_VDC = 1.02 * np.sqrt(700**2 + 1.5 * INDUCTANCE * PEAK_CURRENT**2 / 5e-3)
+
+
+def through(rig, length, during, after, **start):
+    """Run to 0.5 s after the fault, with close records after each change."""
+    close = np.r_[np.arange(50) * 4e-4, 0.02 + np.arange(20) * 4e-3]
+    times = np.r_[close[close < length], length + close, length + 0.5]
+    return rig.run_at(times, {0: during, length: after}, **start)
+
+
+def assert_comes_back(run):
+    before, after = run.iloc[0], run.iloc[-1]
+    assert after.pac == pytest.approx(before.pac, rel=0.002, abs=5)
+    assert after.frequency == pytest.approx(60, abs=0.01)
+    assert 0 < run.vdc.min() < run.vdc.max() < HIGHEST_VDC
+    assert run.current.max() < 1.2
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("strength", [3, 5, 20, 1000])
+def test_comes_back_in_any_sun(embedded, fault, strength):
+    for sun, kelvin, volts in ((0, 298, 450), (30, 298, 385), (850, 318, 400), (1400, 253, 600)):
+        start = {"irradiance": sun, "cellTemperature": kelvin, "vdcRef": volts}
+        assert_comes_back(through(embedded, *FAULTS[fault], shortCircuitRatio=strength, **start))
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_comes_back_on_a_weak_grid_from_every_compiler(plant, fault):
+    assert_comes_back(through(plant, *FAULTS[fault], irradiance=850, shortCircuitRatio=3))
+
+
+@given(
+    length=st.floats(0.001, 1.5),
+    depth=st.floats(0, 1.2),
+    jump=st.floats(-JUMP, JUMP),
+    irradiance=st.floats(0, 1400),
+    cellTemperature=st.floats(298, 345),
+    vdcRef=st.floats(485, 650),
+    qRef=st.floats(-0.2 * RATING, 0.2 * RATING),
+    shortCircuitRatio=st.floats(3, 10) | st.floats(10, 1000),
+)
+def test_comes_back_from_any_fault(embedded, length, depth, jump, **start):
+    during = {"gridVoltage": depth, "gridPhase": jump}
+    assert_comes_back(through(embedded, length, during, {"gridVoltage": 1.0}, **start))
+
+
+@pytest.mark.parametrize("degrees", [-135, -90, 90, 135, 180])
+def test_locks_again_when_the_grid_returns_at_any_angle(embedded, degrees):
+    after = {"gridVoltage": 1.0, "gridPhase": np.radians(degrees)}
+    assert_comes_back(through(embedded, 0.5, {"gridVoltage": 0.0}, after, shortCircuitRatio=3))
+
+
+def test_without_a_grid_no_current_flows_and_the_pll_holds_nominal_speed(embedded):
+    end = embedded.run(0.3, {0: {"gridVoltage": 0.0}}, step=0.1, shortCircuitRatio=3).iloc[-1]
+    assert end.current < 1e-4
+    assert end.frequency == pytest.approx(60, abs=1e-3)
+
+
+def test_the_currents_follow_a_jump_of_the_phase(plant):
+    steady, jumped = (plant.run(0.5, {0: {"gridPhase": x}}, step=0.1).iloc[-1] for x in (0.0, JUMP))
+    first, second = (end.ia + 1j * (end.ib - end.ic) / np.sqrt(3) for end in (steady, jumped))
+    assert second / first == pytest.approx(np.exp(1j * JUMP), abs=1e-4)
+
+
+def test_left_of_a_peak_beyond_the_limit_a_fault_leaves_the_plant_on_the_right(embedded):
+    """The way back leads over the peak, which is more power than the converter may pass."""
+    start = {"irradiance": 950, "cellTemperature": 298, "vdcRef": 390}
+    run = through(embedded, *FAULTS["no voltage"], **start)
+    assert run.current.iloc[0] < 0.98
+    assert run.current.iloc[-1] == pytest.approx(1)
+    assert run.vdc.iloc[-1] > 500
