@@ -23,6 +23,7 @@ def parts(response, signal=SIGNAL, base=BASE, available=600e3):
 def test_perfect_response_about_a_moving_base_point():
     assert parts(SIGNAL) == pytest.approx(
         {"score": 1, "correlation": 1, "delay": 1, "precision": 1, "score_ideal": 1, "hours": 2}
+        | {"2025_score": 1, "2025_score_ideal": 1}
     )
 
 
@@ -50,7 +51,8 @@ def test_only_the_time_with_room_for_the_whole_range_is_scored():
     dawn = TIME < 1800
     found = parts(np.where(dawn, -SIGNAL, SIGNAL), base=np.where(dawn, 150e3, BASE))
     assert (found["hours"], found["score"]) == pytest.approx((1.5, 1))
-    assert math.isnan(parts(SIGNAL, base=150e3)["score"])
+    assert found["2025_score"] == pytest.approx(1)
+    assert all(math.isnan(parts(SIGNAL, base=150e3)[name]) for name in ("score", "2025_score"))
 
 
 def test_the_ideal_score_is_what_clouds_leave_to_a_perfect_controller():
@@ -60,6 +62,8 @@ def test_the_ideal_score_is_what_clouds_leave_to_a_perfect_controller():
     weak = parts(np.minimum(SIGNAL / 2, ceiling), available=available)
     assert perfect["score"] == pytest.approx(weak["score_ideal"])
     assert weak["score"] < weak["score_ideal"] < 0.9
+    assert perfect["2025_score"] == pytest.approx(weak["2025_score_ideal"])
+    assert weak["2025_score"] < weak["2025_score_ideal"] < 0.9
 
 
 def test_a_flat_signal_has_precision_and_no_correlation():
@@ -89,3 +93,23 @@ def test_a_lagging_noisy_response_agrees_with_plain_loops():
     found = parts(response, signal)
     assert (found["correlation"], found["delay"]) == pytest.approx(np.clip(best, 0, 1).mean(0))
     assert found["precision"] == pytest.approx(precision)
+
+
+@pytest.mark.parametrize(
+    ("signal", "response", "expected"),
+    [(0.5, 0.35, 1 - 0.15 / 0.75), (0.0, 0.1, 1 - 0.1 / 0.5), (1.0, 0.0, 0.0), (1.0, -1.0, -1.0)],
+)
+def test_since_2025_an_error_counts_against_signal_and_assignment(signal, response, expected):
+    found = parts(np.full(CASE.rows, response), signal=np.full(CASE.rows, signal))
+    assert found["2025_score"] == pytest.approx(expected, abs=1e-9)
+
+
+def test_since_2025_each_five_minutes_have_their_own_mean_signal():
+    signal = np.where(TIME % 600 < 300, 0.0, 1.0)
+    expected = 1 - (0.1 / 0.5 + 0.1 / 1.0) / 2
+    assert parts(signal - 0.1, signal)["2025_score"] == pytest.approx(expected)
+
+
+def test_since_2025_ten_seconds_of_latency_are_forgiven_and_no_more():
+    assert parts(np.roll(SIGNAL, 10))["2025_score"] > 0.995  # all but the run's last sample
+    assert parts(np.roll(SIGNAL, 20))["2025_score"] < 0.3

@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvmprt.atomic import OutputError, write_text
+from pvmprt.clock import to_clock, to_seconds
 from pvmprt.results.manifest import MANIFEST, Manifest, PartialRun, Run
-from pvmprt.results.series import open_series
-from pvmprt.results.tables import terminal_table
+from pvmprt.results.series import open_series, read_window
+from pvmprt.results.tables import html_table, terminal_table
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+_INCOMPLETE = "INCOMPLETE: only the runs above finished."
 
 
 class Results:
@@ -26,6 +30,9 @@ class Results:
     def __repr__(self) -> str:
         state = "" if self.complete else ", incomplete"
         return f"<Results of {len(self._manifest.runs)} runs in {self.folder}{state}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._manifest.runs) + ("" if self.complete else f"<p>{_INCOMPLETE}</p>")
 
     @property
     def record(self) -> Mapping[str, Any]:
@@ -66,33 +73,73 @@ class Results:
         Leave out the case or the controller where there is only one. For a run that failed, this
         is the part before the failure, if that was kept.
         """
-        runs: list[Run | PartialRun] = [*self._manifest.runs, *self._manifest.partial_runs]
-        if not runs:
-            raise OutputError(f"{self.folder} holds no run")
-        case = _choose("case", case, [run.case for run in runs])
-        files = {run.controller: run.file for run in runs if run.case == case}
-        controller = _choose("controller", controller, list(files))
-        if (name := files[controller]) is None:
-            raise OutputError(f"no time series was kept for {controller!r} in case {case!r}")
-        with open_series(self.folder / name) as file:
+        files = self._files()
+        case = _choose("case", case, [name for name, _ in files])
+        controller = _choose("controller", controller, [name for of, name in files if of == case])
+        with open_series(self._path(case, controller)) as file:
             names = file.schema_arrow.names
             if columns is not None:
                 wanted = [columns] if isinstance(columns, str) else columns
-                names = list(dict.fromkeys(_choose("column", n, names) for n in ("time", *wanted)))
+                names = _choose_some("column", ["time", *wanted], names)
             return file.read(names).select(names).to_pandas()
+
+    def plot(
+        self,
+        columns: str | Sequence[str] = ("available", "reference", "ppv"),
+        *,
+        case: str | Sequence[str] | None = None,
+        controller: str | Sequence[str] | None = None,
+        start: str | float | None = None,
+        stop: str | float | None = None,
+    ) -> "Figure":
+        """Draw columns of the time series, and return the matplotlib figure.
+
+        `case` and `controller` take one name or several, and default to all. `start` and `stop`
+        are "HH:MM[:SS]" or seconds since the first day's midnight.
+        """
+        from pvmprt.results.plot import draw
+
+        cases = _choose_some("case", case, [name for name, _ in self._files()])
+        runs = [run for run in self._files() if run[0] in cases]
+        controllers = _choose_some("controller", controller, [name for _, name in runs])
+        paths = {run: self._path(*run) for run in runs if run[1] in controllers}
+        known = []
+        for path in paths.values():
+            with open_series(path) as file:
+                known += file.schema_arrow.names
+        columns = _choose_some("column", columns, known)
+        try:
+            first = -math.inf if start is None else to_seconds(start) - 1e-6
+            last = math.inf if stop is None else to_seconds(stop) + 1e-6
+        except ValueError as error:
+            raise OutputError(str(error)) from None
+        blocks = {run: read_window(path, columns, first, last) for run, path in paths.items()}
+        if not any(len(block["time"]) for block in blocks.values()):
+            time = self.series(*next(iter(paths)), columns=[])["time"]
+            span = f"{to_clock(time.min())} to {to_clock(time.max())}"
+            raise OutputError(f"no record is between start and stop: the first run is from {span}")
+        return draw(blocks, columns)
 
     def table(self) -> str:
         """Return the main metrics for a terminal, with totals over the cases."""
-        lines = [terminal_table(self._manifest.runs)]
-        if not self.complete:
-            lines.append("INCOMPLETE: only the runs above finished.")
-        return "\n".join(lines)
+        return terminal_table(self._manifest.runs) + ("" if self.complete else f"\n{_INCOMPLETE}")
 
     def write_report(self, path: Path | str) -> None:
         """Write the report: one HTML file that needs no other."""
         from pvmprt.results.report.page import render
 
         write_text(Path(path), render(self.folder, self._manifest))
+
+    def _files(self) -> dict[tuple[str, str], str | None]:
+        runs: list[Run | PartialRun] = [*self._manifest.runs, *self._manifest.partial_runs]
+        if not runs:
+            raise OutputError(f"{self.folder} holds no run")
+        return {(run.case, run.controller): run.file for run in runs}
+
+    def _path(self, case: str, controller: str) -> Path:
+        if (name := self._files()[case, controller]) is None:
+            raise OutputError(f"no time series was kept for {controller!r} in case {case!r}")
+        return self.folder / name
 
 
 def load_results(folder: Path | str) -> Results:
@@ -115,6 +162,13 @@ def metrics_rows(runs: Sequence[Run]) -> tuple[list[str], list[list[object]]]:
         for run in runs
     ]
     return ["case", "controller", *names], rows
+
+
+def _choose_some(what: str, given: str | Sequence[str] | None, names: Sequence[str]) -> list[str]:
+    wanted = names if given is None else [given] if isinstance(given, str) else given
+    if not wanted:
+        raise OutputError(f"name at least one {what}")
+    return list(dict.fromkeys(_choose(what, name, names) for name in wanted))
 
 
 def _choose(what: str, given: str | None, names: Sequence[str]) -> str:

@@ -1,8 +1,9 @@
-"""The metrics as people read them, in the terminal and in the report."""
+"""The metrics as people read them, in the terminal, a notebook and the report."""
 
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from pvmprt.results.manifest import Run
@@ -47,14 +48,16 @@ def table_rows(runs: Sequence[Run]) -> list[Row]:
 def columns(
     rows: Sequence[Row], group: str, titles: Mapping[str, str], unit: str, digits: int = 2
 ) -> list[Column]:
-    """Format the metrics in `titles` with one prefix on their unit, and drop the empty ones."""
+    """Format the metrics in `titles`, and drop the empty ones. Power is shown in kW.
+
+    The values decide the number of digits but never the unit, so that any two tables compare.
+    """
     values = {name: [row.metrics.get(name, math.nan) for row in rows] for name in titles}
     largest = max((abs(v) for each in values.values() for v in each if math.isfinite(v)), default=0)
-    scale = 0.01 if unit == "%" else 1.0
-    if unit in ("W", "Wh", "V"):
-        thousands = sum(largest >= limit for limit in (1e4, 1e7, 1e10))
-        scale, unit = 1e3**thousands, ("", "k", "M", "G")[thousands] + unit
-        digits = sum(largest / scale < limit for limit in (100, 1000))
+    unit = "kW" if unit == "W" else unit
+    scale = {"%": 0.01, "kW": 1e3, "kWh": 1e3}.get(unit, 1.0)
+    if unit in ("kW", "kWh", "Wh", "V"):
+        digits = sum(largest / scale < limit for limit in (100, 1000)) + (0 < largest / scale < 1)
     return [
         Column(group, titles[name], unit, [_number(value / scale, digits) for value in each])
         for name, each in values.items()
@@ -86,32 +89,70 @@ def settling_columns(rows: Sequence[Row], group: str, titles: Mapping[str, str])
     ]
 
 
+def pjm_columns(rows: Sequence[Row]) -> list[Column]:
+    """Return both of PJM's scores, each beside that of a controller with no error."""
+    return [
+        column
+        for group, name in (("PJM 2025", "pjm_2025_score"), ("PJM older", "pjm_score"))
+        for column in columns(rows, group, {name: "score", f"{name}_ideal": "ideal"}, "", 3)
+    ]
+
+
 def printable(text: str, width: int | None = None) -> str:
-    """Return a user's name with no control characters, and at most `width` long."""
+    """Return a user's name with no control characters, and at most `width` cells wide."""
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    if width is None or len(text) <= width:
+    if width is None or _width(text) <= width:
         return text
-    tail = (width - 2) // 2  # names such as file.py:Class differ at either end
-    return f"{text[: width - 2 - tail]}..{text[-tail:]}"
+    # Names such as file.py:Class differ at either end.
+    cuts = (f"{text[: n - n // 2]}..{text[len(text) - n // 2 :]}" for n in range(width, -1, -1))
+    return next(cut for cut in cuts if _width(cut) <= width)
 
 
 def terminal_table(runs: Sequence[Run]) -> str:
-    """Return the main metrics as ASCII art, in two parts if one would be too wide."""
+    """Return the main metrics as ASCII art, in as many parts as fit the terminal's width."""
     if not runs:
         return "No run finished."
     rows = table_rows(runs)
-    paper = paper_columns(rows, runs)
-    market = [
-        *columns(rows, "energy", {"energy_delivered": "to grid"}, "Wh"),
-        *columns(rows, "energy", {"energy_curtailed": "curtailed"}, "Wh"),
+
+    def fits(metrics: Sequence[Column]) -> bool:
+        return max(map(_width, _lay_out(rows, metrics))) <= TERMINAL_WIDTH
+
+    paper, market = paper_columns(rows, runs), _market_columns(rows)
+    parts: list[list[Column]] = []
+    for section in [paper + market] if fits(paper + market) else [paper, market]:
+        groups = [list(group) for _, group in groupby(section, lambda column: column.group)]
+        for index, group in enumerate(groups):
+            if index and fits(parts[-1] + group):
+                parts[-1] += group
+            else:
+                parts.append(group)
+    return "\n\n".join("\n".join(_lay_out(rows, part)) for part in parts)
+
+
+def html_table(runs: Sequence[Run]) -> str:
+    """Return the terminal's table for a notebook."""
+    import pandas as pd
+
+    if not runs:
+        return "<p>No run finished.</p>"
+    rows = table_rows(runs)
+    cells = {
+        (column.group, column.title, column.unit): column.cells
+        for column in paper_columns(rows, runs) + _market_columns(rows)
+    }
+    names = [(printable(row.case), printable(row.controller)) for row in rows]
+    frame = pd.DataFrame(cells, pd.MultiIndex.from_tuples(names, names=["case", "controller"]))
+    return frame.to_html(border=0, classes="tex2jax_ignore mathjax_ignore")  # "$" is no formula
+
+
+def _market_columns(rows: Sequence[Row]) -> list[Column]:
+    energies = {"energy_delivered": "to grid", "energy_curtailed": "curtailed"}
+    return [
+        *columns(rows, "energy", energies, "kWh"),
         *settling_columns(rows, "", {"settling_time": "settling"}),
-        *columns(rows, "", {"pjm_score": "PJM"}, "", 3),
+        *pjm_columns(rows),
         *columns(rows, "estimate", {"estimate_error": "error"}, "%"),
     ]
-    lines = _lay_out(rows, paper + market)
-    if max(map(_width, lines)) > TERMINAL_WIDTH:
-        lines = [*_lay_out(rows, paper), "", *_lay_out(rows, market)]
-    return "\n".join(lines)
 
 
 def _lay_out(rows: Sequence[Row], metrics: Sequence[Column]) -> list[str]:

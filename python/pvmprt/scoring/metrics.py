@@ -20,7 +20,15 @@ _ENERGIES = (
     "energy_delivered",
     "energy_curtailed",
 )
-_PJM = ("pjm_score", "pjm_correlation", "pjm_delay", "pjm_precision", "pjm_score_ideal")
+_PJM = (
+    "pjm_score",
+    "pjm_correlation",
+    "pjm_delay",
+    "pjm_precision",
+    "pjm_score_ideal",
+    "pjm_2025_score",
+    "pjm_2025_score_ideal",
+)
 
 
 class Scorer:
@@ -84,21 +92,26 @@ class Scorer:
         """Return the metrics of the rows so far, in W, Wh, V and s, with NaN where none applies."""
         trapezoids = (self._sums - (self._first + self._last) / 2) * self._hours_a_row
         energies = dict(zip(_ENERGIES, trapezoids.tolist(), strict=True))
-        market = ideal = pjm.Score(math.nan, math.nan, math.nan, 0.0)
-        if self._market is not None:
-            samples = self._market.samples()
-            market, ideal = pjm.score(samples), pjm.score(samples._replace(response=samples.ideal))
         return {
             "tracking_error": _tracking_error(energies),
             **dict(zip(TRAVEL, self._travel.tolist(), strict=True)),
             "overshoot_peak": self._peak,
             **energies,
             **self._settling.metrics(),
-            **dict(zip(_PJM, (market.composite, *market[:3], ideal.composite), strict=True)),
-            "pjm_hours": market.hours,
+            **self._market_metrics(),
             "estimate_error": _ratio(*self._estimate.sum(axis=1)),
             **dict(zip(ESTIMATE_BY_DEPTH, map(_ratio, *self._estimate), strict=True)),
         }
+
+    def _market_metrics(self) -> dict[str, float]:
+        if self._market is None:
+            return dict.fromkeys(_PJM, math.nan) | {"pjm_hours": 0.0}
+        actual = self._market.samples()
+        ideal = actual._replace(response=actual.ideal)
+        older = pjm.score(actual)
+        scores = (older.composite, *older[:3], pjm.score(ideal).composite)
+        newer = (pjm.score_2025(actual), pjm.score_2025(ideal))
+        return dict(zip(_PJM, scores + newer, strict=True)) | {"pjm_hours": older.hours}
 
 
 def totals(runs: Sequence[Mapping[str, float]]) -> dict[str, float]:

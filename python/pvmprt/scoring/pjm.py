@@ -1,6 +1,6 @@
-"""PJM's regulation performance score of before 2025: correlation, delay and precision.
+"""PJM's regulation performance scores: that since October 2025, and the older one in three parts.
 
-docs/results.md gives the definition, its sources, and the choices that it leaves open.
+docs/results.md gives the definitions, their sources, and the choices that they leave open.
 """
 
 import math
@@ -14,6 +14,7 @@ from pvmprt.case import Block
 
 SAMPLE_PERIOD = 10.0  # s
 _WINDOW = 30  # samples in five minutes: the length of a correlation, and the longest delay
+_INTERVAL = 300.0  # s, that are scored together since 2025
 _FLAT_SIGNAL = 0.01  # a standard deviation under which there is nothing to correlate with
 _FLAT_RESPONSE = 1e-9
 
@@ -29,7 +30,7 @@ class Samples(NamedTuple):
 
 
 class Score(NamedTuple):
-    """Each part is in [0, 1], or NaN where nothing could be scored."""
+    """The older score. Each part is in [0, 1], or NaN where nothing could be scored."""
 
     correlation: float
     delay: float
@@ -68,8 +69,23 @@ class Sampler:
         return Samples(time, signal, power / self._half_range - middle, ideal, offered)
 
 
+def score_2025(samples: Samples) -> float:
+    """Return the score in force since October 2025: at most 1, and NaN if nothing was offered."""
+    time, signal, response, _, offered = samples
+    rows = np.flatnonzero(offered)
+    if not rows.size:
+        return math.nan
+    _, interval = np.unique((time[rows] + 1e-6) // _INTERVAL, return_inverse=True)
+    # A response may be one sample late. The last of an offer has no next sample that counts.
+    late = rows + np.append(offered[1:], False)[rows]
+    errors = [np.bincount(interval, np.abs(response[at] - signal[rows])) for at in (rows, late)]
+    mean_signal = np.bincount(interval, np.abs(signal[rows])) / np.bincount(interval)
+    assigned = 1.0  # half the range, which is the samples' unit
+    return float(1 - np.sum(np.minimum(*errors) / (0.5 * mean_signal + 0.5 * assigned)) / rows.size)
+
+
 def score(samples: Samples) -> Score:
-    """Score each hour of the clock, and average the hours by how much of each was scored."""
+    """Return the older score of each hour of the clock, averaged by how much of each was scored."""
     time, signal, response, _, offered = samples
     hour_starts = np.flatnonzero(np.diff((time + 1e-6) // 3600, prepend=-math.inf))
     windows = [np.empty((2, 0))]
