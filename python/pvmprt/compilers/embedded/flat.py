@@ -48,7 +48,8 @@ class Assertion:
     condition: Expr  # what must hold
     message: str
     place: str
-    level: Literal["error", "warning"] = "error"
+    # terminate() is an assertion of the condition under which it is not reached.
+    level: Literal["error", "warning", "terminate"] = "error"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -53,8 +53,10 @@ _UNSUPPORTED_SECTIONS = {
 }
 
 
-def flatten(library: Path, model: str) -> FlatModel:
+def flatten(library: Path, model: str, structure: Mapping[str, float]) -> FlatModel:
     """Flatten a model that has a file of its own in the library's folder."""
+    if structure:
+        raise BuildError(f"{model} has no structural parameter {', '.join(structure)}")
     file = library.joinpath(*model.split(".")[1:]).with_suffix(".mo")
     if not file.is_file():
         raise BuildError(f"{file}: no such file, so the library has no model {model}")

@@ -4,7 +4,8 @@ Conditions and choices are plain SymPy functions. SymPy's own would be simplifie
 which is slow and forgets which branch is the usual one.
 """
 
-from collections.abc import Iterable, Sequence
+import operator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,12 +16,50 @@ TIME = Symbol("time")
 SIMPLIFIED = Symbol("simplified model")  # true while homotopy() takes its second argument
 INITIAL = Symbol("initial()")
 
-Greater = sympy.Function("Greater")
-AtLeast = sympy.Function("AtLeast")
-Equal = sympy.Function("Equal")
-Both = sympy.Function("Both")
-Either = sympy.Function("Either")
-Negated = sympy.Function("Negated")
+
+class Condition(sympy.Function):
+    """A function whose value is 0 or 1. It is worked out where its arguments are numbers."""
+
+    test: ClassVar[Callable[..., object]]
+
+    @classmethod
+    def eval(cls, *arguments: Expr) -> Expr | None:
+        if all(argument.is_comparable for argument in arguments):
+            return sympy.Integer(bool(cls.test(*arguments)))
+        return None
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return sympy.Integer(0)
+
+
+class Greater(Condition):
+    test = operator.gt
+
+
+class AtLeast(Condition):
+    test = operator.ge
+
+
+class Equal(Condition):
+    test = operator.eq
+
+
+class Negated(Condition):
+    test = operator.not_
+
+
+class Both(Condition):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr | None:
+        return (b if a else a) if a.is_Number else (a if b else b) if b.is_Number else None
+
+
+class Either(Condition):
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr | None:
+        return (a if a else b) if a.is_Number else (b if b else a) if b.is_Number else None
+
+
 CONDITIONS = (Greater, AtLeast, Equal, Both, Either, Negated)
 
 Sample = sympy.Function("Sample")  # Sample(start, interval)
@@ -50,6 +89,10 @@ class If(Select):
 class Magnitude(sympy.Function):
     """The absolute value."""
 
+    @classmethod
+    def eval(cls, x: Expr) -> Expr | None:
+        return abs(x) if x.is_number else None
+
     def fdiff(self, argindex: int = 1) -> Expr:
         return Select(Greater(self.args[0], 0), 1, -1)
 
@@ -72,9 +115,7 @@ def rounding(name: str, x: Expr, y: Expr = sympy.S.One, *, events: bool) -> Expr
         return Event(value) if events and not value.is_number else value
 
     down, up = held(Floor(x / y)), -held(Floor(-x / y))
-    inward = Select(
-        sympy.Integer(bool(down >= 0)) if down.is_number else AtLeast(down, 0), down, up
-    )
+    inward = Select(AtLeast(down, 0), down, up)
     whole = {"floor": down, "integer": down, "mod": down, "ceil": up, "div": inward, "rem": inward}
     return x - whole[name] * y if name in ("mod", "rem") else whole[name]
 

@@ -1,6 +1,7 @@
 """A Modelica model to C code that implements ``runtime/model.h``."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +34,16 @@ _TOLERANCE_IN_STEPS = Rational(1, 10**4)
 _TOLERANCE_IN_OUTPUTS = Rational(1, 10**8)
 
 
-def translate(library: Path = LIBRARY, model: str = "PVMPRT.PVPlant") -> CompiledModel:
-    """Compile a model of a Modelica library, or raise BuildError."""
-    flat = flatten(library, model)
+def translate(
+    library: Path = LIBRARY, model: str = "PVPlant", structure: Mapping[str, float] | None = None
+) -> CompiledModel:
+    """Compile a model of a Modelica library, or raise BuildError.
+
+    The model's name may leave out the library's. ``structure`` has values for parameters that
+    decide the structure, such as the size of an array.
+    """
+    is_relative = library.joinpath(model.partition(".")[0]).is_dir() or "." not in model
+    flat = flatten(library, f"PVMPRT.{model}" if is_relative else model, structure or {})
     program = _Program(flat, sort(flat))
     if len(program.inputs) > _MOST_INPUTS:
         raise unsupported(model, f"more than {_MOST_INPUTS} inputs")
