@@ -214,7 +214,8 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
   Controls.VoltageFloor voltageFloor(
     final modulationLimit=modulationLimit,
     final acVoltage=acVoltage,
-    final dcVoltageBase=dcVoltageBase) "Lower limit of vdcRef"
+    final dcVoltageBase=dcVoltageBase,
+    guess=if noEvent(offered > passed) then 0.99*pvArray.openCircuitVoltage else 0) "Lower limit of vdcRef"
     annotation(Placement(transformation(extent={{-260,-60},{-220,-20}})));
   Controls.DCVoltageControl dcControl(
     final ratedPower=ratedPower,
@@ -251,7 +252,14 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final ratedPower=ratedPower,
     final acVoltage=acVoltage) "Phase currents"
     annotation(Placement(transformation(extent={{290,-150},{330,-110}})));
+protected
+  // Where the limit may bind, the search for the steady state starts from open circuit.
+  Real offered(unit="W") = max(vdcRef, 1.95*acVoltage*gridVoltage)*pvArray.shortCircuitCurrent
+    "Upper bound of the array's power at the reference";
+  Real passed(unit="W") = 1.02*gridVoltage*currentLimit*ratedPower
+    "Dc power at the current limit, roughly";
 equation
+  connect(voltageFilter.y, voltageFloor.v);
   vdc = dcSensor.v;
   ipv = dcSensor.i;
   ppv = dcSensor.power;

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pvmprt
 from plant_rig import PEAK_CURRENT, RATING
 
 JUMP = np.radians(20)
@@ -19,6 +20,7 @@ FAULTS = {  # how long, the inputs meanwhile, and the inputs afterwards
 # current has nowhere else to go, and comes on top.
 INDUCTANCE = 100e-6 + 0.06 * 0.08 / (2 * np.pi * 60)
 HIGHEST_VDC = 1.02 * np.sqrt(700**2 + 1.5 * INDUCTANCE * PEAK_CURRENT**2 / 5e-3)
+LINE_PEAK = 200 * np.sqrt(2)  # below it, the diodes of a real bridge would conduct
 
 
 def through(rig, length, during, after, **start):
@@ -28,18 +30,18 @@ def through(rig, length, during, after, **start):
     return rig.run_at(times, {0: during, length: after}, **start)
 
 
-def assert_comes_back(run):
+def assert_comes_back(run, lowest=LINE_PEAK):
     before, after = run.iloc[0], run.iloc[-1]
     assert after.pac == pytest.approx(before.pac, rel=0.002, abs=5)
     assert after.frequency == pytest.approx(60, abs=0.01)
-    assert 0 < run.vdc.min() < run.vdc.max() < HIGHEST_VDC
-    assert run.current.max() < 1.2
+    assert lowest < run.vdc.min() < run.vdc.max() < HIGHEST_VDC
+    assert run.current.max() < 1.15
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("strength", [3, 5, 20, 1000])
 def test_comes_back_in_any_sun(embedded, fault, strength):
-    for sun, kelvin, volts in ((0, 298, 450), (30, 298, 385), (850, 318, 400), (1400, 253, 600)):
+    for sun, kelvin, volts in ((0, 298, 450), (260, 279, 385), (850, 318, 400), (1400, 253, 600)):
         start = {"irradiance": sun, "cellTemperature": kelvin, "vdcRef": volts}
         assert_comes_back(through(embedded, *FAULTS[fault], shortCircuitRatio=strength, **start))
 
@@ -55,13 +57,14 @@ def test_comes_back_on_a_weak_grid_from_every_compiler(plant, fault):
     jump=st.floats(-JUMP, JUMP),
     irradiance=st.floats(0, 1400),
     cellTemperature=st.floats(298, 345),
-    vdcRef=st.floats(485, 650),
+    vdcRef=st.floats(485, 650),  # right of the peak: see the last test
     qRef=st.floats(-0.2 * RATING, 0.2 * RATING),
     shortCircuitRatio=st.floats(3, 10) | st.floats(10, 1000),
 )
 def test_comes_back_from_any_fault(embedded, length, depth, jump, **start):
     during = {"gridVoltage": depth, "gridPhase": jump}
-    assert_comes_back(through(embedded, length, during, {"gridVoltage": 1.0}, **start))
+    run = through(embedded, length, during, {"gridVoltage": 1.0}, **start)
+    assert_comes_back(run, lowest=180)
 
 
 @pytest.mark.parametrize("degrees", [-135, -90, 90, 135, 180])
@@ -80,6 +83,17 @@ def test_the_currents_follow_a_jump_of_the_phase(plant):
     steady, jumped = (plant.run(0.5, {0: {"gridPhase": x}}, step=0.1).iloc[-1] for x in (0.0, JUMP))
     first, second = (end.ia + 1j * (end.ib - end.ic) / np.sqrt(3) for end in (steady, jumped))
     assert second / first == pytest.approx(np.exp(1j * JUMP), abs=1e-4)
+
+
+@pytest.mark.parametrize("controller", ["fixed", "adaptive", "mprt", "estimator"])
+def test_the_controllers_carry_on_after_a_fault(controller):
+    """They step from the voltage that they measure, so they walk back from open circuit."""
+    scenario = {"controllers": [controller], "stop": 10, "irradiance": 800, "reference": 400e3}
+    scenario |= {"plant": {"short_circuit_ratio": 5}, "grid": {"voltage": [[2, 0.0], [2.5, 1.0]]}}
+    series = pvmprt.run(scenario, jobs=1, progress=False).series().set_index("time")
+    assert series.pac.loc[2.1:2.45].abs().max() < 1000
+    assert series.vdc.max() < 650
+    assert series.ppv.loc[8:].median() == pytest.approx(400e3, rel=0.02)
 
 
 def test_left_of_a_peak_beyond_the_limit_a_fault_leaves_the_plant_on_the_right(embedded):

@@ -18,6 +18,9 @@ model PVArray "Five-parameter array behind a blocking diode"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Real junctionVoltage(unit="V", start=20*idealityVoltage, nominal=30) "Across a module's diode";
   Real moduleCurrent(unit="A", nominal=10) "Of a module, were there no blocking diode";
+  Real shortCircuitCurrent(unit="A") = strings*IL "Of the array, roughly";
+  Real openCircuitVoltage(unit="V") = modulesInSeries*a*log(1 + max(IL, 0)/I0)
+    "Of the array, roughly";
 protected
   constant Real G0(unit="W/m2") = 1000 "Standard irradiance";
   constant Real T0(unit="K") = 298.15 "Standard temperature";

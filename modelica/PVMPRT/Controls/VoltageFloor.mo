@@ -10,18 +10,25 @@ block VoltageFloor "Keeps the dc-voltage reference high enough to modulate"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   Interfaces.DqInput mRef "Modulation asked for"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
+  Interfaces.DqInput v "Measured voltage"
+    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+  input Real guess(unit="V") = 0 "The search for the steady state starts no lower";
   Interfaces.RealOutput y(unit="V") "Reference to follow"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real lowest(unit="V", start=0.75*dcVoltageBase, nominal=500) "Lowest reference passed on";
 protected
   constant Real margin(unit="1") = 1.02 "Headroom that is left to the current control";
   constant Real T(unit="s") = 0.02 "Response time";
+  constant Real sag(unit="1") = 0.85 "Ac voltage below which the floor follows the dc link up";
+  constant Real Tsag(unit="s") = 0.001 "Time in which it follows";
+  Real lift(unit="V/s") "Rate at which it follows";
 initial equation
   der(lowest) = 0;
 equation
-  2*T*dcVoltageBase*der(lowest) =
+  lift = homotopy(if noEvent(v.d < sag) then max(0.95*vdc - lowest, 0)/Tsag else 0, 0);
+  2*T*dcVoltageBase*(der(lowest) - lift) =
     (margin*vdc/modulationLimit)^2*(mRef.d^2 + mRef.q^2) - lowest*abs(lowest);
-  y = homotopy(max(max(u, sqrt(2)*acVoltage), lowest), max(u, 0.75*dcVoltageBase));
+  y = homotopy(max(max(u, sqrt(2)*acVoltage), lowest), max(max(u, guess), 0.75*dcVoltageBase));
   annotation(
     Icon(graphics={
       Text(extent={{-80,40},{80,-40}}, textString="floor")}),
@@ -31,5 +38,8 @@ floor settles 2% above that voltage, so it rises in a swell or with reactive pow
 squares spares a square root in every step.</p>
 <p>However deep a sag, the reference stays above the peak of the nominal line voltage. The
 returning grid would charge a lower link with a current that nothing controls.</p>
+<p>A sag drives the dc link up towards open circuit. The floor follows it, and sinks again once the
+grid is back. The control would otherwise meet the whole difference at once, and overshoot to
+less than half of the voltage that modulation needs.</p>
 </html>"));
 end VoltageFloor;
