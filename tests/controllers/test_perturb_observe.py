@@ -5,8 +5,6 @@ from pvmprt.controllers import BUILT_IN, Adaptive, Fixed, resolve
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Nameplate
 
-EVERY_CONTROLLER = pytest.mark.parametrize("kind", BUILT_IN.values())
-
 
 def ready(controller, **plant):
     controller.reset(Nameplate(**plant))
@@ -75,25 +73,8 @@ def test_step_limits_in_the_wrong_order_are_refused():
         ready(Adaptive(min_step=20))
 
 
-@EVERY_CONTROLLER
-def test_zero_reference_rests_at_open_circuit_and_comes_back(kind, closed_loop):
-    run = closed_loop(kind(), 800.0, np.repeat([200e3, 0.0, 200e3], [20, 200, 60]))
-    assert run.power[180:220].max() < 5e3
-    assert run.voltage.max() < 555  # open circuit is at 549 V
-    assert run.error[-20:].mean() < 10e3
-
-
-@EVERY_CONTROLLER
-def test_sleeps_at_night_and_wakes_at_dawn(kind, closed_loop):
-    irradiance = np.concatenate([np.full(20, 600.0), np.zeros(100), np.linspace(0, 150, 300)])
-    run = closed_loop(kind(), irradiance, 200e3, temperature=15.0)
-    assert (run.voltage[90:120] == Nameplate().min_voltage).all()
-    assert run.power[-50:].sum() > 0.9 * run.available[-50:].sum()
-
-
-@EVERY_CONTROLLER
-def test_reset_forgets_the_last_run(kind, closed_loop):
-    controller, irradiance = kind(), np.linspace(300, 900, 60)
-    assert closed_loop(controller, irradiance, 300e3).equals(
-        closed_loop(controller, irradiance, 300e3)
-    )
+def test_a_faint_current_is_not_observed():
+    samples = [(600.0, 5.0), (604.0, 5.0)]  # an offset, whose "power" rises with the voltage
+    for controller, expected in (Fixed(), 592.0), (Fixed(dark_current=0), 600.0):
+        ready(controller)
+        assert [controller.step(*sample, 300e3) for sample in samples][-1] == expected

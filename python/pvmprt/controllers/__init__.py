@@ -6,6 +6,7 @@ from pvmprt.controllers.interface import Controller
 from pvmprt.controllers.loading.spec import ControllerSpec, resolve
 from pvmprt.controllers.mprt import Mprt
 from pvmprt.controllers.perturb_observe import Adaptive, Fixed
+from pvmprt.controllers.pi import Pi
 
 __all__ = [
     "BUILT_IN",
@@ -15,5 +16,6 @@ __all__ = [
     "Estimator",
     "Fixed",
     "Mprt",
+    "Pi",
     "resolve",
 ]

@@ -4,7 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pvmprt.controllers.settings import CheckedSettings, given_or, number, positive, switch
+from pvmprt.controllers.settings import (
+    CheckedSettings,
+    faint_current,
+    given_or,
+    number,
+    positive,
+    switch,
+)
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Nameplate
 
@@ -22,6 +29,7 @@ class PerturbAndObserve(CheckedSettings, ABC):
     min_step: float | None = positive(None)  # V, the step in the steady state: 0.3
     steady_band: float | None = number(None)  # W of error that count as steady: 5,000
     measured_direction: bool = switch(True)  # observe the measured move, not the one asked for
+    dark_current: float | None = number(None)  # A that may be the sensor's offset and noise
 
     logged: ClassVar[tuple[str, ...]] = ("voltage_step",)
 
@@ -30,9 +38,11 @@ class PerturbAndObserve(CheckedSettings, ABC):
         self.check_settings()
         self._min_step = given_or(self.min_step, 0.3 * plant.voltage_scale)
         self._steady_band = given_or(self.steady_band, 5e3 * plant.power_scale)
+        self._dark_current = given_or(self.dark_current, faint_current(plant))
         self._following_error = _FOLLOWING_ERROR * plant.voltage_scale
         self._min_voltage, self._max_voltage = plant.min_voltage, plant.max_voltage
-        self._target: float | None = None
+        self._targets: tuple[float, ...] = ()  # the last three, as a reading may be late
+        self._lit_voltage = plant.max_voltage  # the last at which a current surely flowed
         self._direction = -1.0  # right of the maximum power point, more power lies below
         self._last_power = 0.0
         self._last_voltage: float | None = None  # None where the last move says nothing
@@ -41,17 +51,20 @@ class PerturbAndObserve(CheckedSettings, ABC):
     def step(self, voltage: float, current: float, reference: float) -> float:
         """Return the next voltage reference (V), from volts, amperes and the reference (W)."""
         power = voltage * current
-        target = self._target
-        if target is None:
+        targets, slack = self._targets, self._following_error
+        if not targets:
             self._start(power, reference)
-            target = voltage
-        elif abs(voltage - target) > self._following_error:
-            target = voltage  # do not wind up against the inverter's current limit
+        if not targets or not min(targets) - slack <= voltage <= max(targets) + slack:
+            targets = (voltage,)  # do not wind up against the inverter's current limit
+        target = targets[-1]
+        if current > self._dark_current:
+            self._lit_voltage = voltage
 
         if power > reference:
             self._direction = 1.0  # curtail on the right of the maximum power point
-        elif current <= 0.0:
+        elif current <= self._dark_current:
             self._direction = -1.0  # open circuit or night: there is nothing to observe
+            target = min(target, self._lit_voltage + slack)  # an offset may have led it far up
         else:
             if self.measured_direction and self._last_voltage is not None:
                 self._direction = 1.0 if voltage > self._last_voltage else -1.0
@@ -68,7 +81,7 @@ class PerturbAndObserve(CheckedSettings, ABC):
             target, self._direction, self._last_voltage = self._min_voltage, 1.0, None
         elif target > self._max_voltage:
             target, self._direction, self._last_voltage = self._max_voltage, -1.0, None
-        self._target = target
+        self._targets = (*targets[-2:], target)
         return target
 
     def _start(self, power: float, reference: float) -> None:

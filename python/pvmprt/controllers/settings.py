@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from pvmprt.errors import ScenarioError
+from pvmprt.nameplate import Nameplate
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ def switch(default: bool) -> Any:
 def given_or(setting: float | None, default: float) -> float:
     """Return the setting, or the default for this plant where none was given."""
     return default if setting is None else float(setting)
+
+
+def faint_current(plant: Nameplate) -> float:
+    """Return the current (A) up to which a reading may be only the sensor's offset and noise."""
+    return 0.015 * plant.module.photocurrent * plant.strings
 
 
 @dataclass(kw_only=True, eq=False)
