@@ -1,0 +1,122 @@
+"""Each model of the package Validation against its known answer, with both compilers."""
+
+import shutil
+
+import numpy as np
+import pvlib
+import pytest
+from scipy import signal
+
+from plant_rig import PEAK_CURRENT, Rig
+from pvmprt.compilers import openmodelica
+from pvmprt.compilers.embedded.package import write_fmu
+from pvmprt.compilers.embedded.translate import translate
+from pvmprt.resources import LIBRARY
+
+TIME = np.arange(101) * 1e-3
+SINCE = np.maximum(TIME - 0.01, 0)  # the steps
+PEAK = np.sqrt(2 / 3)  # of a phase, over the rms line voltage
+EXACT, EULER = 1e-6, 4e-3  # tolerances, as shares of the largest value; the step is 10 us
+
+
+def lag(time_constant):
+    return 1 - np.exp(-SINCE / time_constant)
+
+
+def response(numerator, denominator):
+    return np.r_[np.zeros(10), signal.step((numerator, denominator), T=SINCE[10:])[1]]
+
+
+def axes(d, q, phasor):
+    return {d: np.real(phasor), q: np.imag(phasor)}
+
+
+def array_current():
+    module = (0.003459, 1.488217, 8.882007, 1.216203e-10, 237.464966, 0.321434, 11.442953)
+    diode = pvlib.pvsystem.calcparams_cec(600, 50, *module)
+    return 153 * np.maximum(pvlib.pvsystem.i_from_v(6000 * TIME / 16, *diode), 0)
+
+
+def converter():
+    voltage = 200 * (0.6 + 0.8j) * np.minimum(0.1 + 15 * TIME, 1)
+    return axes("vd", "vq", voltage) | {"current": 1.5 * abs(voltage) ** 2 / 0.2 / 400}
+
+
+def floors():
+    # In the sag, (0.95 vdc - x)/1 ms = (x^2 - needed^2)/(2 x 20 ms x 480 V).
+    in_sag = np.roots([1 / 19.2, 1e3, -475e3 - (1.02 * 0.3 * 500) ** 2 / 19.2]).max()
+    asked = 300 + 3000 * TIME
+    return {"reference": np.maximum(asked, 382.5), "referenceInSag": np.maximum(asked, in_sag)}
+
+
+def limited():
+    d = np.clip(30 * TIME - 1.5, -1, 1)
+    return {"d": d, "q": -np.minimum(0.6, np.sqrt(1 - d**2))}
+
+
+FILTER = 0.02 + 377j * 100e-6
+WINDINGS = 0.03j / (0.0024 + 0.06j) - (1 / 200 - 1j / 100)
+SOURCE = 0.9 * 22860 * PEAK * np.exp(1j * (0.2 + 0.1 * np.pi * lag(0.01)))
+PHASOR = PEAK_CURRENT * (0.8 - 0.6j) * np.exp(377j * TIME)
+ANSWERS = {
+    "PVArray": (EXACT, {"current": array_current()}),
+    "DCLink": (EULER / 5, {"voltage": 400 + 100 * lag(0.01)}),
+    "Converter": (EXACT, converter()),
+    "Filter": (EULER, axes("id", "iq", 10 / FILTER * lag(100e-6 / FILTER))),
+    "Transformer": (EXACT, axes("id", "iq", WINDINGS * 500e3 * PEAK / 22860)),
+    "Grid": (EULER, axes("vd", "vq", SOURCE / (1 + 0.2 * (1 + 3j) / np.sqrt(10)))),
+    "VoltageFilter": (EULER, axes("d", "q", 1 + (-0.5 + 0.2j) * lag(0.01))),
+    "PLL": (EULER, {"shift": response([180, 3200], [1, 180, 3200])}),
+    "RideThrough": (EXACT, {"share": np.interp(10 * TIME, [0.05, 0.45], [0, 1])}),
+    "VoltageFloor": (EXACT, floors()),
+    "DCVoltageControl": (EULER, {"excess": 0.15 * response([1, 0], [0.01, 2, 250])}),
+    "ReactivePowerControl": (EULER, {"q": -50e3 + 150e3 * lag(0.02)}),
+    "CurrentLimit": (1e-5, limited()),
+    "CurrentControl": (
+        EULER,
+        axes("d", "q", (0.5 - 0.2j) * response([0.2, 50], [1.25e-3, 0.2, 50])),
+    ),
+    "DCSensor": (EXACT, {"power": 125e3, "current": 250}),
+    "ACSensor": (
+        EXACT,
+        axes("p", "q", 1.5 * (160 + 30j) * (600 + 200j))
+        | {"magnitude": np.hypot(160, 30) / (200 * PEAK), "current": np.hypot(600, 200) / 2**0.5},
+    ),
+    "PhaseCurrents": (
+        EXACT,
+        {phase: (PHASOR / np.exp(2j * np.pi * k / 3)).real for k, phase in enumerate("abc")},
+    ),
+}
+
+
+@pytest.fixture(scope="module", params=["embedded", "openmodelica"])
+def results(request, tmp_path_factory):
+    """The run of one FMU that holds all of the models."""
+    folder = tmp_path_factory.mktemp("validation")
+    library, path = shutil.copytree(LIBRARY, folder / "PVMPRT"), folder / "All.fmu"
+    lines = [f"Validation.{model} the{model};" for model in ANSWERS]
+    for model, (_, outputs) in ANSWERS.items():
+        lines += [f"output Real {model}_{name} = the{model}.{name};" for name in outputs]
+    (library / "All.mo").write_text("\n".join(["within PVMPRT;", "model All", *lines, "end All;"]))
+    if request.param == "embedded":
+        write_fmu(translate(library, "All"), path, fmi=2, all_platforms=False)
+    else:
+        request.getfixturevalue("omc")
+        openmodelica.build(library, path, "fixed", "All")
+    return Rig(path).run(0.1, solverStep=1e-5)
+
+
+@pytest.mark.parametrize("model", ANSWERS)
+def test_gives_the_known_answer(results, model):
+    tolerance, outputs = ANSWERS[model]
+    for name, answer in outputs.items():
+        error = np.abs(results[f"{model}_{name}"] - answer).max()
+        assert error < tolerance * np.abs(answer).max(), name
+
+
+def test_every_component_has_a_model():
+    files = [
+        file for kind in ("Circuit", "Controls", "Sensors") for file in LIBRARY.glob(f"{kind}/*.mo")
+    ]
+    kinds = {file.stem: file.read_text().splitlines()[1].split()[0] for file in files}
+    assert {name for name in kinds if kinds[name] in ("model", "block")} == set(ANSWERS)
