@@ -1,25 +1,43 @@
-"""Exports the plant with OpenModelica."""
+"""Exports a model of the library with OpenModelica."""
 
 import logging
+import math
 import os
 import re
 import shutil
 import subprocess
 import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from pvmprt.compilers import source
+from pvmprt.compilers.annotations import documentation, experiment
 from pvmprt.errors import BuildError
 
 _INSTALL = (
     "OpenModelica is not installed: there is no omc on the PATH or in OPENMODELICAHOME. Install it "
     "from https://openmodelica.org/download/, or build with --compiler embedded."
 )
-_EXPORTS = {  # the model, and more options
-    "fixed": ("PVMPRT.Export.FixedStepPlant", ""),
-    "cvode": ("PVMPRT.PVPlant", " --fmiFlags=s:cvode"),
-}
+_NAME = r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*"
+_OPTIONS = "--fmiFilter=protected"
+# The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
+_SOLVERS = {"fixed": "", "cvode": "--fmiFlags=s:cvode --fmiSources=false"}
+_MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
+# OpenModelica's Euler FMU takes one step for each communication step, and splits it only at time
+# events. This clock supplies them.
+_CLOCK = """
+  parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Step of the internal solver";
+protected
+  parameter Real solverStart(unit="s", fixed=false);
+  discrete Real solverTick(start=0, fixed=true);
+initial equation
+  solverStart = time;
+equation
+  when sample(solverStart, solverStep) then
+    solverTick = time;
+  end when;
+"""
 
 
 def find_omc() -> str | None:
@@ -28,28 +46,69 @@ def find_omc() -> str | None:
     return (home and shutil.which("omc", path=Path(home, "bin"))) or shutil.which("omc")
 
 
-def build(library: Path, path: Path, solver: str) -> None:
-    """Write the FMU to ``path``, or raise BuildError with OpenModelica's messages."""
+def build(
+    library: Path,
+    path: Path,
+    solver: str,
+    model: str = "PVPlant",
+    structure: Mapping[str, bool | int | float] | None = None,
+) -> None:
+    """Write the FMU to ``path``, or raise BuildError with OpenModelica's messages.
+
+    ``model`` is a class below ``PVMPRT``, and ``structure`` fixes the values of its parameters.
+    """
     omc = find_omc()
     if omc is None:
         raise BuildError(_INSTALL)
-    model, options = _EXPORTS[solver]
-    commands = [
-        f'setCommandLineOptions("--fmiFilter=protected{options}")',
-        'loadFile("PVMPRT/package.mo")',
-        # For the type "cs", omc would also differentiate every output, in every step.
-        f'buildModelFMU({model}, version="2.0", fmuType="me_cs", fileNamePrefix="PVPlant", '
-        'platforms={"static"})',
-    ]
-    # OpenModelica works on a copy, so that no name of the user's reaches its scripts or shell.
-    with tempfile.TemporaryDirectory(prefix="pvmprt-", dir=_plain_temporary_folder()) as name:
-        folder = Path(name).resolve()
-        shutil.copytree(library, folder / "PVMPRT")
-        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-        messages = (_run_script if is_root else _run_session)(omc, folder, commands)
-        if not (folder / "PVPlant.fmu").is_file():
-            raise BuildError(f"OpenModelica built no FMU:\n{_relocate(messages, folder, library)}")
-        _finish(folder / "PVPlant.fmu", library, path, solver)
+    text = source.read(library.joinpath(*_checked(model).split(".")).with_suffix(".mo"))
+    name = model.rpartition(".")[2]
+    # OpenModelica works on a copy, so that no name of the user's reaches its shell.
+    with tempfile.TemporaryDirectory(prefix="pvmprt-", dir=_plain_temporary_folder()) as temporary:
+        folder = Path(temporary).resolve()
+        source.stage(library, folder / "PVMPRT")
+        (folder / "Export.mo").write_text(_wrapper(model, text, solver, structure or {}))
+        files = [*map(source.top_file, source.external_libraries(library)), "PVMPRT/package.mo"]
+        commands = [
+            f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
+            f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {_string(shutil.copy(_MENDS, folder))})',
+            *(f"loadFile({_string(file)}, uses=false)" for file in (*files, "Export.mo")),
+            f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
+            # For the type "cs", omc would also differentiate every output, in every step.
+            f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}})',
+        ]
+        messages = _run(omc, folder, commands).replace((folder / "PVMPRT").as_posix(), str(library))
+        if not (folder / f"{name}.fmu").is_file():
+            raise BuildError(f"OpenModelica built no FMU:\n{messages}")
+        _finish(folder / f"{name}.fmu", path, solver, documentation(text))
+
+
+def _checked(name: str) -> str:
+    if not re.fullmatch(_NAME, name, re.ASCII):
+        raise BuildError(f"{name!r} is not the name of a Modelica class or parameter.")
+    return name
+
+
+def _string(path: str | Path) -> str:
+    """Return a path as a Modelica string."""
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", Path(path).as_posix()) + '"'
+
+
+def _modifier(name: str, value: object) -> str:
+    if not isinstance(value, int | float) or not math.isfinite(value):
+        raise BuildError(f"{name} must be true, false or a finite number, not {value!r}.")
+    return f"final {_checked(name)}={str(value).lower()}"
+
+
+def _wrapper(model: str, text: str, solver: str, structure: Mapping[str, object]) -> str:
+    """Return a top-level model that extends the library's, whose file has the given text."""
+    name = model.rpartition(".")[2]
+    modifiers = ", ".join(_modifier(*item) for item in structure.items())
+    defaults = {"StopTime": 1, "Interval": 1e-3, "Tolerance": 1e-6}
+    settings = ", ".join(f"{key}={experiment(text, key, defaults[key])}" for key in defaults)
+    return (
+        f"model {name}\n  extends PVMPRT.{model}({modifiers});{_CLOCK * (solver == 'fixed')}"
+        f"  annotation(experiment({settings}));\nend {name};\n"
+    )
 
 
 def _plain_temporary_folder() -> str:
@@ -58,43 +117,34 @@ def _plain_temporary_folder() -> str:
     return folder if os.name == "nt" or re.fullmatch(r"[\w./-]+", folder, re.ASCII) else "/tmp"
 
 
-def _run_script(omc: str, folder: Path, commands: Sequence[str]) -> str:
-    """Run the commands as a script. This is for root, for whom omc starts no server."""
-    lines = (f"done{k} := {c};\nprint(getErrorString());\n" for k, c in enumerate(commands))
-    (folder / "build.mos").write_text("echo(false);\n" + "".join(lines))
-    result = subprocess.run(
-        [omc, "build.mos"],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    return result.stdout + result.stderr
+def _run(omc: str, folder: Path, commands: Sequence[str]) -> str:
+    """Run the commands, and return OpenModelica's messages."""
+    script, log = folder / "build.mos", folder / "messages.txt"
+    keep = f"writeFile({_string(log)}, getErrorString(), append=true);"
+    lines = (f"{command};\n{keep}\n" for command in (f"cd({_string(folder)})", *commands))
+    script.write_text("echo(false);\n" + "".join(lines), encoding="utf-8")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # for root, omc starts no server
+        ended = subprocess.run([omc, script], stdin=subprocess.DEVNULL, capture_output=True)
+        rest = (ended.stdout + ended.stderr).decode(errors="replace")
+    else:
+        rest = _run_in_session(omc, script)
+    return ((source.read(log) if log.exists() else "") + rest).strip()
 
 
-def _run_session(omc: str, folder: Path, commands: Sequence[str]) -> str:
-    """Run the commands through OMPython, which raises on OpenModelica's errors."""
+def _run_in_session(omc: str, script: Path) -> str:
     import OMPython
 
-    logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it repeats them itself
+    logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it prints errors itself
     try:
         session = OMPython.OMCSessionLocal(omhome=str(Path(omc).resolve().parents[1]))
-        for command in (f'cd("{folder.as_posix()}")', *commands):
-            session.sendExpression(command)
+        session.sendExpression(f"runScript({_string(script)})", parsed=False)
     except OMPython.OMSessionException as error:
         return str(error)
     return ""
 
 
-def _relocate(messages: str, folder: Path, library: Path) -> str:
-    """Make the messages name the user's files, and not the copies."""
-    return messages.replace((folder / "PVMPRT").as_posix(), str(library)).strip()
-
-
-def _finish(built: Path, library: Path, path: Path, solver: str) -> None:
+def _finish(built: Path, path: Path, solver: str, introduction: str) -> None:
     """Add the documentation page, and make the description offer only what works."""
-    from pvmprt.compilers.annotations import documentation
     from pvmprt.compilers.archive import write_archive
     from pvmprt.compilers.datasheet import documentation_page
 
@@ -105,7 +155,6 @@ def _finish(built: Path, library: Path, path: Path, solver: str) -> None:
         description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
     else:  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
-    introduction = documentation((library / "PVPlant.mo").read_text(encoding="utf-8"))
     files["modelDescription.xml"] = description
     files["documentation/index.html"] = documentation_page(description, introduction).encode()
     write_archive(path, files)
