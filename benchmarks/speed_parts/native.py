@@ -90,7 +90,7 @@ class Native:
 
     def fmu(self, recording: Recording, fmu: Fmu) -> Replay:
         """Run a new instance of an FMU from rest, with the calls that the master makes."""
-        inputs, reads = fmu.references(INPUTS, "input"), fmu.references(OUTPUTS, "output")
+        inputs, reads = ([fmu.variables[n].reference for n in names] for names in (INPUTS, OUTPUTS))
         ramps = bool(fmu.description.coSimulation.canInterpolateInputs)
         outputs, tables = _tables(recording)
         log: list[bytes] = []

@@ -71,21 +71,22 @@ def attach(library: ctypes.CDLL, fmu_library: ctypes.CDLL) -> None:
 
 def _time_the_fmu(library: ctypes.CDLL) -> None:
     """Make the master call the FMU through the stopwatch in C."""
-    from pvmprt.master import instance
+    from pvmprt.master.fmu import Fmu
 
     class Detour(ctypes.CDLL):
         def __getitem__(self, name: str) -> Any:
             return library[f"timed_{name}"] if name in _TIMED else super().__getitem__(name)
 
-    original = instance._instantiate
+    original = Fmu.load
 
-    def instantiate(*arguments: Any, **options: Any) -> Any:
-        slave = original(*arguments, **options)
+    def load(fmu: Fmu) -> Any:
+        binary = original(fmu)
+        slave = binary.slave
         attach(library, slave.dll)
         slave.dll = Detour(slave.dll._name, handle=slave.dll._handle)
-        return slave
+        return binary
 
-    instance._instantiate = instantiate
+    Fmu.load = load
 
 
 def main(times: str, library_path: str, *command: str) -> int:
@@ -94,11 +95,10 @@ def main(times: str, library_path: str, *command: str) -> int:
     watch.watch("start", importlib._bootstrap, "_find_and_load")
 
     from pvmprt import cli, results
-    from pvmprt.master import job, study
-    from pvmprt.signals import conditions
+    from pvmprt.master import job, loop, study
 
     watch.watch("prepare", study, "load_scenario", "prepare")
-    watch.watch_generator("prepare", conditions.SampledConditions, "blocks")
+    watch.watch("prepare", loop.Loop, "_begin_stretch")
     watch.watch("loop", job.Job, "__call__")
     watch.watch("store", results.Scorer, "add", "metrics")
     watch.watch("store", results.SeriesWriter, "add", "__exit__")

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from pvmprt.compilers import build_fmu
     from pvmprt.controllers import Controller
     from pvmprt.errors import PvmprtError
+    from pvmprt.master.simulation import Simulation
     from pvmprt.master.study import StudyError, run
     from pvmprt.nameplate import Nameplate
     from pvmprt.results import Results, load_results
@@ -20,6 +21,7 @@ __all__ = [
     "PvmprtError",
     "Results",
     "Scenario",
+    "Simulation",
     "StudyError",
     "build_fmu",
     "load_results",
@@ -35,6 +37,7 @@ _HOMES = {
     "PvmprtError": "errors",
     "Results": "results",
     "Scenario": "scenario",
+    "Simulation": "master.simulation",
     "StudyError": "master.study",
     "build_fmu": "compilers",
     "load_results": "results",

@@ -1,17 +1,20 @@
 """One case of a study, worked out and ready to run: what a scenario hands to the master."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.nameplate import Nameplate
+from pvmprt.variables import Structure
 
 Floats = NDArray[np.float64]
 # Columns of equal length, a row per record.
 Block = dict[str, Floats]
+
+OUTPUTS = ("vdc", "ipv", "ppv", "pac", "qac")  # that every FMU of the plant has
 
 
 class Conditions(Protocol):
@@ -25,8 +28,54 @@ class Conditions(Protocol):
         ``irradiance`` (W/m2), ``cell_temperature`` (C), ``available`` (W, the true array's
         maximum power), ``reference`` (W), ``q_ref`` (var), ``grid_voltage`` (pu) and
         ``grid_frequency`` (Hz). Where the reference is made from a regulation signal, the
-        column ``regulation`` holds that signal, in [-1, 1].
+        column ``regulation`` holds that signal, in [-1, 1]. Each other wire has its column too.
         """
+
+    def reader(self) -> Callable[[int, int], Block]:
+        """Return a function that gives the rows from a first number up to a last, excluded."""
+
+    def available_in_any_weather(self) -> Callable[[Block], Floats]:
+        """Return a function that gives ``available`` for rows whose weather has been changed."""
+
+    def departure(self, records: Block) -> Floats:
+        """Return the records' ``ppv`` less the power (W) of the array behind ``available``."""
+
+
+@dataclass(frozen=True)
+class Wire:
+    """How a column of the conditions drives an input of the FMU from one record to the next.
+
+    The input holds the value at the ``start`` of that step, or at its ``end``, or is a ``ramp``
+    between the two. A record's available power is for its own weather, so weather must reach its
+    value by the end. Such a column is recorded, too.
+    """
+
+    column: str
+    input: str
+    timing: Literal["start", "end", "ramp"]
+    limits: tuple[float, float, str]  # the column's lowest and highest value, and their unit
+    offset: float = 0.0  # from the column's unit to the input's
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """The errors of one of the controller's measurements, in V or A."""
+
+    gain: float = 1.0
+    offset: float = 0.0
+    noise: float = 0.0  # standard deviation
+    step: float = 0.0  # of the converter; 0 for none
+    range: float | None = None  # it reads from 0 to this
+    delay: int = 0  # records
+
+
+@dataclass(frozen=True)
+class Sensing:
+    """All that lies between the plant and its controller, besides the paper's noise."""
+
+    voltage: Sensor = Sensor()
+    current: Sensor = Sensor()
+    command_delay: int = 0  # control periods
 
 
 @dataclass(frozen=True)
@@ -57,8 +106,17 @@ class Case:
     controller_settings: Mapping[str, Mapping[str, Any]]  # by the controller's name
     sources: tuple[Mapping[str, str], ...]  # each signal's origin, with a file's SHA-256
     warnings: tuple[str, ...]
+    structure: Structure = field(default_factory=dict)  # of its FMU
+    wires: tuple[Wire, ...] = ()
+    recorded: tuple[str, ...] = OUTPUTS  # the FMU's variables in the time series
+    sensing: Sensing = Sensing()
 
     @property
     def rows(self) -> int:
         """The number of records."""
         return round((self.stop - self.start) / self.record_period) + 1
+
+    @property
+    def rows_a_period(self) -> int:
+        """The number of records in a control period."""
+        return round(self.nameplate.control_period / self.record_period)

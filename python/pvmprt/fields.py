@@ -29,7 +29,8 @@ def _text(value: Any) -> Any:
     return str(value) if is_number(value) else value
 
 
-def _listed(value: Any) -> Any:
+def listed(value: Any) -> Any:
+    """Take one value for a list of one."""
     return value if isinstance(value, list) else [value]
 
 
@@ -72,7 +73,7 @@ Whole = Annotated[int, BeforeValidator(_whole)]
 Seed = Annotated[int, Field(ge=0, lt=2**32), BeforeValidator(_whole)]
 Text = Annotated[str, Field(min_length=1), BeforeValidator(_text)]
 Names = Annotated[
-    list[Text], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
+    list[Text], Field(min_length=1), BeforeValidator(listed), AfterValidator(_distinct)
 ]
 Time = Annotated[str | float, BeforeValidator(_time)]
 Pairs = Annotated[list[list[Any]], BeforeValidator(_pairs)]

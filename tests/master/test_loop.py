@@ -3,7 +3,6 @@
 import gc
 import io
 import zipfile
-from dataclasses import replace
 
 import fmpy
 import numpy as np
@@ -14,7 +13,7 @@ from fmpy.fmi1 import FMICallException
 import pvmprt
 from pvmprt.controllers import Mprt
 from pvmprt.master.fmu import open_fmu
-from pvmprt.master.loop import simulate
+from pvmprt.master.loop import Loop
 from pvmprt.master.pacing import Pacer
 from pvmprt.scenario import prepare
 
@@ -78,26 +77,17 @@ def test_the_seed_decides_the_result_and_the_number_of_workers_does_not():
     assert not first.vdc.equals(second.vdc)
 
 
-class Cut:
-    """The same conditions in blocks of another size."""
-
-    def __init__(self, conditions, size):
-        (self.whole,), self.size = conditions.blocks(), size
-
-    def blocks(self):
-        for start in range(0, len(self.whole["time"]), self.size):
-            yield {name: column[start : start + self.size] for name, column in self.whole.items()}
-
-
 @pytest.mark.parametrize("size", [1, 7])
-def test_the_size_of_the_blocks_changes_nothing(fmu_path, size):
-    (case,) = prepare(pvmprt.load_scenario(scenario()))
-    with open_fmu(fmu_path) as fmu:
-        whole, cut = (
-            pd.concat(map(pd.DataFrame, simulate(fmu, c, Mprt())), ignore_index=True)
-            for c in (case, replace(case, conditions=Cut(case.conditions, size)))
-        )
-    pd.testing.assert_frame_equal(whole, cut, check_exact=True)
+def test_the_size_of_the_stretches_changes_nothing(fmu_path, size):
+    late = {"preset": "typical", "voltage": {"delay": 0.3}, "command_delay": 0.2}
+    (case,) = prepare(pvmprt.load_scenario(scenario(20.1, sensors=late)))
+
+    def records(rows):
+        with open_fmu(fmu_path) as fmu, Loop(fmu, case, Mprt(), stretch_rows=rows) as loop:
+            return pd.concat(map(pd.DataFrame, loop.blocks(int)), ignore_index=True)
+
+    assert len(records(size)) == 202
+    pd.testing.assert_frame_equal(records(1000), records(size), check_exact=True)
 
 
 def test_drives_an_fmi_3_fmu(tmp_path):

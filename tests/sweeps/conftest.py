@@ -61,7 +61,7 @@ class Study:
 @pytest.fixture
 def study(tmp_path, monkeypatch, fmu_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("pvmprt.sweeps.driver.cached_fmu", lambda: fmu_path)
+    monkeypatch.setattr("pvmprt.master.plants.cached_fmu", lambda **options: fmu_path)
     files = Study(tmp_path)
     yield files
     files.release()

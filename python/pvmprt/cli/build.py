@@ -6,6 +6,18 @@ from pathlib import Path
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--model",
+        default="PVPlant",
+        metavar="NAME",
+        help="PVPlant (the default), PVSystem with its tracker inside, or another of the library",
+    )
+    parser.add_argument(
+        "--zones",
+        type=int,
+        metavar="N",
+        help="an array of this many zones, each with its own light",
+    )
+    parser.add_argument(
         "--compiler",
         choices=("auto", "openmodelica", "embedded"),
         default="auto",
@@ -46,6 +58,8 @@ def execute(args: argparse.Namespace) -> int:
         fmi=args.fmi,
         platforms=args.platforms,
         library=args.library,
+        model=args.model,
+        structure={"zones": args.zones} if args.zones else None,
     )
     print(f"Wrote {path}, made by {read_model_description(path, validate=False).generationTool}")
     return 0

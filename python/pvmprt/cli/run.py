@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from pvmprt.cli.study_options import add_study_options, overrides
+from pvmprt.resources import SCENARIOS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,8 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="default",
         metavar="SCENARIO",
-        help="a TOML file, or one of default, overshoot, low_irradiance, paper, benchmark and "
-        "utility_1500v",
+        help="a TOML file, or one of "
+        + ", ".join(sorted(path.stem for path in SCENARIOS.glob("*.toml"))),
     )
     add_study_options(parser)
     parser.add_argument(
@@ -39,6 +40,9 @@ def execute(args: argparse.Namespace) -> int:
         controllers=args.controller,
         overrides=overrides(args),
         fmu=args.fmu,
+        compiler=args.compiler,
+        library=args.library,
+        solver=args.solver,
         out=args.out,
         jobs=args.jobs,
         realtime=args.realtime,

@@ -22,10 +22,24 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
         "--controller",
         action="append",
         metavar="NAME",
-        help="fixed, adaptive, mprt, estimator or FILE.py:CLASS; repeat it for several",
+        help="fixed, adaptive, mprt, pi, estimator or FILE.py:CLASS; repeat it for several",
     )
     parser.add_argument(
         "--fmu", type=Path, metavar="FILE", help="the plant (default: the cached embedded build)"
+    )
+    parser.add_argument(
+        "--library",
+        type=Path,
+        metavar="DIR",
+        help="build the plant from this edited copy of PVMPRT",
+    )
+    parser.add_argument(
+        "--compiler",
+        choices=("embedded", "openmodelica", "auto"),
+        help="build the plant with this (default: embedded); a build is cached",
+    )
+    parser.add_argument(
+        "--solver", choices=("fixed", "cvode"), help="cvode is OpenModelica's variable step"
     )
     parser.add_argument(
         "--set",

@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    from pvmprt.master.plants import Plants
     from pvmprt.sweeps.driver import run_plan
     from pvmprt.sweeps.folder import PLOT, TABLE
     from pvmprt.sweeps.grid import Grid
@@ -50,7 +51,8 @@ def execute(args: argparse.Namespace) -> int:
     from pvmprt.sweeps.table import terminal_table
 
     plan = Plan(args.scenario, Grid(parse_vary(args.vary)), args.controller, overrides(args))
-    result = run_plan(plan, args.fmu, args.out, args.jobs, args.scheduler, progress=True)
+    plants = Plants(args.fmu, args.compiler, args.library, args.solver)
+    result = run_plan(plan, plants, args.out, args.jobs, args.scheduler, progress=True)
     table, about = result.table, result.table.attrs
     print(f"FMU made by {about['compiler']}\n\n{terminal_table(plan.grid, result.totals)}\n")
     print(f"Rows: {len(table)}, from {about['runs']} distinct runs ({about['reused']} reused)")

@@ -1,27 +1,64 @@
-"""Chooses a compiler and builds PVPlant.fmu."""
+"""Chooses a compiler and builds an FMU."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
 from pvmprt.compilers import openmodelica
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
+from pvmprt.variables import Structure
+
+Compiler = Literal["auto", "openmodelica", "embedded"]
+Solver = Literal["fixed", "cvode"]
 
 
 def build_fmu(
     out: str | Path = "fmus",
     *,
-    compiler: Literal["auto", "openmodelica", "embedded"] = "auto",
-    solver: Literal["fixed", "cvode"] = "fixed",
+    compiler: Compiler = "auto",
+    solver: Solver = "fixed",
     fmi: int = 2,
     platforms: Literal["host", "all"] = "host",
     library: str | Path | None = None,
+    model: str = "PVPlant",
+    structure: Structure | None = None,
 ) -> Path:
-    """Write ``PVPlant.fmu`` into the folder ``out``, and return its path.
+    """Write a model's FMU, such as ``PVPlant.fmu``, into the folder ``out``, and return its path.
 
     ``auto`` takes OpenModelica where it is installed, unless the options need the embedded
-    compiler. ``library`` is an edited copy of the folder ``PVMPRT``.
+    compiler. ``library`` is an edited copy of the folder ``PVMPRT``. ``structure`` has the values
+    of parameters that decide the model's structure, such as ``{"zones": 4}``.
     """
+    chosen = choose_compiler(compiler, solver, fmi, platforms)
+    source = find_library(library or LIBRARY)
+    if not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", model, re.ASCII):
+        raise BuildError(f"{model!r} is not the name of a model, such as PVPlant or PVSystem.")
+    path = Path(out) / f"{model.rpartition('.')[2]}.fmu"
+    if chosen == "openmodelica":
+        openmodelica.build(source, path, solver, model, structure)
+    else:
+        # SymPy is slow to import, and a run with a cached FMU never comes here.
+        from pvmprt.compilers.embedded.package import write_fmu
+        from pvmprt.compilers.embedded.translate import translate
+
+        compiled = translate(source, model, structure)
+        write_fmu(compiled, path, fmi=fmi, all_platforms=platforms == "all")
+    return path
+
+
+def find_library(library: str | Path) -> Path:
+    """Return the absolute path of a copy of the library, or say why it is none."""
+    source = Path(library).absolute()
+    if not (source / "PVPlant.mo").is_file():
+        raise BuildError(f"{source} is not a copy of the PVMPRT library: it has no PVPlant.mo.")
+    return source
+
+
+def choose_compiler(
+    compiler: Compiler, solver: Solver, fmi: int = 2, platforms: str = "host"
+) -> Literal["openmodelica", "embedded"]:
+    """Return the compiler for these options, or say why they do not go together."""
     for name, value, choices in (
         ("compiler", compiler, ("auto", "openmodelica", "embedded")),
         ("solver", solver, ("fixed", "cvode")),
@@ -30,27 +67,14 @@ def build_fmu(
     ):
         if value not in choices:
             raise BuildError(f"{name} must be one of {choices}, not {value!r}.")
-    source = Path(library or LIBRARY).absolute()
-    if not (source / "PVPlant.mo").is_file():
-        raise BuildError(f"{source} is not a copy of the PVMPRT library: it has no PVPlant.mo.")
     needs_embedded = fmi == 3 or platforms == "all"
     if compiler == "auto":
         wanted = solver == "cvode" or (openmodelica.find_omc() and not needs_embedded)
         compiler = "openmodelica" if wanted else "embedded"
-
-    path = Path(out) / "PVPlant.fmu"
-    if compiler == "openmodelica":
-        if needs_embedded:
-            raise BuildError(
-                "--fmi 3 and --platforms all need the embedded compiler, and its fixed solver."
-            )
-        openmodelica.build(source, path, solver)
-    elif solver == "cvode":
+    if compiler == "openmodelica" and needs_embedded:
+        raise BuildError(
+            "--fmi 3 and --platforms all need the embedded compiler, and its fixed solver."
+        )
+    if compiler == "embedded" and solver == "cvode":
         raise BuildError("--solver cvode needs OpenModelica: the embedded FMU has a fixed step.")
-    else:
-        # SymPy is slow to import, and a run with a cached FMU never comes here.
-        from pvmprt.compilers.embedded.package import write_fmu
-        from pvmprt.compilers.embedded.translate import translate
-
-        write_fmu(translate(source), path, fmi=fmi, all_platforms=platforms == "all")
-    return path
+    return compiler

@@ -1,6 +1,7 @@
-"""Keeps the embedded build for each version of the sources."""
+"""Keeps a build of the plant for each version of its sources and each set of options."""
 
 import hashlib
+import os
 import platform
 from contextlib import suppress
 from pathlib import Path
@@ -8,14 +9,26 @@ from pathlib import Path
 from filelock import FileLock
 
 from pvmprt import __version__
-from pvmprt.compilers.build import build_fmu
+from pvmprt.compilers import openmodelica
+from pvmprt.compilers.build import Compiler, Solver, build_fmu, choose_compiler, find_library
+from pvmprt.compilers.source import external_libraries
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY, cache_folder
+from pvmprt.variables import Structure
 
 
-def cached_fmu() -> Path:
-    """Return the embedded FMU of the library as it now stands, and build it if need be."""
-    folder = cache_folder() / "fmu" / _sources_hash()
+def cached_fmu(
+    *,
+    compiler: Compiler = "embedded",
+    solver: Solver = "fixed",
+    library: str | Path | None = None,
+    structure: Structure | None = None,
+) -> Path:
+    """Return the plant's FMU from the library as it now stands, and build it if need be."""
+    chosen, source = choose_compiler(compiler, solver), find_library(library or LIBRARY)
+    omc = openmodelica.find_omc() if chosen == "openmodelica" else None
+    options = chosen, omc and _stamp(Path(omc).resolve()), solver, sorted((structure or {}).items())
+    folder = cache_folder() / "fmu" / _sources_hash(source, options)
     fmu, checksum = folder / "PVPlant.fmu", folder / "PVPlant.sha256"
 
     def is_whole() -> bool:
@@ -29,7 +42,9 @@ def cached_fmu() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
             if not is_whole():  # another process may have built it meanwhile
-                build_fmu(folder, compiler="embedded", library=LIBRARY)
+                build_fmu(
+                    folder, compiler=chosen, solver=solver, library=source, structure=structure
+                )
                 checksum.write_bytes(_checksum(fmu))
     except OSError as error:
         raise BuildError(
@@ -43,11 +58,26 @@ def _checksum(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).hexdigest().encode()
 
 
-def _sources_hash() -> str:
-    """Hash the Modelica library, the compiler's own code and the platform."""
+def _stamp(path: Path) -> tuple[str, int, int]:
+    """Stand in for the content of a file that is too large, or one of too many, to read."""
+    status = path.stat()
+    return str(path), status.st_size, status.st_mtime_ns
+
+
+def _sources_hash(library: Path, options: object) -> str:
+    """Hash the Modelica libraries, the compiler's own code, the options and the platform."""
     digest = hashlib.sha256(f"{__version__} {platform.system()} {platform.machine()}".encode())
-    for root in (LIBRARY, Path(__file__).parent):
-        for path in sorted(root.rglob("*")):
-            if path.suffix in (".mo", ".py", ".c", ".h", ".j2"):
-                digest.update(path.relative_to(root).as_posix().encode() + _checksum(path))
+    try:
+        for root in (library, Path(__file__).parent):
+            for path in sorted(root.rglob("*")):
+                if path.suffix in (".mo", ".order", ".py", ".c", ".h", ".j2"):
+                    digest.update(os.fsencode(path.relative_to(root).as_posix()) + _checksum(path))
+        others = [
+            _stamp(path)
+            for root in external_libraries(library)
+            for path in sorted(root.rglob("*.mo")) or [root]
+        ]
+    except OSError as error:
+        raise BuildError(f"Cannot read {error.filename}: {error.strerror}.") from None
+    digest.update(ascii((options, others)).encode())
     return digest.hexdigest()[:20]

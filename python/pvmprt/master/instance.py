@@ -1,126 +1,183 @@
-"""One instance of an FMU, with calls that are cheap enough to make a million times a run."""
+"""The plant in a run: an FMU instance, with calls that are cheap enough to make a million times."""
 
 import ctypes
-import os
-import threading
-from collections import deque
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import chdir
+from collections.abc import Callable, Sequence
 from ctypes import byref, c_bool, c_double, c_int, c_size_t, c_uint, c_void_p
 from functools import partial
-from typing import Any, Self
+from math import inf
+from typing import Any
 
-from fmpy import fmi2, fmi3
-from fmpy.fmi1 import FMICallException, printLogMessage
-from fmpy.logging import addLoggerProxy
-
+from pvmprt.case import Case
 from pvmprt.errors import SimulationError
-from pvmprt.master.fmu import INPUTS, OUTPUTS, Fmu
+from pvmprt.master.binary import WARNING
+from pvmprt.master.fmu import Fmu
+from pvmprt.master.stretch import Layout, Stretch
+from pvmprt.variables import Variable
 
-WARNING = 1  # the worst FMI status after which a run goes on
-_LOADING = threading.Lock()  # FMPy changes the working folder while it loads a binary
-_running = threading.local()  # .messages collects the log of this thread's instance
-
-
-def _log(*arguments: Any) -> None:
-    """Keep the last warnings and errors. The arguments end alike in FMI 2 and FMI 3."""
-    status, _category, message = arguments[-3:]
-    messages = getattr(_running, "messages", None)
-    if messages is None and len(arguments) == 5:  # an FMU that the user runs with FMPy
-        printLogMessage(*arguments)
-    elif messages is not None and status >= WARNING and message:
-        messages.append(message.decode(errors="replace").strip())
-
-
-# FMPy formats the FMI 2 messages of the whole process through one proxy, which goes on calling the
-# last logger that it was given. So this one must never be freed.
-_FMI2_LOGGER = fmi2.fmi2CallbackLoggerTYPE(_log)
-
-
-def _instantiate(fmu: Fmu) -> Any:
-    identifier = fmu.description.coSimulation.modelIdentifier
-    with _LOADING, chdir(os.curdir):
-        slave = (fmi3.FMU3Slave if fmu.is_fmi3 else fmi2.FMU2Slave)(
-            guid=fmu.description.guid, modelIdentifier=identifier, unzipDirectory=str(fmu.folder)
-        )
-    if fmu.is_fmi3:
-        slave.instantiate(logMessage=_log)
-    else:
-        callbacks = fmi2.fmi2CallbackFunctions.from_buffer_copy(fmi2.defaultCallbacks)
-        callbacks.logger = _FMI2_LOGGER
-        addLoggerProxy(byref(callbacks))
-        slave.instantiate(callbacks=callbacks)
-    return slave
+_MOST_WARNINGS = 3
+# A call that keeps Python's lock, which costs less to hold than to give up and take again.
+_BRIEF_CALL = ctypes.PYFUNCTYPE(c_int)
+_LONG_CALL = ctypes.CFUNCTYPE(c_int)
 
 
 class Instance:
-    """An FMU that FMPy has loaded and initialised at time zero.
+    """Steps through the rows of a stretch. ``row`` is the last that it has filled in.
 
     FMPy's methods build new argument arrays on every call, which costs more than the controller
-    does. So the four calls of a step are bound once, here. They take no arguments and return the
-    FMI status; the caller moves ``inputs``, ``slope`` and ``outputs`` (addresses of doubles) and
-    ``time``.
+    does. So the calls of a step are bound once, to addresses that move along the tables.
     """
 
-    def __init__(
-        self, fmu: Fmu, parameters: Mapping[str, float], inputs: Sequence[float], step: float
-    ) -> None:
-        self._messages: deque[str] = deque(maxlen=3)
-        self.inputs, self.slope, self.outputs = c_void_p(), c_void_p(), c_void_p()
-        self.time = c_double()
-        self.ramps = not fmu.is_fmi3 and bool(fmu.description.coSimulation.canInterpolateInputs)
-        parameter_references = fmu.references(parameters, "parameter")
-        input_references = fmu.references(INPUTS, "input")
-        _running.messages = self._messages
-        try:
-            self._slave = slave = _instantiate(fmu)
-        except Exception as error:  # FMPy raises the base class
-            _running.messages = None
-            raise SimulationError(f"Cannot load {fmu.path}: {error}{self.explanation()}") from None
-        try:
-            set_values = slave.setFloat64 if fmu.is_fmi3 else slave.setReal
-            if not fmu.is_fmi3:
-                slave.setupExperiment(startTime=0.0)
-            set_values(parameter_references, list(parameters.values()))
-            slave.enterInitializationMode()
-            set_values(input_references, list(inputs))
-            slave.exitInitializationMode()
-        except FMICallException:
-            self.__exit__()
-            raise SimulationError(f"The FMU could not start{self.explanation()}") from None
-        self._bind(fmu, input_references, fmu.references(OUTPUTS, "output"), c_double(step))
+    def __init__(self, fmu: Fmu, case: Case, pace: Callable[[float], None] | None = None) -> None:
+        self._case, self._pace = case, pace
+        self._parameters = fmu.find(case.fmu_parameters, "parameter")
+        (self._vdc_ref,) = fmu.find(["vdcRef"], "input")
+        wired = fmu.find([wire.input for wire in case.wires], "input")
+        self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
+        slopes = {
+            wire: slope
+            for wire in case.wires
+            if wire.timing == "ramp" and (slope := _slope(fmu, wire.input))
+        }
+        self._slopes = list(slopes.values())
+        self._outputs = sorted((fmu.variables[n] for n in case.recorded), key=_is_not_real)
+        columns = sorted(
+            [*self._inputs, *(f"slope {wire.column}" for wire in slopes)],
+            key=lambda name: name in self._inputs and _is_not_real(self._inputs[name]),
+        )
+        self.layout = Layout(
+            case.wires,
+            list(slopes),
+            {name: k for k, name in enumerate(columns)},
+            {name: self._outputs.index(fmu.variables[name]) for name in case.recorded},
+        )
+        self._has_others = any(map(_is_not_real, [*wired, *self._outputs]))
+        self.row = 0
+        self.warnings: dict[str, float] = {}  # the FMU's, with the seconds into the run
+        self.binary = fmu.load()
+        self.binary.on_warning = self._note
+        self._bind()
 
-    def _bind(self, fmu: Fmu, inputs: list[int], outputs: list[int], step: c_double) -> None:
-        def call(name: str, *arguments: Any) -> Callable[[], int]:
-            return partial(self._slave.dll[name], c_void_p(self._slave.component), *arguments)
+    def _bind(self) -> None:
+        slave = self.binary.slave
 
-        def vector(references: list[int]) -> tuple[ctypes.Array[c_uint], c_size_t]:
-            return (c_uint * len(references))(*references), c_size_t(len(references))
+        def call(name: str, *arguments: Any, kind: Any = _BRIEF_CALL) -> Callable[[], int]:
+            function = kind(ctypes.cast(slave.dll[name], c_void_p).value)
+            return partial(function, c_void_p(slave.component), *arguments)
 
-        self.set_slope: Callable[[], int] = int
-        if fmu.is_fmi3:
-            sets, gets = vector(inputs), vector(outputs)
-            reports = (*(byref(c_bool()) for _ in range(3)), byref(c_double()))
-            self.set_inputs = call("fmi3SetFloat64", *sets, self.inputs, sets[1])
-            self.do_step = call("fmi3DoStep", self.time, step, c_bool(True), *reports)
-            self.get_outputs = call("fmi3GetFloat64", *gets, self.outputs, gets[1])
+        self._inputs_at, self._slopes_at, self._outputs_at = c_void_p(), c_void_p(), c_void_p()
+        self._time, self._command, self._ended = c_double(), c_double(), c_bool()
+        step = c_double(self._case.record_period)
+        inputs, command = [*self._inputs.values()], _vector([self._vdc_ref])
+        self._slopes_offset = ctypes.sizeof(c_double) * _vector(inputs)[1].value
+        self._set_slopes: Callable[[], int] = int
+        gets = _vector(self._outputs)
+        if self.binary.is_fmi3:
+            sets = _vector([*inputs, *self._slopes])
+            reports = byref(c_bool()), byref(self._ended), byref(c_bool()), byref(c_double())
+            self._set_command = call("fmi3SetFloat64", *command, byref(self._command), command[1])
+            self._set_inputs = call("fmi3SetFloat64", *sets, self._inputs_at, sets[1])
+            self._do_step = call(
+                "fmi3DoStep", self._time, step, c_bool(True), *reports, kind=_LONG_CALL
+            )
+            self._get_outputs = call("fmi3GetFloat64", *gets, self._outputs_at, gets[1])
             return
-        self.set_inputs = call("fmi2SetReal", *vector(inputs), self.inputs)
-        self.do_step = call("fmi2DoStep", self.time, step, c_int(1))
-        self.get_outputs = call("fmi2GetReal", *vector(outputs), self.outputs)
-        if self.ramps:
-            first_order = (c_int * 1)(1)
-            self.set_slope = call(
-                "fmi2SetRealInputDerivatives", *vector(inputs[:1]), first_order, self.slope
+        self._set_command = call("fmi2SetReal", *command, byref(self._command))
+        self._set_inputs = call("fmi2SetReal", *_vector(inputs), self._inputs_at)
+        self._do_step = call("fmi2DoStep", self._time, step, c_int(0), kind=_LONG_CALL)
+        self._get_outputs = call("fmi2GetReal", *gets, self._outputs_at)
+        if self._slopes:
+            orders = (c_int * len(self._slopes))(*[1] * len(self._slopes))
+            self._set_slopes = call(
+                "fmi2SetRealInputDerivatives", *_vector(self._slopes), orders, self._slopes_at
             )
 
-    def explanation(self) -> str:
-        """The FMU's last messages, to end a sentence with."""
-        return f": {' '.join(self._messages)}" if self._messages else "."
+    def start(self, stretch: Stretch) -> None:
+        """Initialise the plant at the stretch's first row, and fill that in."""
+        self.use(stretch, 0)
+        binary, values = self.binary, self._case.fmu_parameters.values()
+        with binary.explaining("The FMU could not start"):
+            binary.start(zip(self._parameters, values, strict=True))
+            binary.set(self._vdc_ref, self._case.initial_voltage)
+            for name, variable in self._inputs.items():
+                binary.set(variable, stretch.inputs[0, self.layout.inputs[name]])
+            binary.slave.exitInitializationMode()
+            stretch.outputs[0] = [binary.get(variable) for variable in self._outputs]
+        if not -inf < self._vdc[0] < inf:
+            raise SimulationError(f"The FMU gave no valid start{binary.explanation()}")
+        if self._pace:
+            self._pace(0.0)
 
-    def __enter__(self) -> Self:
-        return self
+    def use(self, stretch: Stretch, row: int) -> None:
+        """Go on from this row of this stretch."""
+        self._stretch, self.row, self._vdc = stretch, row, stretch.cells["vdc"]
+        self._input_rows, self._output_rows = (
+            range(table.ctypes.data, table.ctypes.data + table.nbytes, table.strides[0])
+            for table in (stretch.inputs, stretch.outputs)
+        )
 
-    def __exit__(self, *_: object) -> None:
-        self._slave.freeInstance()
-        _running.messages = None
+    def set(self, voltage: float) -> None:
+        """Set the reference (V) of the dc link."""
+        self._command.value = voltage
+        if (status := self._set_command()) > WARNING:
+            raise self._failure(status, "the FMU failed")
+
+    def step(self, until: int) -> None:
+        """Step to this row, and fill in each row on the way."""
+        first, period = self._stretch.first, self._case.record_period
+        for row in range(self.row + 1, until + 1):
+            self._inputs_at.value = address = self._input_rows[row]
+            self._slopes_at.value = address + self._slopes_offset
+            self._outputs_at.value = self._output_rows[row]
+            self._time.value = (first + row - 1) * period
+            if self._has_others:
+                self._set_others(row)
+            if (
+                (status := self._set_inputs()) > WARNING
+                or (status := self._set_slopes()) > WARNING
+                or (status := self._do_step()) > WARNING
+                or self._ended.value
+            ):
+                raise self._failure(status, "the FMU failed")
+            if self._pace:
+                self._pace((first + row) * period)
+            if (status := self._get_outputs()) > WARNING or not -inf < self._vdc[row] < inf:
+                raise self._failure(status, "the FMU gave no valid output")
+            if self._has_others:
+                self._get_others(row)
+            self.row = row
+
+    def _set_others(self, row: int) -> None:
+        with self.binary.explaining("the FMU failed"):
+            for name, variable in self._inputs.items():
+                if not variable.is_real:
+                    self.binary.set(variable, self._stretch.inputs[row, self.layout.inputs[name]])
+
+    def _get_others(self, row: int) -> None:
+        with self.binary.explaining("the FMU gave no valid output"):
+            for column, variable in enumerate(self._outputs):
+                if not variable.is_real:
+                    self._stretch.outputs[row, column] = self.binary.get(variable)
+
+    def _note(self, message: str) -> None:
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.setdefault(message, self._time.value)
+
+    def _failure(self, status: int, what: str) -> SimulationError:
+        self.binary.status = status
+        return SimulationError(what + self.binary.explanation())
+
+
+def _slope(fmu: Fmu, name: str) -> Variable | None:
+    """Return the variable through which an input's slope is set, if the FMU has a way."""
+    if fmu.is_fmi3:
+        return fmu.variables.get(f"slope({name})")
+    return fmu.variables[name] if fmu.description.coSimulation.canInterpolateInputs else None
+
+
+def _is_not_real(variable: Variable) -> bool:
+    return not variable.is_real
+
+
+def _vector(variables: Sequence[Variable]) -> tuple["ctypes.Array[c_uint]", c_size_t]:
+    references = [variable.reference for variable in variables if variable.is_real]
+    return (c_uint * len(references))(*references), c_size_t(len(references))

@@ -1,18 +1,32 @@
 """One run as a unit of work: simulate it, score it and store its records."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from pvmprt.case import Case
+import numpy as np
+
+from pvmprt.case import Block, Case
+from pvmprt.clock import to_clock
 from pvmprt.controllers import Controller, ControllerSpec
 from pvmprt.errors import SimulationError
 from pvmprt.master.fmu import Fmu
-from pvmprt.master.loop import simulate
+from pvmprt.master.loop import Loop
 from pvmprt.master.pacing import Pacer
 from pvmprt.results import SeriesWriter
 from pvmprt.scoring.metrics import Scorer
+
+_ROWS_CHECKED = 100  # of each block
+_TOLERANCE = 0.01  # of the available power
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A finished run."""
+
+    metrics: dict[str, float]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -29,22 +43,46 @@ class Job:
     def check(self) -> None:
         """Raise now what the settings and parameters would raise at the start of the run."""
         self.new_controller()
-        self.fmu.references(self.case.fmu_parameters, "parameter")
+        self.fmu.find(self.case.fmu_parameters, "parameter")
 
-    def __call__(self, progress: Callable[[int], None]) -> dict[str, float]:
-        """Return the run's metrics. If it fails, the records up to then are still stored."""
-        scorer, pacer = Scorer(self.case), Pacer() if self.realtime else None
-        blocks = simulate(self.fmu, self.case, self.new_controller(), progress, pacer)
-        writer, failure = None, None
+    def __call__(self, progress: Callable[[int], None]) -> Scored:
+        pacer = Pacer() if self.realtime else None
+        pace = pacer.wait_until if pacer else None
+        with Loop(self.fmu, self.case, self.new_controller(), pace) as loop:
+            scored = self.take(loop.blocks(progress, 5 if pacer else 1000))
+        metrics = scored.metrics | (pacer.metrics() if pacer else {})
+        return Scored(metrics, loop.warnings() + scored.warnings)
+
+    def take(self, blocks: Iterable[Block]) -> Scored:
+        """Score and store a run's records. If it fails, those up to then are still stored."""
+        scorer, warning, failure = Scorer(self.case), None, None
         with ExitStack() as stack:
+            writer = self.series_path and stack.enter_context(SeriesWriter(self.series_path))
             try:
-                for block in stack.enter_context(closing(blocks)):
+                for block in blocks:
                     scorer.add(block)
-                    if self.series_path:
-                        writer = writer or stack.enter_context(SeriesWriter(self.series_path))
+                    warning = warning or self._other_array(block)
+                    if writer:
                         writer.add(block)
             except SimulationError as error:
                 failure = error
         if failure:
             raise failure
-        return scorer.metrics() | (pacer.metrics() if pacer else {})
+        return Scored(scorer.metrics(), [warning] if warning else [])
+
+    def _other_array(self, block: Block) -> str | None:
+        """Warn if an edited FMU's array is not the one for which ``available`` was worked out."""
+        if self.fmu.is_shipped or not len(block["time"]):
+            return None
+        stride = len(block["time"]) // _ROWS_CHECKED + 1
+        sample = {name: column[::stride] for name, column in block.items()}
+        floor = 0.05 * self.case.nameplate.rated_power
+        shares = self.case.conditions.departure(sample) / np.maximum(sample["available"], floor)
+        worst = int(np.abs(shares).argmax())
+        if abs(shares[worst]) <= _TOLERANCE:
+            return None
+        return (
+            f"at {to_clock(sample['time'][worst])}, the FMU's array gives {shares[worst]:+.1%} of "
+            "the available power more than its parameters say. The column available, and each "
+            "reference and metric that is made from it, may be as far off"
+        )

@@ -1,223 +1,150 @@
 """The co-simulation itself: one controller drives one FMU through one case."""
 
-import traceback
-from array import array
-from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack
-from math import inf
-from operator import attrgetter
-from typing import Any
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pvmprt.case import Block, Case
+from pvmprt.case import OUTPUTS, Block, Case
 from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
-from pvmprt.master.fmu import INPUTS, OUTPUTS, Fmu
-from pvmprt.master.instance import WARNING, Instance
-from pvmprt.master.pacing import Pacer
+from pvmprt.master.control import Control
+from pvmprt.master.fmu import Fmu
+from pvmprt.master.instance import Instance
+from pvmprt.master.sensors import Sensors
+from pvmprt.master.stretch import Stretch
 
-_ZERO_CELSIUS = 273.15  # K
-_CONDITIONS = ("time", "irradiance", "cell_temperature", "available", "reference", "regulation")
-_RESERVED = (*_CONDITIONS, *OUTPUTS, "vdc_ref")
-_VDC_REF, _SLOPE = INPUTS.index("vdcRef"), len(INPUTS)  # columns of the input table
+STRETCH_ROWS = 36_000  # an hour or so at a time, so that memory stays flat
 
 
-def simulate(
-    fmu: Fmu,
-    case: Case,
-    controller: Controller,
-    progress: Callable[[int], None] = lambda rows: None,
-    pacer: Pacer | None = None,
-) -> Generator[Block, None, None]:
-    """Yield the run's records, block by block.
+class Loop:
+    """A run under way. ``run`` takes it through whole stretches, and ``Simulation`` by periods.
 
-    A failure raises SimulationError with the simulated time, after the records up to that time.
+    Its methods raise SimulationError with the simulated time. The rows up to then stay readable.
     """
-    with ExitStack() as stack:
-        loop = None
-        for conditions in case.conditions.blocks():
-            if loop is None:
-                first = _inputs(conditions, case.initial_voltage)[0, :_SLOPE].tolist()
-                plant = Instance(fmu, case.fmu_parameters, first, case.record_period)
-                loop = _Loop(stack.enter_context(plant), case, controller, progress, pacer)
-            yield from loop.run(conditions)
 
-
-def _inputs(conditions: Block, voltage: float) -> NDArray[np.float64]:
-    """A row per record: the FMU's inputs at that time, and room for the irradiance's slope."""
-    table = np.zeros((len(conditions["time"]), _SLOPE + 1))
-    table[:, 0] = conditions["irradiance"]
-    table[:, 1] = conditions["cell_temperature"] + _ZERO_CELSIUS
-    table[:, _VDC_REF] = voltage
-    table[:, 3] = conditions["q_ref"]
-    table[:, 4] = conditions["grid_voltage"]
-    table[:, 5] = conditions["grid_frequency"]
-    return table
-
-
-class _Loop:
     def __init__(
         self,
-        plant: Instance,
+        fmu: Fmu,
         case: Case,
         controller: Controller,
-        progress: Callable[[int], None],
-        pacer: Pacer | None,
+        pace: Callable[[float], None] | None = None,
+        stretch_rows: int = STRETCH_ROWS,
     ) -> None:
-        self.plant, self.case, self.controller = plant, case, controller
-        self.progress, self.pacer = progress, pacer
-        self.every = round(case.nameplate.control_period / case.record_period)
-        self.noise = np.random.default_rng(case.seed)
-        self.done = 0  # records so far
-        self.voltage = case.initial_voltage
-        self.last_inputs: NDArray[np.float64] | None = None
+        self.case, self.every, self._last_row = case, case.rows_a_period, case.rows - 1
+        self._stretch_rows = max(stretch_rows // self.every, 1) * self.every
+        self._read = case.conditions.reader()
+        self.sensors = Sensors(case)
+        self.plant = Instance(fmu, case, pace)
         try:
-            if reset := getattr(controller, "reset", None):
-                reset(case.nameplate)
-        except (Exception, SystemExit) as error:
-            raise self.controller_failure("raised in reset()", error) from error
-        logged = getattr(controller, "logged", ())
-        self.names = (logged,) if isinstance(logged, str) else tuple(logged)
-        if taken := [name for name in self.names if name in _RESERVED]:
-            raise SimulationError(f"A controller cannot log {taken[0]!r}: that column is taken.")
-        self.log = array("d", [np.nan] * len(self.names))  # starts with the last block's last row
+            self._begin_stretch(None)
+            self.plant.start(self.stretch)
+            taken = {*self.stretch.conditions, "regulation", *OUTPUTS}
+            try:
+                self.control = Control(controller, case, taken)
+                self.control.step(*self.sensors.measure(0), self.stretch.cells["reference"][0])
+            except SimulationError as error:
+                raise self._at_this_time(error) from error.__cause__
+        except BaseException:
+            self.close()
+            raise
 
-    def run(self, conditions: Block) -> Iterator[Block]:
-        first = self.done
-        inputs = self.input_table(conditions)
-        outputs = np.empty((len(inputs), len(OUTPUTS)))
-        voltages = np.empty(len(inputs))
+    def advance(self, periods: int) -> None:
+        """Run this many control periods, or as many as the stretch still has."""
+        plant, sensors, control, every = self.plant, self.sensors, self.control, self.every
+        references, last = self.stretch.cells["reference"], self.stretch.last
         try:
-            self.step_through(inputs, outputs, voltages, conditions["reference"])
-            failure = None
+            for row in range(plant.row + every, last + every, every)[:periods]:
+                plant.set(sensors.deliver(control.command))
+                if row > last:  # the run ends within this period
+                    plant.step(last)
+                    break
+                plant.step(row)
+                voltage, current = sensors.measure(row)
+                control.step(voltage, current, references[row])
         except SimulationError as error:
-            failure = error
-        if rows := self.done - first:
-            yield {
-                **{name: conditions[name][:rows] for name in _CONDITIONS if name in conditions},
-                **dict(zip(OUTPUTS, outputs[:rows].T.copy(), strict=True)),
-                "vdc_ref": voltages[:rows],
-                **self.logged_columns(first),
-            }
-        if failure:
-            raise failure
+            raise self._at_this_time(error) from error.__cause__
 
-    def input_table(self, conditions: Block) -> NDArray[np.float64]:
-        """A row per record: the inputs during the step that ends at that record."""
-        now = _inputs(conditions, self.voltage)
-        table = np.vstack([now[0] if self.last_inputs is None else self.last_inputs, now[:-1]])
-        self.last_inputs = now[-1]
-        # A record's available power is for its own temperature and irradiance. What the FMU cannot
-        # ramp to is held at that value, as the plant settles well within a step.
-        table[:, 1] = now[:, 1]
-        if self.plant.ramps:
-            table[:, _SLOPE] = (now[:, 0] - table[:, 0]) / self.case.record_period
-        else:
-            table[:, 0] = now[:, 0]
-        return table
+    def blocks(self, progress: Callable[[int], None], periods: int = 1000) -> Iterator[Block]:
+        """Run to the end and yield the records. ``progress`` is told the rows now and then."""
+        progress(1)
+        while not self.done:
+            if self.plant.row == self.stretch.last:
+                yield self.next_stretch()
+            before = self.plant.row
+            try:
+                self.advance(periods)
+            except SimulationError:
+                yield self.records()
+                raise
+            progress(self.plant.row - before)
+        yield self.records()
 
-    def step_through(
-        self,
-        inputs: NDArray[np.float64],
-        outputs: NDArray[np.float64],
-        voltages: NDArray[np.float64],
-        references: NDArray[np.float64],
-    ) -> None:
-        """The hot loop. The FMU reads and writes the rows of the tables in place."""
-        plant, period, every, pacer = self.plant, self.case.record_period, self.every, self.pacer
-        set_inputs, set_slope = plant.set_inputs, plant.set_slope
-        do_step, get_outputs, step = plant.do_step, plant.get_outputs, self.controller.step
-        inputs_at, slope_at, outputs_at, time = plant.inputs, plant.slope, plant.outputs, plant.time
-        read_log, append_log = self.log_reader()
-        sigma = 10 ** (-self.case.noise_db / 20)
-        gains = 1 + sigma * self.noise.standard_normal((len(inputs), 2))
-        rows = zip(
-            range(self.done, self.done + len(inputs)),
-            _addresses(inputs),
-            _addresses(outputs),
-            references.tolist(),
-            *gains.T.tolist(),
-            strict=True,
-        )
-        vdc_refs, commands, voltage = _view(inputs[:, _VDC_REF]), _view(voltages), self.voltage
-        vdcs, ipvs = _view(outputs[:, 0]), _view(outputs[:, 1])
-        slope_offset, report_every = _SLOPE * inputs.itemsize, 10 if pacer else 2000
-        n = reported = self.done
-        try:
-            for k, (n, input_row, output_row, reference, v_gain, i_gain) in enumerate(rows):
-                if n:
-                    vdc_refs[k] = voltage
-                    inputs_at.value = input_row
-                    slope_at.value = input_row + slope_offset
-                    time.value = (n - 1) * period
-                    if set_inputs() > WARNING or set_slope() > WARNING or do_step() > WARNING:
-                        raise self.failure(n - 1, f"the FMU failed{plant.explanation()}")
-                if pacer:
-                    pacer.wait_until(n * period)
-                outputs_at.value = output_row
-                if get_outputs() > WARNING or not -inf < vdcs[k] < inf:
-                    raise self.failure(n, f"the FMU gave no valid output{plant.explanation()}")
-                if not n % every:
-                    try:
-                        voltage = step(vdcs[k] * v_gain, ipvs[k] * i_gain, reference)
-                    except (Exception, SystemExit) as error:
-                        raise self.controller_failure("raised", error, n) from error
-                    if type(voltage) is not float or not 0 <= voltage < inf:
-                        voltage = self.checked(voltage, n)
-                    try:
-                        append_log(read_log(self.controller))
-                    except Exception as error:
-                        reason = f"the controller must log numbers, as {self.names}: {error}"
-                        raise self.failure(n, reason) from None
-                commands[k] = voltage
-                if n - reported >= report_every:
-                    self.progress(n - reported)
-                    reported = n
-            n += 1
-        finally:
-            self.done, self.voltage = n, voltage
-        self.progress(n - reported)
+    @property
+    def row(self) -> int:
+        """The number of the last record, from the run's start."""
+        return self.stretch.first + self.plant.row
 
-    def log_reader(self) -> tuple[Callable[..., object], Callable[..., None]]:
-        if not self.names:
-            return lambda controller: (), self.log.extend
-        return attrgetter(*self.names), self.log.extend if self.names[1:] else self.log.append
+    @property
+    def done(self) -> bool:
+        return self.stretch.first + self.plant.row == self._last_row
 
-    def logged_columns(self, first: int) -> Block:
-        """Hold each logged value until the next control step."""
-        width = len(self.names)
-        if not width:
-            return {}
-        steps = np.arange(first, self.done) // self.every - (first - 1) // self.every
-        table = np.array(self.log[: (steps[-1] + 1) * width]).reshape(-1, width)
-        self.log = array("d", table[-1])
-        return {name: table[steps, k] for k, name in enumerate(self.names)}
+    def next_stretch(self) -> Block:
+        """Go on to the next stretch, and return the records that it leaves behind."""
+        finished = {name: column[:-1] for name, column in self.records().items()}
+        self._begin_stretch(self.stretch)
+        self.control.turn_page()
+        return finished
 
-    def checked(self, voltage: object, row: int) -> float:
-        if isinstance(voltage, int | float | np.integer | np.floating) and 0 <= voltage < inf:
-            return float(voltage)
-        code = getattr(self.controller.step, "__code__", None)
-        place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
-        reason = f"the controller's step(){place} returned {voltage!r}, which is not a voltage."
-        raise self.failure(row, reason)
+    def _begin_stretch(self, before: Stretch | None) -> None:
+        first = before.first + before.last if before else 0
+        conditions = self._read(first, min(first + self._stretch_rows, self._last_row) + 1)
+        layout, period = self.plant.layout, self.case.record_period
+        self.stretch = Stretch(first, conditions, layout, period, before)
+        self.sensors.use(self.stretch)
+        self.plant.use(self.stretch, 0)
 
-    def controller_failure(self, what: str, error: BaseException, row: int = 0) -> SimulationError:
-        own_frames = error.__traceback__.tb_next if error.__traceback__ else None
-        report = "".join(traceback.format_exception(type(error), error, own_frames)).rstrip()
-        return self.failure(row, f"the controller {what}:\n{report}")
+    def records(self) -> Block:
+        """Return the stretch's rows so far."""
+        logged = self.control.columns(self.every)
+        rows = min(self.plant.row + 1, len(logged["vdc_ref"]))
+        columns = self.named(self.stretch.columns()) | logged
+        return {name: column[:rows].copy() for name, column in columns.items()}
 
-    def failure(self, row: int, reason: str) -> SimulationError:
-        time = round(self.case.start + row * self.case.record_period, 6)
-        clock = f"{time // 3600:02.0f}:{time % 3600 // 60:02.0f}:{time % 60:04.1f}"
-        return SimulationError(f"At {clock} (t = {time} s), {reason}")
+    def named(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Rename any variable of the plant under whose name the controller logs its own."""
+        logged = self.control.names
+        return {f"plant.{n}" if n in logged else n: column for n, column in columns.items()}
 
+    def warnings(self) -> list[str]:
+        """Return what the FMU has warned of."""
+        return [
+            f"at {self._clock(seconds)}, the FMU warned: {message}"
+            for message, seconds in self.plant.warnings.items()
+        ]
 
-def _addresses(table: NDArray[np.float64]) -> range:
-    return range(table.ctypes.data, table.ctypes.data + table.nbytes, table.strides[0])
+    def save(self) -> tuple[Any, ...]:
+        """Return the whole state, as a copy."""
+        state = self.stretch, self.sensors, self.control, self.plant.row, self.plant.warnings
+        return self.plant.binary.save(), copy.deepcopy(state)
 
+    def restore(self, saved: tuple[Any, ...]) -> None:
+        """Go back or forward to a state that was saved in a run of the same case."""
+        self.plant.binary.restore(saved[0])
+        self.stretch, self.sensors, self.control, row, self.plant.warnings = copy.deepcopy(saved[1])
+        self.plant.use(self.stretch, row)
 
-def _view(column: NDArray[np.float64]) -> Any:
-    """The column as a memoryview, whose items are plain floats and quick to reach."""
-    return column.data
+    def _at_this_time(self, error: SimulationError) -> SimulationError:
+        return SimulationError(f"At {self._clock(self.row * self.case.record_period)}, {error}")
+
+    def _clock(self, elapsed: float) -> str:
+        time = round(self.case.start + elapsed, 6)
+        return f"{time // 3600:02.0f}:{time % 3600 // 60:02.0f}:{time % 60:04.1f} (t = {time} s)"
+
+    def close(self) -> None:
+        self.plant.binary.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

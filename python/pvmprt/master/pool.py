@@ -13,10 +13,10 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, Any, TypeVar
 
 import cloudpickle
@@ -53,20 +53,25 @@ def attempt(task: Callable[[Progress], Result], progress: Progress) -> Result | 
 
 
 def run_tasks(
-    tasks: Iterable[Callable[[Progress], Result]], jobs: int, progress: Progress
+    tasks: Iterable[Callable[[Progress], Result]],
+    jobs: int,
+    progress: Progress,
+    isolated: bool = False,
 ) -> Generator[tuple[int, Result | Failure], None, None]:
     """Yield each task's number and outcome as it ends. One job means this process.
 
+    Tasks that may crash are ``isolated``: they get a worker even then, if they can be sent to one.
     Close the generator to stop the workers.
     """
-    waiting = enumerate(tasks)
-    if jobs == 1:
+    waiting: Iterator[tuple[int, Callable[[Progress], Result]]] = enumerate(tasks)
+    first = list(islice(waiting, jobs))
+    if jobs == 1 and not (isolated and first and _can_travel(first[0][1])):
+        waiting = chain(first, waiting)
         yield from ((number, attempt(task, progress)) for number, task in waiting)
         return
     inbox: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
     busy: dict[_Worker, int] = {}
     try:
-        first = list(islice(waiting, jobs))
         for number, _ in first:  # start them all before waiting for any to read its task
             busy[_Worker(inbox)] = number
         for worker, (_, task) in zip(busy, first, strict=True):
@@ -93,6 +98,14 @@ def run_tasks(
     finally:
         for worker in busy:
             worker.stop()
+
+
+def _can_travel(task: object) -> bool:
+    try:
+        cloudpickle.dumps(task)
+    except (pickle.PicklingError, TypeError):
+        return False
+    return True
 
 
 class _Worker:

@@ -5,8 +5,9 @@ import logging
 import platform
 import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,11 @@ from tqdm import tqdm
 
 from pvmprt import __version__
 from pvmprt.case import Case
-from pvmprt.compilers import cached_fmu
+from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.controllers import BUILT_IN, Controller, ControllerSpec, resolve
 from pvmprt.errors import ScenarioError, SimulationError, UnknownNameError
-from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.master.job import Job
+from pvmprt.master.plants import Plants
 from pvmprt.master.pool import Failure, Progress, default_jobs, run_tasks
 from pvmprt.results import Output, Results
 from pvmprt.scenario import Scenario, load_scenario, prepare
@@ -49,6 +50,9 @@ def run(
     jobs: int | None = None,
     realtime: bool = False,
     progress: bool = True,
+    compiler: Compiler | None = None,
+    library: str | Path | None = None,
+    solver: Solver | None = None,
 ) -> Results:
     """Run a study and return its results.
 
@@ -62,6 +66,9 @@ def run(
         jobs: The number of runs at once; or else one for each processor.
         realtime: Hold each run to the wall clock, and count its overruns.
         progress: Show a progress bar where there is a terminal.
+        compiler: "openmodelica" or "auto", to build and cache the FMU as ``build_fmu`` would.
+        library: An edited copy of the Modelica folder PVMPRT, to build the FMU from.
+        solver: "cvode" for OpenModelica's variable step.
 
     Raises:
         StudyError: After all other runs have ended, if any run failed.
@@ -70,38 +77,40 @@ def run(
     specs = resolve_all(study.controllers if controllers is None else controllers)
     workers = count_jobs(jobs)
     with ExitStack() as stack:
-        cases = prepare(study)
+        plants = stack.enter_context(Plants(fmu, compiler, library, solver))
+        cases = prepare(study, plants)
         check_settings(cases, specs)
-        for text in dict.fromkeys(text for case in cases for text in case.warnings):
-            _LOG.warning("pvmprt: warning: %s", text)
-        plant = stack.enter_context(open_fmu(Path(fmu) if fmu else cached_fmu()))
+        warn(text for case in cases for text in case.warnings)
         output = Output(None if out is None else Path(out))
         stack.callback(output.discard)
         runs = [
             Job(plant, case, spec, output.series_path(case.name, spec.name), realtime)
-            for case in cases
+            for case, plant in ((case, plants(case.structure)) for case in cases)
             for spec in specs
         ]
         for job in runs:
             job.check()
 
         def finish(failures: list[str], report: bool) -> Results:
-            record = study_record(study, plant, cases, specs)
+            record = study_record(study, plants, cases, specs, late)
             return output.finish(record, study.to_toml(), failures=failures, report=report)
 
         failures: list[str] = []
+        late: dict[str, list[str]] = {case.name: [] for case in cases}  # warnings from the runs
+        workers, isolated = min(workers, len(runs)), plants.first.may_crash
         finished = 0
         try:
             with (
                 progress_bar(sum(job.case.rows for job in runs), progress) as advance,
-                closing(run_tasks(runs, min(workers, len(runs)), advance)) as outcomes,
+                closing(run_tasks(runs, workers, advance, isolated)) as outcomes,
             ):
                 for number, outcome in outcomes:
                     case, name = runs[number].case, runs[number].controller.name
                     if isinstance(outcome, Failure):
                         failures.append(f"{name} on {case.name}: {outcome.message}")
                     else:
-                        output.add(case, name, outcome)
+                        output.add(case, name, outcome.metrics)
+                        late[case.name] += [f"{name} on {case.name}: {w}" for w in outcome.warnings]
                         finished += 1
         except KeyboardInterrupt:
             if out is None or not finished:
@@ -109,13 +118,18 @@ def run(
             kept = finish([*failures, "The study was interrupted."], report=False).folder
             raise KeyboardInterrupt(f"{finished} of {len(runs)} runs are kept in {kept}") from None
         results = finish(failures, report=out is not None and finished > 0)
-    for note in results.notes:
-        _LOG.warning("pvmprt: warning: %s", note)
+    warn(chain(*late.values(), results.notes))
     if failures:
         where = "this error's results" if out is None else results.folder
         summary = f"{len(failures)} of {len(runs)} runs failed. What had finished is in {where}"
         raise StudyError("\n".join([summary, *failures]), results)
     return results
+
+
+def warn(texts: Iterable[str]) -> None:
+    """Log each distinct warning."""
+    for text in dict.fromkeys(texts):
+        _LOG.warning("pvmprt: warning: %s", text)
 
 
 def load_study(
@@ -165,9 +179,14 @@ def progress_bar(rows: int, shown: bool) -> Iterator[Progress]:
 
 
 def study_record(
-    study: Scenario, fmu: Fmu, cases: Sequence[Case], specs: Sequence[ControllerSpec]
+    study: Scenario,
+    plants: Plants,
+    cases: Sequence[Case],
+    specs: Sequence[ControllerSpec],
+    run_warnings: Mapping[str, Sequence[str]],
 ) -> dict[str, Any]:
     """What it takes to repeat the study, besides the scenario."""
+    fmu = plants.first
     packages = {name: importlib.metadata.version(name) for name in _PACKAGES}
     return {
         "name": study.name,
@@ -182,7 +201,9 @@ def study_record(
                 "name": case.name,
                 "seed": case.seed,
                 "sources": [dict(source) for source in case.sources],
-                "warnings": list(case.warnings),
+                "warnings": [*case.warnings, *sorted(run_warnings[case.name])],
+                "structure": dict(case.structure),
+                "fmu_sha256": plants(case.structure).sha256,
                 "fmu_parameters": dict(case.fmu_parameters),
                 "controller_settings": {k: dict(v) for k, v in case.controller_settings.items()},
             }

@@ -37,7 +37,7 @@ class Array:
     def open_circuit_conductance(self, irradiance: float, temperature: float) -> float:
         """Return -dI/dV (S) at no current, where it is largest."""
         voltage = self.open_circuit_voltage(irradiance, temperature)
-        below, above = self._current(voltage * np.array([0.999, 1.001]), irradiance, temperature)
+        below, above = self.current(voltage * np.array([0.999, 1.001]), irradiance, temperature)
         return float(below - above) / (0.002 * voltage)
 
     def voltage_for(self, power: float, irradiance: float, temperature: float) -> float:
@@ -46,7 +46,7 @@ class Array:
             return 0.0
         weather = irradiance, temperature
         voltages = np.linspace(self.open_circuit_voltage(*weather), self.mpp_voltage(*weather), 500)
-        return float(np.interp(power, voltages * self._current(voltages, *weather), voltages))
+        return float(np.interp(power, voltages * self.current(voltages, *weather), voltages))
 
     def power_table(self, coldest: float, hottest: float) -> PowerTable:
         """Return the maximum power for all irradiances and this range of temperature."""
@@ -54,7 +54,8 @@ class Array:
         modules = self.modules_in_series * self.strings
         return PowerTable(coldest, modules * _yields(self.module, coldest, rows))
 
-    def _current(self, voltages: Floats, irradiance: float, temperature: float) -> Floats:
+    def current(self, voltages: Floats, irradiance: Any, temperature: Any) -> Floats:
+        """Return the currents (A) at these voltages (V), in one weather or in one for each."""
         from pvlib.pvsystem import i_from_v
 
         diode = _diode(self.module, irradiance, temperature)

@@ -1,14 +1,18 @@
-"""A scenario's plant: what the user set, with the rest scaled from the paper's."""
+"""A scenario's plant: what the user set, with the rest scaled from the FMU's defaults."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
 
 from pydantic.alias_generators import to_camel
 
+from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import PAPER_MPP_VOLTAGE, PAPER_RATED_POWER, Module, Nameplate
 from pvmprt.plant.array import Array
 from pvmprt.plant.catalogue import find_module
 from pvmprt.plant.tables import ModuleTable, Plant, PlantSettings
+from pvmprt.variables import Model
 
 STRONG_SUN_AND_FROST = (1400.0, -20.0)  # W/m2 and C, where the array's voltage is highest
 PAPER_ARRAY = Array(Module(), Nameplate.modules_in_series, Nameplate.strings)
@@ -79,28 +83,40 @@ class Design:
     true_array: Array
     inverter: Inverter
     fmu_parameters: dict[str, float]
+    warnings: list[str]
 
 
-def design_plant(settings: PlantSettings, control_period: float) -> Design:
+_PAPER = (
+    asdict(Module())
+    | {"modules_in_series": PAPER_ARRAY.modules_in_series, "strings": PAPER_ARRAY.strings}
+    | asdict(Inverter())
+)
+
+
+def design_plant(
+    settings: PlantSettings, control_period: float, model: Model | None = None
+) -> Design:
     """Work out the plant. The FMU is told only what was set, or what scaling changed."""
     given = settings.plant.model_dump(exclude_none=True, exclude={"module"})
     if settings.solver_step is not None:
         given["solver_step"] = settings.solver_step
-    module = _module(settings.plant)
-    array = Array(
-        module,
-        given.get("modules_in_series", PAPER_ARRAY.modules_in_series),
-        given.get("strings", PAPER_ARRAY.strings),
+    for key in [*given, *(asdict(Module()) if settings.plant.module else ())]:
+        if to_camel(key) in settings.parameters:
+            raise ScenarioError(f"parameters.{to_camel(key)}: the table plant sets it too")
+    base, warnings = _defaults(settings.parameters, model)
+    base_array = _array(base)
+    module = _module(settings.plant, base_array.module)
+    array = _array(base | asdict(module) | given)
+    base_mpp_voltage, mpp_voltage = (
+        round(each.mpp_voltage(1000.0, 25.0), 1) for each in (base_array, array)
     )
-    mpp_voltage = round(array.mpp_voltage(1000.0, 25.0), 1)
-    inverter = _scale(given, mpp_voltage)
+    kept = {key: value for key, value in base.items() if to_camel(key) in settings.parameters}
+    inverter = _scale(_part(Inverter, base), given, kept, mpp_voltage / base_mpp_voltage)
 
     factors = {key: factor for key, factor in settings.mismatch if factor != 1}
     mismatched = {key: factor * getattr(module, key) for key, factor in factors.items()}
     scaled = {
-        key: value
-        for key, value in asdict(inverter).items()
-        if not math.isclose(value, getattr(Inverter, key))
+        key: value for key, value in asdict(inverter).items() if not math.isclose(value, base[key])
     }
     parameters = (asdict(module) if settings.plant.module else {}) | scaled | given | mismatched
 
@@ -121,44 +137,73 @@ def design_plant(settings: PlantSettings, control_period: float) -> Design:
         nameplate,
         replace(array, module=replace(module, **mismatched)),
         inverter,
-        {to_camel(key): float(value) for key, value in sorted(parameters.items())},
+        settings.parameters | {to_camel(key): float(value) for key, value in parameters.items()},
+        warnings,
     )
 
 
-def _module(plant: Plant) -> Module:
-    module = Module()
+def _defaults(
+    parameters: Mapping[str, float], model: Model | None
+) -> tuple[dict[str, float], list[str]]:
+    """Return the plant that is scaled from: the FMU's own, once ``parameters`` are set."""
+    names = {to_camel(key): key for key in _PAPER}
+    own = model.values(names, parameters) if model else parameters
+    warnings = []
+    # Only the embedded compiler makes the solver's step a parameter.
+    if model and (unknown := [name for name in names if name not in {*own, "solverStep"}]):
+        warnings.append(
+            f"{model.path} has no {', '.join(unknown)}, so the nameplate and the available power "
+            "assume the paper's"
+        )
+    return _PAPER | {key: own[name] for name, key in names.items() if name in own}, warnings
+
+
+def _part(kind: Any, values: Mapping[str, float]) -> Any:
+    return kind(**{field.name: values[field.name] for field in fields(kind)})
+
+
+def _array(values: Mapping[str, float]) -> Array:
+    counts: list[Any] = [values["modules_in_series"], values["strings"]]
+    return Array(_part(Module, values), *(int(n) if n == int(n) else n for n in counts))
+
+
+def _module(plant: Plant, module: Module) -> Module:
     if isinstance(plant.module, str):
         module = find_module(plant.module)
     elif isinstance(plant.module, ModuleTable):
-        per_ampere = module.temperature_coefficient / module.photocurrent
+        per_ampere = Module.temperature_coefficient / Module.photocurrent
         typical = {"temperature_coefficient": per_ampere * plant.module.photocurrent}
         module = Module(**typical | plant.module.model_dump(exclude_none=True))
     keys = {field.name for field in fields(Module)}
     return replace(module, **plant.model_dump(include=keys, exclude_none=True))
 
 
-def _scale(given: dict[str, float], mpp_voltage: float) -> Inverter:
-    """Return the paper's inverter in per unit, with the given values and the same bandwidths."""
-    paper = Inverter()
-    given = {key: value for key, value in given.items() if key in asdict(paper)}
-    rated = replace(paper, **given)
-    power = rated.rated_power / paper.rated_power
-    impedance = rated.base_impedance / paper.base_impedance
-    frequency = rated.nominal_frequency / paper.nominal_frequency
+def _scale(
+    base: Inverter, given: Mapping[str, float], kept: Mapping[str, float], voltage: float
+) -> Inverter:
+    """Return the inverter with the given values, the same in per unit and in its bandwidths.
+
+    ``kept`` is not scaled, and ``voltage`` is the factor on the array's voltage.
+    """
+    fixed = {key: value for key, value in {**kept, **given}.items() if key in asdict(base)}
+    rated = replace(base, **fixed)
+    power = rated.rated_power / base.rated_power
+    impedance = rated.base_impedance / base.base_impedance
+    frequency = rated.nominal_frequency / base.nominal_frequency
     hardware = {
-        "filter_inductance": paper.filter_inductance * impedance / frequency,
-        "filter_resistance": paper.filter_resistance * impedance,
-        "dc_capacitance": paper.dc_capacitance * power * (PAPER_MPP_VOLTAGE / mpp_voltage) ** 2,
-        "dc_voltage_base": mpp_voltage,
-        "transformer_power": rated.rated_power,
+        "filter_inductance": base.filter_inductance * impedance / frequency,
+        "filter_resistance": base.filter_resistance * impedance,
+        "dc_capacitance": base.dc_capacitance * power / voltage**2,
+        "dc_voltage_base": round(base.dc_voltage_base * voltage, 6),
+        "transformer_power": round(base.transformer_power * power, 6),
     }
-    built = replace(paper, **hardware | given)
+    built = replace(base, **hardware | fixed)
     gains: dict[str, float] = {}
     if given.keys() & {"filter_inductance", "nominal_frequency"}:
-        ratio = built.inductance_time / paper.inductance_time
-        gains |= {"kp_current": paper.kp_current * ratio, "ki_current": paper.ki_current * ratio}
+        ratio = built.inductance_time / base.inductance_time
+        gains |= {"kp_current": base.kp_current * ratio, "ki_current": base.ki_current * ratio}
     if "dc_capacitance" in given:
         # Lower gains would not hold the voltage left of the maximum power point.
-        ratio = max(built.capacitance_time / paper.capacitance_time, 1.0)
-        gains |= {"kp_vdc": paper.kp_vdc * ratio, "ki_vdc": paper.ki_vdc * ratio}
-    return replace(built, **gains | given)
+        ratio = max(built.capacitance_time / base.capacitance_time, 1.0)
+        gains |= {"kp_vdc": base.kp_vdc * ratio, "ki_vdc": base.ki_vdc * ratio}
+    return replace(built, **gains | fixed)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from pvmprt.fields import Table, Text, Whole
 
@@ -32,7 +32,7 @@ NameOrTable = Annotated[
 
 
 class Plant(Table):
-    """The FMU's parameters. One that is not set keeps the paper's value, or is scaled from it."""
+    """The FMU's parameters. One that is not set keeps the FMU's default, or is scaled from it."""
 
     module: NameOrTable | None = None
     photocurrent: float | None = Field(default=None, ge=0.001, le=1000)
@@ -86,9 +86,16 @@ class Mismatch(Table):
     temperature_coefficient: Factor = 1.0
 
 
+def _as_number(value: Any) -> Any:
+    return float(value) if isinstance(value, bool) else value
+
+
 class PlantSettings(Table):
     """All that a case says of its plant."""
 
     solver_step: Annotated[float, Field(ge=1e-7, le=2e-4)] | None = None  # s
     plant: Plant = Field(default_factory=Plant)
     mismatch: Mismatch = Field(default_factory=Mismatch)
+    parameters: dict[str, Annotated[float, BeforeValidator(_as_number)]] = Field(
+        default_factory=dict  # by the FMU's names
+    )

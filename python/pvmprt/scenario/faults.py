@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from pvmprt.errors import ScenarioError, UnknownNameError
 from pvmprt.scenario.layers import SIGNALS, Layer, table_at
 from pvmprt.scenario.schema import Scenario, Settings
+from pvmprt.signals.tables import Input
 from pvmprt.spelling import nearest
 
 _HEADER = re.compile(r"\s*(\[\[?)([^\[\],]+)\]\]?\s*(#.*)?$")
@@ -87,7 +88,8 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
         wanted = re.sub(r"^\w+ | after validation.*|(?<= a )valid ", "", finding["msg"])
         wanted = wanted.replace(" a integer", " an integer")
         if kind in ("model_type", "dict_type"):
-            wanted = f"should be a {'number, steps or a ' if key in SIGNALS else ''}table"
+            is_signal = key in SIGNALS or key.startswith("inputs.")
+            wanted = f"should be a {'number, steps or a ' if is_signal else ''}table"
         cause = f"{wanted}, not {finding['input']!r:.60}"
     return origin.fault(key, cause, case)
 
@@ -97,6 +99,8 @@ def _unknown_key(path: list[str], in_case: bool) -> str:
     if in_case and not parents and leaf in Scenario.model_fields:
         return "belongs to the whole scenario, not to a case"
     prefix = "".join(f"{part}." for part in parents)
+    if parents[:1] == ["inputs"]:
+        return f"unknown key. Did you mean {prefix}{nearest(leaf, Input.model_fields)[0]}?"
     keys = list(_keys(Settings if in_case else Scenario))
     siblings = [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
     siblings = [name for name in siblings if "." not in name]
@@ -121,6 +125,8 @@ def _keys(table: type[BaseModel]) -> Iterator[str]:
 
 
 def _tables(annotation: Any) -> Iterator[type[BaseModel]]:
+    if get_origin(annotation) is dict:
+        return
     if arguments := get_args(annotation):
         for argument in arguments:
             yield from _tables(argument)

@@ -17,19 +17,35 @@ SIGNALS = (
     "grid.frequency",
     "grid.reactive_power",
 )
+ZONE_SIGNALS = ("irradiance", "shade", "shaded_modules")
 WEATHER_KEYS = ("air", "wind", "model", "lag")
 # A reference is either given or made from regulation, so a source for one displaces the other's.
 _RIVALS = {"regulation": "reference", "reference": "regulation"}
 
 
+def signals_in(layer: Layer) -> list[str]:
+    """Return the dotted key of every signal that this layer could give."""
+    zones = layer["zones"] if isinstance(layer.get("zones"), list) else []
+    return [
+        *SIGNALS,
+        *(f"inputs.{name}" for name in table_at(layer, "inputs")),
+        *(f"zones.{n}.{key}" for n, _ in enumerate(zones, 1) for key in ZONE_SIGNALS),
+    ]
+
+
+def key_parts(key: str) -> list[str]:
+    """Split a dotted key. The name of an FMU's input may have dots of its own."""
+    return key.split(".", 1 if key.startswith("inputs.") else -1)
+
+
 def table_at(layer: Layer, key: str) -> Layer:
     """Return the table at a dotted key, or an empty one that belongs to nothing."""
     table: Any = layer
-    for part in filter(None, key.split(".")):
-        table = table.get(part)
-        if not isinstance(table, dict):
-            return {}
-    return table
+    for part in filter(None, key_parts(key)):
+        if isinstance(table, list):  # of tables, which count from 1
+            table = {str(n): item for n, item in enumerate(table, 1)}
+        table = table.get(part) if isinstance(table, dict) else None
+    return table if isinstance(table, dict) else {}
 
 
 def kind_of(table: Layer) -> str | None:
@@ -40,7 +56,7 @@ def kind_of(table: Layer) -> str | None:
 def merge(base: Layer, layer: Layer) -> Layer:
     """Return ``base`` with ``layer`` over it. None takes a key back to its default."""
     merged = _overlay({}, base)
-    for key in SIGNALS:
+    for key in signals_in(layer | {"zones": None}):  # a list replaces the one below it whole
         old, new = table_at(merged, key), table_at(layer, key)
         kind = kind_of(new)
         if kind is None:

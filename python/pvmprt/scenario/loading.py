@@ -4,7 +4,7 @@ import datetime
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from pvmprt.errors import ScenarioError, UnknownNameError
 from pvmprt.fields import is_number
 from pvmprt.resources import SCENARIOS
 from pvmprt.scenario.faults import Origin
-from pvmprt.scenario.layers import SIGNALS, Layer, kind_of, override, table_at
+from pvmprt.scenario.layers import Layer, key_parts, kind_of, override, signals_in, table_at
 from pvmprt.scenario.schema import Scenario
 from pvmprt.scenario.validation import validate
 from pvmprt.signals import python_series
@@ -137,11 +137,17 @@ def _plain(value: Any) -> Any:
 
 def _normalise(layer: Layer, folder: Path) -> Layer:
     """Spell out the short forms of signals and make paths absolute, in place."""
-    for key in SIGNALS:
-        parent_key, _, leaf = key.rpartition(".")
-        parent = table_at(layer, parent_key)
+    if isinstance(layer.get("sensors"), str):
+        layer["sensors"] = {"preset": layer["sensors"]}
+    if isinstance(layer.get("parameters"), dict):
+        layer["parameters"] = dict(_by_fmu_name(layer["parameters"]))
+    for key in signals_in(layer):
+        *parents, leaf = key_parts(key)
+        parent = table_at(layer, ".".join(parents))
         if is_number(short := parent.get(leaf)):
             parent[leaf] = {"value": short}
+        elif isinstance(short, bool) and parents == ["inputs"]:
+            parent[leaf] = {"value": int(short)}
         elif isinstance(short, list):
             parent[leaf] = {"steps": short}
         elif python_series.is_series(short):
@@ -165,6 +171,18 @@ def _normalise(layer: Layer, folder: Path) -> Layer:
         if isinstance(case, dict):
             _normalise(case, folder)
     return layer
+
+
+def _by_fmu_name(table: Layer, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the values in nested tables and lists, named as an FMU does: pll.kp, gains[1,2]."""
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _by_fmu_name(value, f"{prefix}{name}.")
+        elif isinstance(value, list) and value:
+            stem = f"{name[:-1]}," if name.endswith("]") else f"{name}["
+            yield from _by_fmu_name({f"{stem}{n}]": v for n, v in enumerate(value, 1)}, prefix)
+        else:
+            yield prefix + name, value
 
 
 def _absolute(path: Any, folder: Path) -> Any:

@@ -1,31 +1,40 @@
 """Works out a scenario's cases, so that every foreseeable fault shows before anything runs."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pvmprt.case import Case, Scoring
+from pvmprt.case import Case, Scoring, Wire
 from pvmprt.errors import InputError, ScenarioError
 from pvmprt.nameplate import Nameplate
 from pvmprt.plant.design import Design, design_plant
 from pvmprt.plant.feasibility import check_plant, plant_warnings
+from pvmprt.scenario import wiring
 from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
+from pvmprt.scenario.sensors import sensing
 from pvmprt.scenario.validation import chosen_cases
 from pvmprt.signals.conditions import RegulatedReference, SampledConditions
 from pvmprt.signals.curves import Curve
 from pvmprt.signals.datasets import DATASETS, Dataset, locate
 from pvmprt.signals.sources import Signals
 from pvmprt.signals.temperature import cell_temperature
+from pvmprt.variables import Model, Structure
 
 PAPER_REGULATION_RANGE = 200e3  # W
 
+Models = Callable[[Structure], Model]
 
-def prepare(scenario: Scenario) -> list[Case]:
-    """Read the scenario's data and return its cases. The same inputs give the same pickles."""
+
+def prepare(scenario: Scenario, models: Models | None = None) -> list[Case]:
+    """Read the scenario's data and return its cases. The same inputs give the same pickles.
+
+    ``models`` gives the FMU for a structure. Without it the plant's defaults are the paper's, and
+    no name is checked against an FMU.
+    """
     chosen = chosen_cases(scenario, Origin(scenario.name))
     datasets = [
         DATASETS[key][name]
@@ -37,23 +46,31 @@ def prepare(scenario: Scenario) -> list[Case]:
     cases = []
     for settings in chosen:
         try:
-            cases.append(_case(settings, files))
+            cases.append(_case(settings, files, models))
         except (InputError, ScenarioError) as error:
             place = f", case {settings.name}" if scenario.cases else ""
             raise type(error)(f"{scenario.name}{place}: {error}") from None
     return cases
 
 
-def _case(settings: Settings, files: Mapping[Dataset, Path]) -> Case:
-    design = design_plant(settings, settings.control_period)
-    check_plant(design)
+def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | None) -> Case:
     signals = Signals(settings, files)
-    conditions = _conditions(settings, design, signals)
+    structure: Structure = {}
+    model = models(structure) if models else None
+    if model:
+        wiring.check_structure(structure, model)
+        wiring.check_parameters(settings.parameters, model)
+    design = design_plant(settings, settings.control_period, model)
+    check_plant(design)
+    wires = wiring.plant_wires(design.nameplate.rated_power)
+    inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
+    conditions = _conditions(settings, design, signals, inputs)
     first = {column: float(values[0]) for column, values in next(conditions.blocks(1)).items()}
     voltage = design.true_array.voltage_for(
         first["reference"], first["irradiance"], first["cell_temperature"]
     )
-    warnings = signals.warnings + plant_warnings(design, conditions.temperature.values.max())
+    hottest = conditions.temperature.values.max()
+    warnings = [*signals.warnings, *design.warnings, *plant_warnings(design, hottest)]
     return Case(
         name=_canonical(settings.name),
         start=signals.window.start,
@@ -69,10 +86,16 @@ def _case(settings: Settings, files: Mapping[Dataset, Path]) -> Case:
         controller_settings=_canonical(_controller_settings(settings.controller)),
         sources=tuple(_canonical(signals.sources)),
         warnings=tuple(_canonical(warnings)),
+        structure=_canonical(structure),
+        wires=(*wires, *inputs),
+        recorded=tuple(_canonical(list(wiring.recorded(settings.record, model)))),
+        sensing=sensing(settings.sensors, design.nameplate, signals.window.record_period),
     )
 
 
-def _conditions(settings: Settings, design: Design, signals: Signals) -> SampledConditions:
+def _conditions(
+    settings: Settings, design: Design, signals: Signals, inputs: Mapping[Wire, Curve]
+) -> SampledConditions:
     rating = design.nameplate.rated_power
     irradiance = signals.irradiance()
     temperature, thermal_lag = cell_temperature(settings.temperature, signals, irradiance)
@@ -102,6 +125,7 @@ def _conditions(settings: Settings, design: Design, signals: Signals) -> Sampled
         irradiance=irradiance,
         temperature=temperature,
         thermal_lag=thermal_lag,
+        array=design.true_array,
         max_power=design.true_array.power_table(
             float(temperature.values.min()), float(temperature.values.max())
         ),
@@ -110,6 +134,7 @@ def _conditions(settings: Settings, design: Design, signals: Signals) -> Sampled
         q_ref=q_ref,
         grid_voltage=signals.curve("grid.voltage", 1.0),
         grid_frequency=signals.curve("grid.frequency", design.inverter.nominal_frequency),
+        inputs={wire.column: curve for wire, curve in inputs.items()},
     )
 
 

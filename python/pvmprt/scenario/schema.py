@@ -3,11 +3,12 @@
 from typing import Annotated, Any
 
 import tomli_w
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from pvmprt.errors import ScenarioError
-from pvmprt.fields import Names, NotNegative, Positive, Table, Text
+from pvmprt.fields import Names, NotNegative, Positive, Table, Text, listed
 from pvmprt.plant.tables import PlantSettings
+from pvmprt.scenario.sensors import Sensors
 from pvmprt.signals import python_series
 from pvmprt.signals.tables import SignalSettings
 
@@ -38,6 +39,8 @@ class Settings(PlantSettings, SignalSettings, _Named):
     """All that a case may set for itself."""
 
     noise_db: Annotated[float, Field(ge=0, allow_inf_nan=True)] = 71.0
+    sensors: Sensors = Field(default_factory=Sensors)
+    record: Annotated[list[Text], BeforeValidator(listed)] = Field(default_factory=list)
     metrics: Metrics = Field(default_factory=Metrics)
     controller: dict[str, dict[str, Any]] = Field(default_factory=dict)
 

@@ -1,15 +1,17 @@
-"""The signals of a run, row by row. This is what a worker runs, so it needs NumPy alone."""
+"""The signals of a run, row by row. A worker needs NumPy alone to read them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from pvmprt.case import Block
+from pvmprt.case import Block, Floats
+from pvmprt.plant.array import Array
 from pvmprt.plant.power_table import PowerTable
 from pvmprt.signals.curves import Curve
 
 BLOCK_ROWS = 36000
+CELL_TEMPERATURES = (-60.0, 120.0)  # C, the lowest and highest
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,37 +33,58 @@ class SampledConditions:
     irradiance: Curve  # W/m2
     temperature: Curve  # C, that the cells tend to
     thermal_lag: float  # s
-    max_power: PowerTable
+    array: Array  # the true one
+    max_power: PowerTable  # of that array
     reference: Curve | RegulatedReference  # W
     reference_limit: float  # W
     q_ref: Curve  # var
     grid_voltage: Curve  # pu
     grid_frequency: Curve  # Hz
+    inputs: Mapping[str, Curve]  # the FMU's other inputs, by column
 
     def blocks(self, size: int = BLOCK_ROWS) -> Iterator[Block]:
         """Yield the run's rows in order, ``size`` at a time."""
+        read = self.reader()
+        for first in range(0, self.rows, size):
+            yield read(first, min(first + size, self.rows))
+
+    def reader(self) -> Callable[[int, int], Block]:
         reference = self.reference
         filter_time = 0.0 if isinstance(reference, Curve) else reference.filter_time
         filtered_irradiance = self.irradiance.lagged(filter_time)
         cell_temperature = self.temperature.lagged(self.thermal_lag)
-        for first in range(0, self.rows, size):
-            time = self.start + np.arange(first, min(first + size, self.rows)) * self.record_period
+
+        def read(first: int, stop: int) -> Block:
+            time = self.start + np.arange(first, stop) * self.record_period
             irradiance, temperature = self.irradiance(time), cell_temperature(time)
-            block = {
+            if isinstance(reference, Curve):
+                wanted, regulation = reference(time), {}
+            else:
+                signal = reference.signal(time)
+                estimate = self.max_power(filtered_irradiance(time), temperature)
+                held_back = reference.range * (1 - signal) / 2
+                wanted = np.minimum(estimate, self.reference_limit) - held_back
+                regulation = {"regulation": signal}
+            return {
                 "time": time,
                 "irradiance": irradiance,
                 "cell_temperature": temperature,
                 "available": self.max_power(irradiance, temperature),
+                "reference": wanted.clip(0.0, self.reference_limit),
+                **regulation,
                 "q_ref": self.q_ref(time),
                 "grid_voltage": self.grid_voltage(time),
                 "grid_frequency": self.grid_frequency(time),
+                **{column: curve(time) for column, curve in self.inputs.items()},
             }
-            if isinstance(reference, Curve):
-                wanted = reference(time)
-            else:
-                signal = block["regulation"] = reference.signal(time)
-                estimate = self.max_power(filtered_irradiance(time), temperature)
-                held_back = reference.range * (1 - signal) / 2
-                wanted = np.minimum(estimate, self.reference_limit) - held_back
-            block["reference"] = wanted.clip(0.0, self.reference_limit)
-            yield block
+
+        return read
+
+    def available_in_any_weather(self) -> Callable[[Block], Floats]:
+        max_power = self.array.power_table(*CELL_TEMPERATURES)
+        return lambda rows: max_power(rows["irradiance"], rows["cell_temperature"])
+
+    def departure(self, records: Block) -> Floats:
+        weather = np.maximum(records["irradiance"], 1e-3), records["cell_temperature"]
+        current = np.maximum(self.array.current(records["vdc"], *weather), 0.0)
+        return records["ppv"] - records["vdc"] * current

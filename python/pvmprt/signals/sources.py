@@ -83,7 +83,7 @@ class Signals:
         start, stop = self.window.start, self.window.stop
         rows = [(on_clock(time, start), value) for time, value in table.steps or table.points or []]
         if table.steps and rows[0][0] > start:
-            if not key.startswith("grid"):
+            if not key.startswith(("grid", "inputs")):
                 raise ScenarioError(
                     f"{key}.steps: the first is at {to_clock(rows[0][0])}, after the run's start "
                     f"at {to_clock(start)}. Add one that gives the value until then"
@@ -117,6 +117,8 @@ class Signals:
         return seed
 
     def _table(self, key: str) -> Written | None:
+        if key.startswith("inputs."):
+            return self._settings.inputs.get(key.removeprefix("inputs."))
         parent, _, leaf = key.rpartition(".")
         return getattr(getattr(self._settings, parent) if parent else self._settings, leaf)
 

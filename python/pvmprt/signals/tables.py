@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pvmprt.clock import DAY, to_seconds
 from pvmprt.fields import NotNegative, Pairs, Positive, Seed, Share, Table, Text, Time
+from pvmprt.signals.conditions import CELL_TEMPERATURES
 from pvmprt.signals.python_series import is_series
 
 FILE_KINDS = ("file", "dataset")
@@ -128,7 +129,7 @@ class Reference(Source):
 
 
 class CellTemperature(Source):
-    limits = (-60.0, 120.0, "C")
+    limits = (*CELL_TEMPERATURES, "C")
 
 
 class AirTemperature(Source):
@@ -169,6 +170,12 @@ class Grid(Table):
     reactive_power: ReactivePower | None = None
 
 
+class Input(Written):
+    """Another input of the FMU, in the FMU's own unit."""
+
+    limits = (-1e300, 1e300, "")
+
+
 class SignalSettings(Table):
     """All that a case says of its signals and its clock."""
 
@@ -183,3 +190,4 @@ class SignalSettings(Table):
     regulation: Regulation = Field(default_factory=Regulation)
     reference: Reference = Field(default_factory=Reference)
     grid: Grid = Field(default_factory=Grid)
+    inputs: dict[str, Input] = Field(default_factory=dict)

@@ -19,6 +19,11 @@ def cell_temperature(table: Temperature, signals: Signals, sun: Curve) -> tuple[
         return signals.curve("temperature.cell", DEFAULT_CELL_TEMPERATURE), 0.0
     air = signals.curve("temperature.air", np.nan)
     wind = signals.curve("temperature.wind", DEFAULT_WIND)
+    if table.model == "pvsyst" and table.wind is not None:
+        signals.warnings.append(
+            "temperature.wind: it has no effect, as the pvsyst model of an open rack has no term "
+            "for wind. The models faiman and sapm have one"
+        )
     start, stop = signals.window.start, signals.window.stop
     knots = [np.arange(start, stop, _LONGEST_STRETCH), np.array([stop])]
     for curve in (sun, air, wind):

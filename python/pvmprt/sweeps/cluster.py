@@ -20,7 +20,7 @@ from typing import Any, Self
 import cloudpickle
 
 from pvmprt.errors import SimulationError
-from pvmprt.master.job import Job
+from pvmprt.master.job import Job, Scored
 from pvmprt.master.pool import Failure, Progress
 from pvmprt.sweeps.remote import edition
 
@@ -81,19 +81,21 @@ class Cluster:
 
     def run_jobs(
         self, jobs: Iterable[Job], progress: Progress, controllers: Iterable[object] = ()
-    ) -> Generator[tuple[int, dict[str, float] | Failure], None, None]:
-        """Yield each job's number and outcome as it ends. All the jobs have the same FMU.
+    ) -> Generator[tuple[int, Scored | Failure], None, None]:
+        """Yield each job's number and outcome as it ends.
 
         Only a few jobs for each thread of the cluster are taken at a time. ``controllers`` are
         the classes and objects whose code has to go along.
         """
-        waiting, fmu = enumerate(jobs), None
+        waiting, fmus = enumerate(jobs), {}
         flying: dict[Any, tuple[int, int]] = {}  # each future's job: its number and its records
         windows = self._windows()
         with self._connection(), _by_value(controllers):
             while True:
                 for number, job in islice(waiting, max(next(windows) - len(flying), 0)):
-                    fmu = fmu or self._send(_fmu_bytes(job))
+                    if job.fmu.sha256 not in fmus:
+                        fmus[job.fmu.sha256] = self._send(_fmu_bytes(job))
+                    fmu = fmus[job.fmu.sha256]
                     flying[self._submit(number, job, fmu)] = number, job.case.rows
                 if not flying:
                     return
@@ -134,7 +136,7 @@ class Cluster:
             name = job.controller.name
             raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
         conditions = self._send(pickle.dumps(job.case.conditions))
-        arguments = fmu, str(job.fmu.path), conditions, rest
+        arguments = fmu, str(job.fmu.path), job.fmu.is_shipped, conditions, rest
         return self._client.submit(self._call, *arguments, key=f"pvmprt_run-{self._name}{number}")
 
     def _send(self, data: bytes) -> Any:
@@ -197,7 +199,7 @@ def _fmu_bytes(job: Job) -> bytes:
     raise SimulationError(f"{job.fmu.path} changed while the sweep started.")
 
 
-def _outcome(future: Any) -> dict[str, float] | Failure | None:
+def _outcome(future: Any) -> Scored | Failure | None:
     """Return a finished task's outcome, or None if that died with its worker just now."""
     from distributed import KilledWorker
 
@@ -211,7 +213,7 @@ def _outcome(future: Any) -> dict[str, float] | Failure | None:
         if future.status != "error":
             raise
         return Failure(f"Dask could not run it: {type(error).__name__}: {error}")
-    return Failure(result) if isinstance(result, str) else result
+    return Failure(result) if isinstance(result, str) else Scored(**result)
 
 
 @contextmanager

@@ -12,10 +12,10 @@ import pandas as pd
 from tqdm import tqdm
 
 from pvmprt.atomic import write_text
-from pvmprt.compilers import cached_fmu
+from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.errors import PvmprtError, ScenarioError
-from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.master.job import Job
+from pvmprt.master.plants import Plants
 from pvmprt.master.pool import Failure, run_tasks
 from pvmprt.master.study import ControllerSource, ScenarioSource, count_jobs, progress_bar
 from pvmprt.results import write_csv
@@ -24,10 +24,11 @@ from pvmprt.sweeps import record
 from pvmprt.sweeps.cluster import Cluster
 from pvmprt.sweeps.folder import PLOT, TABLE, SweepFolder
 from pvmprt.sweeps.grid import Grid
-from pvmprt.sweeps.plan import Plan
+from pvmprt.sweeps.plan import Plan, Row
 from pvmprt.sweeps.table import Outcome, Total, pooled, tidy_table
 
 _INGREDIENTS = "ingredients"  # in the store: what the last sweep that started was made from
+_WARNINGS = "warnings"  # beside a run's metrics
 
 
 def sweep(
@@ -41,6 +42,9 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    compiler: Compiler | None = None,
+    library: str | Path | None = None,
+    solver: Solver | None = None,
 ) -> pd.DataFrame:
     """Run a study at every point of a grid, and return a row for each point, case and controller.
 
@@ -60,12 +64,14 @@ def sweep(
         jobs: The number of runs at once on this machine; or else one for each processor.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         progress: Print the notes, and show a progress bar where there is a terminal.
+        compiler, library, solver: As for ``run``.
 
     Raises:
         PvmprtError: If a key is mistyped, no point can run, or the folder or cluster is unusable.
     """
     plan = Plan(scenario, Grid(vary), controllers, overrides)
-    return run_plan(plan, fmu, out, jobs, scheduler, progress).table
+    plants = Plants(fmu, compiler, library, solver)
+    return run_plan(plan, plants, out, jobs, scheduler, progress).table
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class Finished:
 
 def run_plan(
     plan: Plan,
-    fmu: str | Path | None,
+    plants: Plants,
     out: str | Path | None,
     jobs: int | None,
     scheduler: str | None,
@@ -97,23 +103,23 @@ def run_plan(
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(SweepFolder(Path(out)))
         cluster = None if scheduler is None else stack.enter_context(Cluster(scheduler, say))
-        plant = stack.enter_context(open_fmu(Path(fmu) if fmu else cached_fmu()))
+        stack.enter_context(plants)
         with progress_bar(len(plan.grid.points), progress) as advance:
-            plan.work_out(plant, advance)
+            plan.work_out(plants, advance)
         for warning in plan.warnings:
             say(f"warning: {warning}")
-        known = _resume(plan, plant, folder, say) if folder else {}
+        known = _resume(plan, plants, folder, say) if folder else {}
         reused = len(known)
         if cluster:
             runner = partial(cluster.run_jobs, controllers=plan.controllers or ())
         else:
-            runner = partial(run_tasks, jobs=workers)
+            runner = partial(run_tasks, jobs=workers, isolated=plants.first.may_crash)
         try:
-            _run_missing(plan, plant, runner, known, folder, progress)
-            outcomes = [known[r.run] if isinstance(r.run, str) else r.run for r in plan.rows]
+            _run_missing(plan, plants, runner, known, folder, progress)
+            outcomes = [_outcome(plan, row, known, say) for row in plan.rows]
             table = tidy_table(plan.grid, plan.rows, outcomes)
             result = Finished(table, list(pooled(plan.rows, outcomes)))
-            place = _publish(plan, plant, result, folder, say) if folder else None
+            place = _publish(plan, plants, result, folder, say) if folder else None
         except (KeyboardInterrupt, PvmprtError) as error:
             finished = sum(not isinstance(outcome, Failure) for outcome in known.values())
             if not (folder and finished):
@@ -122,7 +128,7 @@ def run_plan(
             message = f"{error}\n{kept}. Repeat the sweep to resume.".lstrip()
             raise type(error)(message) from None
     table.attrs = {
-        "compiler": plant.compiler,
+        "compiler": plants.first.compiler,
         "folder": place and str(place),
         "notes": notes,
         "runs": len(plan.records),
@@ -132,10 +138,10 @@ def run_plan(
 
 
 def _resume(
-    plan: Plan, fmu: Fmu, folder: SweepFolder, say: Callable[[str], None]
+    plan: Plan, plants: Plants, folder: SweepFolder, say: Callable[[str], None]
 ) -> dict[str, Outcome]:
     """Return the runs that had finished, and say what has changed since."""
-    store, now = folder.store, record.ingredients(plan, fmu)
+    store, now = folder.store, record.ingredients(plan, plants)
     if changed := list(record.changes(store.get(_INGREDIENTS) or {}, now)):
         say(f"Changed since the last sweep in this folder: {', '.join(changed)}.")
     store.put(_INGREDIENTS, now)
@@ -150,7 +156,7 @@ def _resume(
 
 def _run_missing(
     plan: Plan,
-    fmu: Fmu,
+    plants: Plants,
     runner: Callable[..., Any],
     known: dict[str, Outcome],
     folder: SweepFolder | None,
@@ -161,7 +167,7 @@ def _run_missing(
     started: list[str] = []
 
     def tasks() -> Iterator[Job]:
-        for digest, job in plan.jobs(missing, fmu):
+        for digest, job in plan.jobs(missing, plants):
             if isinstance(job, Failure):
                 known[digest] = job
             else:
@@ -173,13 +179,31 @@ def _run_missing(
         closing(runner(tasks(), progress=advance)) as outcomes,
     ):
         for number, outcome in outcomes:
-            if folder and not isinstance(outcome, Failure):
-                folder.store.put(started[number], outcome)
+            if not isinstance(outcome, Failure):
+                outcome = outcome.metrics | (
+                    {_WARNINGS: outcome.warnings} if outcome.warnings else {}
+                )
+                if folder:
+                    folder.store.put(started[number], outcome)
             known[started[number]] = outcome
 
 
+def _outcome(
+    plan: Plan, row: Row, known: Mapping[str, Outcome], say: Callable[[str], None]
+) -> Outcome:
+    """Return a row's metrics or failure, and pass on what its run warned of."""
+    outcome: Any = known[row.run] if isinstance(row.run, str) else row.run
+    if isinstance(outcome, Failure):
+        return outcome
+    for text in outcome.get(_WARNINGS, ()):
+        warning = f"{row.controller} on {row.case} with {plan.grid.describe(row.point)}: {text}"
+        plan.warnings[warning] = None
+        say(f"warning: {warning}")
+    return {name: value for name, value in outcome.items() if name != _WARNINGS}
+
+
 def _publish(
-    plan: Plan, fmu: Fmu, result: Finished, folder: SweepFolder, say: Callable[[str], None]
+    plan: Plan, plants: Plants, result: Finished, folder: SweepFolder, say: Callable[[str], None]
 ) -> Path:
     from pvmprt.sweeps.plot import write_plot
 
@@ -190,5 +214,5 @@ def _publish(
 
     failed = result.table["error"].notna()
     runs = [None if bad else row.run for row, bad in zip(plan.rows, failed, strict=True)]
-    content = record.describe(plan, fmu) | {"complete": not failed.any(), "runs": runs}
+    content = record.describe(plan, plants) | {"complete": not failed.any(), "runs": runs}
     return folder.publish(write, content, say)

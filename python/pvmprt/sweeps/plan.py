@@ -11,9 +11,10 @@ from pvmprt import __version__
 from pvmprt.case import Case
 from pvmprt.controllers import ControllerSpec
 from pvmprt.controllers.loading.fingerprint import fingerprint
-from pvmprt.errors import PvmprtError, ScenarioError, UnknownNameError
+from pvmprt.errors import BuildError, PvmprtError, ScenarioError, SimulationError, UnknownNameError
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.job import Job
+from pvmprt.master.plants import Plants
 from pvmprt.master.pool import Failure
 from pvmprt.master.study import (
     ControllerSource,
@@ -72,7 +73,7 @@ class Plan:
         self.data: dict[tuple[tuple[str, str], ...], None] = {}  # the files' sources, in order
         self.warnings: dict[str, None] = {}
 
-    def work_out(self, fmu: Fmu, advance: Callable[[int], None]) -> None:
+    def work_out(self, plants: Plants, advance: Callable[[int], None]) -> None:
         """Fill in the rows. Raises ScenarioError for a mistyped name, or if nothing can run."""
         for point in self.grid.points:
             try:
@@ -83,7 +84,7 @@ class Plan:
                     self._add_failed(point, name, error)
             else:
                 for name in _case_names(study):
-                    self._add_case(point, study, name, fmu)
+                    self._add_case(point, study, name, plants)
             advance(1)
         if not self.records:
             first = self.rows[0]
@@ -91,7 +92,7 @@ class Plan:
             raise self._hopeless(first.point, first.run)
         self.warnings |= dict.fromkeys(f"{key} changes no run" for key in self._idle_keys())
 
-    def jobs(self, wanted: Iterable[str], fmu: Fmu) -> Iterator[tuple[str, Job | Failure]]:
+    def jobs(self, wanted: Iterable[str], plants: Plants) -> Iterator[tuple[str, Job | Failure]]:
         """Yield each of these runs once, with its digest."""
         left, specs = set(wanted), {spec.name: spec for spec in self.specs}
         for (point, name), group in groupby(self.rows, lambda row: (row.point, row.case)):
@@ -100,7 +101,8 @@ class Plan:
                 continue
             left -= runs.keys()
             try:
-                case = _prepare(self._load(point), name)
+                case = _prepare(self._load(point), name, plants)
+                fmu = plants(case.structure)
                 digests = _digests(case, list(runs.values()), fmu)
                 if digests != list(runs):
                     raise ScenarioError("Its scenario or data changed while the sweep ran.")
@@ -128,13 +130,14 @@ class Plan:
         place = self.grid.describe(point)
         return ScenarioError(f"No point of the grid can run. At {place}: {failure.message}")
 
-    def _add_case(self, point: Point, study: Scenario, name: str, fmu: Fmu) -> None:
+    def _add_case(self, point: Point, study: Scenario, name: str, plants: Plants) -> None:
         try:
-            case = _prepare(study, name)
+            case = _prepare(study, name, plants)
             check_settings([case], self.specs)
         except PvmprtError as error:
             self._add_failed(point, name, error)
             return
+        fmu = plants(case.structure)
         self.warnings |= dict.fromkeys(case.warnings)
         self.data |= {tuple(source.items()): None for source in case.sources if "sha256" in source}
         for spec, digest in zip(self.specs, _digests(case, self.specs, fmu), strict=True):
@@ -144,7 +147,7 @@ class Plan:
                     Job(fmu, case, spec).check()
                     self.records[digest] = case.rows
             except PvmprtError as error:
-                run = _failure(error)
+                run = Failure(str(error)) if isinstance(error, SimulationError) else _failure(error)
             self.rows.append(Row(point, name, spec.name, run))
 
     def _add_failed(self, point: Point, case: str, error: PvmprtError) -> None:
@@ -183,14 +186,14 @@ def _case_names(study: Scenario) -> list[str]:
     return [settings.name for settings in chosen_cases(study, Origin(study.name))]
 
 
-def _prepare(study: Scenario, name: str) -> Case:
+def _prepare(study: Scenario, name: str, plants: Plants) -> Case:
     """Prepare a case alone, so that a fault in another one does not stop it."""
-    return prepare(study.model_copy(update={"case": [name]}))[0]
+    return prepare(study.model_copy(update={"case": [name]}), plants)[0]
 
 
 def _failure(error: PvmprtError) -> Failure:
     """Return the failure of a row, or raise if the fault is the whole sweep's."""
-    if isinstance(error, UnknownNameError):
+    if isinstance(error, UnknownNameError | BuildError | SimulationError):
         raise error
     return Failure(str(error))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pvmprt.master.fmu import Fmu
+from pvmprt.master.plants import Plants
 from pvmprt.master.study import study_record
 from pvmprt.signals import python_series
 from pvmprt.sweeps.plan import Plan, master_digest
@@ -21,9 +21,9 @@ _TEXT_OR_NOT_FINITE = re.compile(r'"(?:[^"\\]++|\\.)*+"|Infinity|NaN')
 _STRICT = {"Infinity": "1e999", "NaN": "null"}  # a noise_db of inf has to load again
 
 
-def describe(plan: Plan, fmu: Fmu) -> dict[str, Any]:
+def describe(plan: Plan, plants: Plants) -> dict[str, Any]:
     """Return what the sweep is made of, besides its scenario."""
-    study = study_record(plan.scenario, fmu, (), plan.specs)
+    study = study_record(plan.scenario, plants, (), plan.specs, {})
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -45,12 +45,12 @@ def to_json(record: Mapping[str, Any]) -> str:
     return _TEXT_OR_NOT_FINITE.sub(lambda match: _STRICT.get(match[0], match[0]), text) + "\n"
 
 
-def ingredients(plan: Plan, fmu: Fmu) -> dict[str, list[str]]:
+def ingredients(plan: Plan, plants: Plants) -> dict[str, list[str]]:
     """Return digests of what the runs are made from, by its name in a message."""
     unlisted = plan.scenario.model_copy(update={"controllers": []})  # those are named apart
     found = {
         "the scenario": [hashlib.sha256(ascii(unlisted.to_toml()).encode()).hexdigest()],
-        "the FMU": [fmu.sha256],
+        "the FMU": [fmu.sha256 for fmu in plants.opened.values()],
         "pvmprt": [master_digest()],
         **{f"the controller {spec.name}": [spec.fingerprint] for spec in plan.specs},
     }

@@ -12,10 +12,11 @@ from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from pvmprt import __version__
 from pvmprt.master.fmu import Fmu, open_fmu
-from pvmprt.master.job import Job
+from pvmprt.master.job import Job, Scored
 from pvmprt.master.pool import Failure, Progress, attempt, run_tasks
 
 _RUN_SOURCES = (
@@ -38,24 +39,25 @@ def edition() -> str:
     return f"{__version__} (sources {digest.hexdigest()[:8]})"
 
 
-def run(fmu: bytes, fmu_name: str, conditions: bytes, rest: bytes) -> dict[str, float] | str:
-    """Return a run's metrics, or why it failed."""
+def run(
+    fmu: bytes, fmu_name: str, is_shipped: bool, conditions: bytes, rest: bytes
+) -> dict[str, Any] | str:
+    """Return the fields of a run's Scored, or why it failed."""
 
-    def supervise(progress: Progress) -> dict[str, float] | Failure:
+    def supervise(progress: Progress) -> Scored | Failure:
         with tempfile.TemporaryDirectory(prefix="pvmprt-") as folder:
             path = Path(folder, "plant.fmu")
             path.write_bytes(fmu)
-            with open_fmu(path) as plant:
+            with open_fmu(path, is_shipped) as plant:
                 task = partial(_run_job, replace(plant, path=Path(fmu_name)), conditions, rest)
-                # Only with more than one job does a task leave this process.
-                with closing(run_tasks([task], 2, progress)) as outcomes:
+                with closing(run_tasks([task], 1, progress, isolated=True)) as outcomes:
                     return next(outcomes)[1]
 
     outcome = attempt(supervise, _stop_when_cancelled())
-    return outcome.message if isinstance(outcome, Failure) else outcome
+    return outcome.message if isinstance(outcome, Failure) else vars(outcome)
 
 
-def _run_job(fmu: Fmu, conditions: bytes, rest: bytes, progress: Progress) -> dict[str, float]:
+def _run_job(fmu: Fmu, conditions: bytes, rest: bytes, progress: Progress) -> Scored:
     case, controller = pickle.loads(rest)
     return Job(fmu, replace(case, conditions=pickle.loads(conditions)), controller)(progress)
 

@@ -1,0 +1,56 @@
+"""A study's FMUs: the one that the user gave, or a cached build for each structure."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from pvmprt.compilers import cached_fmu
+from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.errors import ScenarioError
+from pvmprt.master.fmu import Fmu, open_fmu
+from pvmprt.variables import Structure
+
+
+@dataclass
+class Plants:
+    """Call it for a structure's FMU, which stays open for as long as the context lasts."""
+
+    fmu: str | Path | None = None
+    compiler: Compiler | None = None
+    library: str | Path | None = None
+    solver: Solver | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("compiler", "library", "solver"):
+            if self.fmu and getattr(self, name):
+                raise ScenarioError(f"Give an FMU or a {name} to build one with, not both.")
+        self._stack = ExitStack()
+        self.opened: dict[object, Fmu] = {}
+
+    def __call__(self, structure: Structure) -> Fmu:
+        key = () if self.fmu else tuple(sorted(structure.items()))
+        if key not in self.opened:
+            path = Path(self.fmu) if self.fmu else self._build(structure)
+            is_shipped = not (self.fmu or self.library)
+            self.opened[key] = self._stack.enter_context(open_fmu(path, is_shipped))
+        return self.opened[key]
+
+    def _build(self, structure: Structure) -> Path:
+        return cached_fmu(
+            compiler=self.compiler or ("auto" if self.solver == "cvode" else "embedded"),
+            solver=self.solver or "fixed",
+            library=self.library,
+            structure=structure,
+        )
+
+    @property
+    def first(self) -> Fmu:
+        """The FMU of the first case. All are from the same compiler and library."""
+        return next(iter(self.opened.values()))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()

@@ -1,0 +1,316 @@
+"""One case of a scenario, which the caller steps a control period at a time."""
+
+import weakref
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from math import inf
+from numbers import Real
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from pvmprt.case import Block, Case, Floats, Wire
+from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.controllers import resolve
+from pvmprt.errors import PvmprtError, ScenarioError, SimulationError, UnknownNameError
+from pvmprt.master.job import Job, Scored
+from pvmprt.master.loop import Loop
+from pvmprt.master.plants import Plants
+from pvmprt.master.study import (
+    ControllerSource,
+    ScenarioSource,
+    check_settings,
+    load_study,
+    study_record,
+    warn,
+)
+from pvmprt.nameplate import Nameplate
+from pvmprt.results import Output, Results
+from pvmprt.scenario import Scenario, load_scenario, prepare
+from pvmprt.scenario.faults import Origin
+from pvmprt.scenario.validation import chosen_cases
+from pvmprt.spelling import did_you_mean
+
+_STRETCH_ROWS = 1000  # few enough to copy at each save
+
+
+class Caller:
+    """Stands in for the controller where the caller is one. It logs what a controller is shown."""
+
+    logged = ("measured_voltage", "measured_current")
+    command = 0.0
+
+    def step(self, voltage: float, current: float, reference: float) -> float:
+        self.measured_voltage, self.measured_current = voltage, current
+        return self.command
+
+
+@dataclass(frozen=True)
+class State:
+    """All of a simulation at one moment. ``Simulation.restore`` takes it, any number of times."""
+
+    time: float
+    _study: Scenario = field(repr=False)
+    _job: Job = field(repr=False)
+    _history: tuple[Block, ...] = field(repr=False)
+    _loop: tuple[Any, ...] = field(repr=False)
+
+
+class Simulation:
+    """A plant and its controller on one case, which moves only when it is stepped.
+
+    Args:
+        scenario: As for ``run``. If it has several cases, pick one with the override ``case``.
+        controller: A built-in name, "file.py:Class", a class or an object. With None, the caller
+            gives ``vdc_ref``.
+        overrides, fmu, compiler, library, solver: As for ``run``.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource = "default",
+        controller: ControllerSource | None = "mprt",
+        overrides: Mapping[str, Any] | None = None,
+        fmu: str | Path | None = None,
+        *,
+        compiler: Compiler | None = None,
+        library: str | Path | None = None,
+        solver: Solver | None = None,
+    ) -> None:
+        named = [controller] if isinstance(controller, str) else None
+        self._given = load_study(scenario, named, overrides)
+        self._spec = resolve(Caller if controller is None else controller)  # type: ignore[arg-type]
+        self._is_callers = controller is None
+        self._plants, self._running = Plants(fmu, compiler, library, solver), ExitStack()
+        owned = ExitStack()
+        owned.enter_context(self._plants)
+        owned.enter_context(self._running)
+        self._close = weakref.finalize(self, owned.close)
+        self._warned: set[str] = set()
+        try:
+            self._start(self._given, self._prepare(self._given))
+        except BaseException:
+            self.close()
+            raise
+
+    def step(self, **inputs: float) -> dict[str, float]:
+        """Run one control period, and return the record at its end.
+
+        Each input holds for this period alone, and any other follows the scenario. They are
+        ``reference`` (W), ``irradiance`` (W/m2), ``cell_temperature`` (C), ``grid_voltage`` (pu),
+        ``grid_frequency`` (Hz), ``q_ref`` (var), the FMU's other inputs by their own names, and,
+        with no controller, ``vdc_ref`` (V). An input that is refused changes nothing.
+        """
+        loop = self._loop
+        if self._obstacle or loop.done:
+            raise SimulationError(
+                self._obstacle
+                or f"The run ended at t = {self.time:g} s. Call reset() or restore()."
+            )
+        for name, value in inputs.items():
+            low, high = self._quick_limits.get(name, (inf, -inf))
+            if type(value) is not float or not low <= value <= high:
+                inputs[name] = self._checked(name, value)
+        self._obstacle = "A step was cut short. Call reset() or restore()."
+        if loop.plant.row == loop.stretch.last:
+            self._history += (loop.next_stretch(),)
+            self._bind()
+        if inputs:
+            self._give(inputs)
+        try:
+            loop.advance(1)
+        except SimulationError as error:
+            self._obstacle = f"The run has failed. Call reset() or restore(). {error}"
+            raise
+        self._obstacle = ""
+        if loop.plant.warnings:
+            self._warn(loop.warnings())
+        return self.record
+
+    @property
+    def record(self) -> dict[str, float]:
+        """The latest row of the time series, by column."""
+        row, control = self._loop.plant.row, self._loop.control
+        record = {name: cells[row] for name, cells in self._cells}
+        record.update(zip(control.names, control.log[-len(control.names) :], strict=True))
+        return record
+
+    @property
+    def time(self) -> float:
+        """In s since the first day's midnight."""
+        return self._loop.stretch.cells["time"][self._loop.plant.row]
+
+    @property
+    def done(self) -> bool:
+        """Whether the case has reached its end."""
+        return self._loop.done
+
+    @property
+    def nameplate(self) -> Nameplate:
+        """The plant's data sheet and the control period, as a controller is told them."""
+        return self._job.case.nameplate
+
+    def reset(self, overrides: Mapping[str, Any] | None = None) -> dict[str, float]:
+        """Start again, and return the first record. The overrides hold until the next reset."""
+        self._check_open()
+        study = load_scenario(self._given, overrides) if overrides else self._given
+        self._start(study, self._job if study is self._study else self._prepare(study))
+        return self.record
+
+    def save(self) -> State:
+        """Return the state of the plant, the controller, the noise and the records so far."""
+        if self._obstacle:
+            raise SimulationError(self._obstacle)
+        fmu = self._job.fmu
+        abilities = fmu.description.coSimulation
+        if not (abilities.canGetAndSetFMUstate and abilities.canSerializeFMUstate):
+            raise SimulationError(f"{fmu.path} cannot save its state. The embedded compiler's can.")
+        try:
+            saved = self._loop.save()
+        except PvmprtError:
+            raise
+        except Exception as error:
+            name = self._spec.name
+            raise SimulationError(f"The controller {name} cannot be copied: {error}") from error
+        return State(self.time, self._study, self._job, self._history, saved)
+
+    def restore(self, state: State) -> None:
+        """Go on from a saved state of this simulation, or of one with its FMU and controller."""
+        self._check_open()
+        if not isinstance(state, State):
+            raise SimulationError(f"restore() takes what save() returned, not {state!r:.60}.")
+        job = replace(state._job, fmu=self._plants(state._job.case.structure))
+        if (job.fmu.sha256, job.controller.name) != (state._job.fmu.sha256, self._spec.name):
+            raise SimulationError("That state is of another FMU or another controller.")
+        if self._obstacle or job.case is not self._job.case:
+            self._start(state._study, job)
+        self._loop.restore(state._loop)
+        self._history = state._history
+        self._bind()
+
+    def metrics(self) -> dict[str, float]:
+        """Return the metrics of the run so far, as in ``Results.metrics``."""
+        return self._score(self._job).metrics
+
+    def results(self, out: str | Path | None = None) -> Results:
+        """Return the run so far as ``run`` would. With a folder, write it there with its report."""
+        if not self._loop.row:
+            raise SimulationError("There are no results before the first step.")
+        case: Case = self._job.case
+        case = case if self.done else replace(case, stop=self.time)
+        name = self._spec.name
+        with ExitStack() as stack:
+            output = Output(None if out is None else Path(out))
+            stack.callback(output.discard)
+            path = output.series_path(case.name, name)
+            scored = self._score(replace(self._job, case=case, series_path=path))
+            output.add(case, name, scored.metrics)
+            late = {case.name: self._loop.warnings() + scored.warnings}
+            record = study_record(self._study, self._plants, [case], [self._spec], late)
+            results = output.finish(record, self._study.to_toml(), report=out is not None)
+        warn(results.notes)
+        return results
+
+    def close(self) -> None:
+        """Free the FMU. The metrics and results can still be had."""
+        self._obstacle = "The simulation is closed."
+        self._close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _prepare(self, study: Scenario) -> Job:
+        names = [settings.name for settings in chosen_cases(study, Origin(study.name))]
+        if names[1:]:
+            raise ScenarioError(
+                f"{study.name} has the cases {', '.join(names)}, and a Simulation runs one. "
+                f'Pick it with overrides={{"case": "{names[0]}"}}'
+            )
+        (case,) = prepare(study, self._plants)
+        check_settings([case], [self._spec])
+        self._warn(case.warnings)
+        return Job(self._plants(case.structure), case, self._spec)
+
+    def _start(self, study: Scenario, job: Job) -> None:
+        controller = job.new_controller()
+        if isinstance(controller, Caller):
+            controller.command = job.case.initial_voltage
+        loop = Loop(job.fmu, job.case, controller, stretch_rows=_STRETCH_ROWS)
+        self._running.close()
+        self._study, self._job, self._loop = study, job, self._running.enter_context(loop)
+        self._history: tuple[Block, ...] = ()
+        self._obstacle = ""
+        self._max_power: Callable[[Block], Floats] | None = None
+        own = [Wire("reference", "", "end", (0.0, inf, "W"))]
+        if self._is_callers:
+            command = job.fmu.variables["vdcRef"]
+            own.append(Wire("vdc_ref", "", "start", (max(command.low, 0.0), command.high, "V")))
+        wires = {wire.column.removeprefix("inputs."): wire for wire in reversed(job.case.wires)}
+        self._wires = dict(reversed(wires.items())) | {wire.column: wire for wire in own}
+        self._quick_limits = {
+            name: (max(wire.limits[0], -1e300), min(wire.limits[1], 1e300))
+            for name, wire in self._wires.items()
+            if not wire.input or job.fmu.variables[wire.input].is_real
+        }
+        self._bind()
+
+    def _bind(self) -> None:
+        self._cells = list(self._loop.named(self._loop.stretch.cells).items())
+
+    def _checked(self, name: str, value: object) -> float:
+        if name == "vdc_ref" and not self._is_callers:
+            raise SimulationError(
+                "vdc_ref is set by the controller. Pass controller=None to give it."
+            )
+        if name not in self._wires:
+            raise UnknownNameError(
+                f"step() has no input {name}.{did_you_mean(name, self._wires)} "
+                f"The inputs are {', '.join(self._wires)}"
+            )
+        wire = self._wires[name]
+        if not isinstance(value, Real | np.bool_) or not -1e300 < value < 1e300:
+            raise SimulationError(f"{name} must be a finite number, not {value!r:.60}.")
+        number, (low, high, unit) = float(value), wire.limits
+        fault = wire.input and self._job.fmu.variables[wire.input].fault(number + wire.offset)
+        if not low <= number <= high:
+            fault = f"{number:g} is outside {low:g} to {high:g} {unit}".rstrip()
+        if fault:
+            raise SimulationError(f"{name}: {fault}.")
+        return number
+
+    def _give(self, inputs: dict[str, float]) -> None:
+        loop, stretch = self._loop, self._loop.stretch
+        rows = range(loop.plant.row + 1, min(loop.plant.row + loop.every, stretch.last) + 1)
+        weather_changed = False
+        for name, value in inputs.items():
+            if name == "vdc_ref":
+                loop.control.overrule(value)
+                loop.control.controller.command = value  # type: ignore[attr-defined]
+                continue
+            wire = self._wires[name]
+            stretch.give(wire.column, value, rows, wire.offset)
+            weather_changed = weather_changed or (wire.timing != "start" and name != "reference")
+        if weather_changed:
+            if self._max_power is None:
+                self._max_power = self._job.case.conditions.available_in_any_weather()
+            part = slice(rows.start, rows.stop)
+            block = {name: column[part] for name, column in stretch.conditions.items()}
+            block["available"][:] = self._max_power(block)
+
+    def _score(self, job: Job) -> Scored:
+        scored = job.take([*self._history, self._loop.records()])
+        self._warn(scored.warnings)
+        return scored
+
+    def _warn(self, texts: Iterable[str]) -> None:
+        warn(new := [text for text in texts if text not in self._warned])
+        self._warned.update(new)
+
+    def _check_open(self) -> None:
+        if not self._close.alive:
+            raise SimulationError(self._obstacle)
