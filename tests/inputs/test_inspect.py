@@ -1,4 +1,5 @@
 import argparse
+import io
 import json
 import subprocess
 import sys
@@ -74,3 +75,10 @@ def test_every_option_has_a_flag():
 def test_the_module_loads_no_numerical_library():
     code = "import sys, pvmprt.cli.inspect; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+def test_a_name_that_the_terminal_cannot_encode_is_escaped(tmp_path, monkeypatch):
+    (tmp_path / "data.csv").write_text("time,ghi Δ\n10:00,5\n10:01,6\n", encoding="utf-8")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    assert main(["inspect", str(tmp_path / "data.csv")]) == 0
+    assert rb"ghi \u0394" in sys.stdout.buffer.getvalue()

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +16,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--as",
         dest="quantity",
-        choices=("irradiance", "regulation", "power", "temperature", "wind"),
+        choices=(
+            "irradiance",
+            "regulation",
+            "power",
+            "temperature",
+            "wind",
+            "voltage",
+            "frequency",
+        ),
         help="the quantity to read (default: irradiance, unless the file plainly holds another)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -27,10 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = group.add_argument
     add("--column", metavar="NAME", help="the column or MAT variable of the values")
+    add("--select", metavar="COLUMN=LABEL", help="the rows of one sensor, in a table of several")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--day", metavar="YYYY-MM-DD", help="keep this day alone")
     add("--period", metavar="SECONDS", type=float, help="the spacing of values that have no time")
     add("--unit", help="the unit of the values, such as kW/m2, MW or K")
+    add("--nominal", type=float, help="of the recorded grid: the volts that are 1 pu, or its Hz")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
@@ -49,9 +58,7 @@ def execute(args: argparse.Namespace) -> int:
 
     options = ReadOptions(**{key.name: getattr(args, key.name) for key in fields(ReadOptions)})
     summary = _summarise(args.file, *_read(args.file, args.quantity, options))
-    text = json.dumps(summary, indent=2) if args.json else _as_text(summary)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding))
+    print(json.dumps(summary, indent=2) if args.json else _as_text(summary))
     return 0
 
 

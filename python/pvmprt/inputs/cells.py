@@ -38,4 +38,4 @@ def _kind_of_shape(shape: str) -> Kind:
     stamp = match_stamp(shape)
     if stamp is None:
         return "text"
-    return "date" if "year" in stamp.spans else "time"
+    return "date" if stamp.spans.keys() & {"year", "day"} else "time"

@@ -9,7 +9,7 @@ from pvmprt.inputs import names
 from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.signal import Quantity
 from pvmprt.inputs.table import Column
-from pvmprt.inputs.units import stated_unit, without_unit
+from pvmprt.inputs.units import stated_unit, units_of, without_unit
 
 _PVGIS_PARTS = ("gb i", "gd i", "gr i")  # beam, diffuse and reflected light on the array
 _HIGHEST_SENSOR = 10  # m; a mast's upper sensors say little about the array
@@ -30,7 +30,10 @@ def choose_columns(
     wanted = request.options.column
     if wanted is not None:
         parts = [wanted] if matching(others, wanted) or "+" not in wanted else wanted.split("+")
-        return [find_column(others, part.strip(), "column", request) for part in parts]
+        named = [find_column(others, part.strip(), "column", request) for part in parts]
+        for column in named:
+            check_named(column, request)
+        return named
 
     candidates = [column for column in others if _could_hold_values(column)]
     by_words = {names.words(column.name): column for column in candidates}
@@ -64,6 +67,24 @@ def choose_columns(
     raise _not_found(candidates, others, request)
 
 
+def check_named(column: Column, request: Request) -> None:
+    """A column that the user names must still hold the quantity, unless its unit vouches for it."""
+    quantity, name = request.quantity, without_unit(column.name)
+    unit = stated_unit(column, quantity)
+    if request.trusts_column or (unit and unit.quantity == quantity and not unit.is_ratio):
+        return
+    if other := names.plainly_another(name, quantity):
+        raise request.error(
+            f"by its name, column {quoted(column.name)} holds {other}, not {quantity}. To use it "
+            f"all the same, give its {request.option('unit', units_of(quantity)[0].symbol)}",
+            looks_like=None if other == "something else" else other,
+        )
+    if names.rank(name, quantity) is None and _is_something_else(column, quantity):
+        request.warn(
+            f"{quoted(column.name)} was read as {quantity}, which its name does not suggest"
+        )
+
+
 def clearest(columns: Sequence[Column], quantity: Quantity) -> list[Column]:
     """The columns that name the quantity most clearly."""
     ranks = {column: _rank(column, quantity) for column in columns}
@@ -77,7 +98,7 @@ def matching(columns: Sequence[Column], name: str) -> list[Column]:
         found = [column for column in columns if spell(column.name) == spell(name) != ""]
         if found:
             return found
-    return []
+    return [column for column in columns if column.alias == name != ""]
 
 
 def find_column(columns: Sequence[Column], name: str, option: str, request: Request) -> Column:
@@ -108,8 +129,9 @@ def _rank(column: Column, quantity: Quantity) -> int | None:
         return None
     rank = names.rank(name, quantity)
     if rank is None:
-        says_other = _is_something_else(column, quantity) or quantity == "regulation"
-        return 2 if unit and not says_other else None
+        return (
+            2 if unit and not unit.is_ratio and not _is_something_else(column, quantity) else None
+        )
     height = re.search(r"\b(\d+) m\b", names.words(name))
     is_high = height is not None and int(height[1]) > _HIGHEST_SENSOR
     return rank + 3 if is_high or (unit and unit.is_energy) else rank
@@ -123,7 +145,7 @@ def _could_hold_values(column: Column) -> bool:
 
 def _is_about(column: Column, quantity: Quantity) -> bool:
     unit = stated_unit(column, quantity)
-    has_unit = unit is not None and unit.quantity == quantity != "regulation"
+    has_unit = unit is not None and unit.quantity == quantity and not unit.is_ratio
     return has_unit or names.quantity_mentioned(column.name) == quantity
 
 
@@ -152,8 +174,9 @@ def _not_found(candidates: list[Column], others: list[Column], request: Request)
             f"{_listed(candidates)} with {advice}"
         )
     looks_like = names.quantity_mentioned(candidates[0].name) if len(candidates) == 1 else None
-    references: tuple[Quantity, ...] = ("regulation", "power")
-    looks_like = looks_like or next((q for q in references if clearest(candidates, q)), None)
+    references: tuple[Quantity, ...] = ("regulation", "power", "frequency")
+    plain = [c for c in candidates if c.unit or len(c.name) > 1]  # a bare P is also a pressure
+    looks_like = looks_like or next((q for q in references if clearest(plain, q)), None)
     what = "global irradiance" if any(_is_about(c, "irradiance") for c in candidates) else quantity
     return request.error(
         f"there is no {what if quantity == 'irradiance' else quantity} column among "

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from typing import Literal
 
 from pvmprt.inputs.signal import Quantity
 
@@ -24,12 +25,14 @@ _PART_OF_SUN = (
     r"|extra|\betrn?\b|\btoa\b|reflec|upwell|\buw\b|\bswu\b|albedo|\bnet|\bir\b|infra|long ?wave"
     r"|\blw|pyrgeo|\buv|\bpar\b|illum|\blum|accum|cumul|duration|no corr|\bnip\b"
 )
-_NOT_WIND_SPEED = r"dir|gust|chill|richtung"
+_NOT_WIND_SPEED = r"dir|gust|chill|richtung|power"
+_VOLTAGE = r"\bvolt|spannung|\btensi[oó]n|电压"
+_FREQUENCY = r"\bfreq|frecuencia|\bm? ?hz\b|频率"
 
 # For each quantity: what rules a name out, then its names from the clearest to the vaguest.
 _NAMES: dict[Quantity, tuple[str, tuple[str, ...]]] = {
     "irradiance": (
-        rf"{_PART_OF_SUN}|{_TEMPERATURE}|power|energy|angle",
+        rf"{_PART_OF_SUN}|{_TEMPERATURE}|{_VOLTAGE}|power|energy|angle",
         (
             rf"^(?!.*({_TILTED})).*(ghi\b|\bglob|horiz.*irr|irr.*horiz|\bg h\b|\bswd\b|sw dwn)",
             _SUN,
@@ -41,7 +44,10 @@ _NAMES: dict[Quantity, tuple[str, tuple[str, ...]]] = {
     ),
     "power": (
         r"reactive|\bq\b|factor|limit",
-        (r"\bp ?(ref|set)|reference|set ?point|target|dispatch", r"power|^p\b|^p[ad]c|leistung"),
+        (
+            r"\bp ?(ref|set)|reference|set ?point|target|dispatch",
+            r"power|^p\b(?! \d+ m\b)|^p[ad]c|leistung",
+        ),
     ),
     "temperature": (
         r"dew|wet|soil|ground|sky|water|logger|\bcr ?\d{3}|\bp ?temp|case|dome|batt|inverter|\buv",
@@ -51,6 +57,14 @@ _NAMES: dict[Quantity, tuple[str, tuple[str, ...]]] = {
         ),
     ),
     "wind": (_NOT_WIND_SPEED, (_WIND,)),
+    "voltage": (
+        r"batt|\b[vu]? ?(dc|pv|mpp)\b|angle|thd|unbalance|ref\b|set ?point|nominal",
+        (_VOLTAGE, r"^[uv]\b|\b[uv]$|\b[uv] ?(ac|rms|grid)\b"),
+    ),
+    "frequency": (
+        rf"{_TEMPERATURE}|rocof|rate|sampl|switch|ref\b|set ?point|nominal",
+        (_FREQUENCY, r"^f\b|\bf$|\bf ?(ac|grid)\b"),
+    ),
 }
 _MENTIONS: dict[Quantity, str] = {
     "temperature": _TEMPERATURE,
@@ -58,8 +72,15 @@ _MENTIONS: dict[Quantity, str] = {
     "irradiance": _SUN + r"|\bd[nh]i\b|diffus|direct",
     "regulation": r"\breg ?[ad]\b|regulation|\bagc\b|signal day",
     "power": r"power|\bp ?(ref|ac|dc)\b|leistung",
+    "voltage": _VOLTAGE,
+    "frequency": _FREQUENCY,
 }
-_SOMETHING_ELSE = r"batt|volt|current|humid|\brh\b|pressure|precip|\brain|price|energy|zenith|azim"
+_NEVER_READ = r"humid|\brh\b|feuchte|pressure|baro|druck|precip|\brain|price|zenith|azim"
+_SOMETHING_ELSE = rf"{_NEVER_READ}|batt|volt|current|energy"
+_LABEL = (
+    r"(.* )?(id|key|serial|entity|sensor|device|station|site|channel|inverter|meter|location"
+    r"|name|variable|parameter|metric|measurement|field|topic)( (no|nr|number|code))?"
+)
 _COUNTER = r"(unnamed \d+|index|idx|record|rec|row|line|sample|id|no|nr|n|k|i)( (no|number))?"
 
 
@@ -91,6 +112,25 @@ def is_statistic(name: str) -> bool:
 def quantity_mentioned(name: str) -> Quantity | None:
     text = words(name)
     return next((key for key, pattern in _MENTIONS.items() if re.search(pattern, text)), None)
+
+
+def plainly_another(name: str, quantity: Quantity) -> Quantity | Literal["something else"] | None:
+    """What the name says that it holds, where that cannot be the quantity.
+
+    A word for the sun says too little, since it also names plants and their other sensors.
+    """
+    text = words(name)
+    if rank(name, quantity) is not None:
+        return None
+    if re.search(_NEVER_READ, text):
+        return "something else"
+    others = (key for key in _MENTIONS if key not in (quantity, "irradiance"))
+    return next((key for key in others if re.search(_MENTIONS[key], text)), None)
+
+
+def is_label(name: str) -> bool:
+    """True for a column that says which sensor a row is from."""
+    return re.fullmatch(_LABEL, words(name)) is not None
 
 
 def is_something_else(name: str) -> bool:

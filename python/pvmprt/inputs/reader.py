@@ -22,7 +22,7 @@ _NO_OPTIONS = ReadOptions()
 def read_signal(
     source: str | Path | pd.Series, quantity: Quantity, options: ReadOptions = _NO_OPTIONS
 ) -> Signal:
-    """Read one quantity, in W/m2, [-1, 1], W, degrees Celsius or m/s.
+    """Read one quantity, in W/m2, [-1, 1], W, degrees Celsius, m/s, per unit or Hz.
 
     Whatever is dropped, changed or assumed on the way is counted in the signal's warnings.
     Raises InputError for a source that cannot be read, or can be read in more than one way.
@@ -30,7 +30,8 @@ def read_signal(
     is_series = isinstance(source, pd.Series)
     request = Request(f"the {quantity} Series" if is_series else str(source), quantity, options)
     request.check()
-    if is_series:  # It is the quantity, whatever its name.
+    request.trusts_column = is_series or options.unit is not None
+    if is_series:
         request.options = replace(options, column=series_name(source))
     try:
         table = read_series(source, request) if is_series else open_table(Path(source), request)
@@ -88,5 +89,6 @@ def _clean(samples: Samples, timeline: Timeline, request: Request) -> tuple[np.n
         )
     period = usual_step(np.sort(timeline.times))
     total = values.convert(total[valid], samples.unit, period, samples.name, request)
-    sensible = values.within_range(total, timeline.rows[valid], samples.name, samples.rows, request)
-    return timeline.times[valid][sensible], values.clip(total[sensible], request)
+    timeline = Timeline(timeline.rows[valid], timeline.times[valid], timeline.first_day)
+    sensible = values.within_range(total, timeline, samples.name, samples.rows, request)
+    return timeline.times[sensible], values.clip(total[sensible], request)

@@ -14,6 +14,8 @@ _SCENARIO_TABLES = {
     "power": "reference",
     "temperature": "temperature.air",
     "wind": "temperature.wind",
+    "voltage": "grid.voltage",
+    "frequency": "grid.frequency",
 }
 _RUN_FLAGS = {"irradiance.column", "regulation.column"}
 _MOST_CHOICES = 40
@@ -35,6 +37,7 @@ class Request:
     quantity: Quantity
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)
+    trusts_column: bool = False  # whether the column holds the quantity, whatever its name says
 
     def check(self) -> None:
         """Refuse a quantity or an option that no file could satisfy."""
@@ -49,6 +52,8 @@ class Request:
             raise self.error(f"period must be a positive number of seconds, not {period}")
         if max_gap is not None and not max_gap >= 0:
             raise self.error(f"max_gap must be zero or more seconds, not {max_gap}")
+        if (nominal := self.options.nominal) is not None and not 0 < nominal < math.inf:
+            raise self.error(f"nominal must be a positive number, not {nominal}")
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

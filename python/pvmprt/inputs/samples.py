@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 
 from pvmprt.inputs import names
 from pvmprt.inputs.cells import kind_of
-from pvmprt.inputs.columns import choose_columns, find_column, matching
+from pvmprt.inputs.columns import choose_columns, clearest, find_column, matching
+from pvmprt.inputs.electrical import hold_while_dead
+from pvmprt.inputs.labels import label_columns, refuse_several_series, select
+from pvmprt.inputs.numerals import read_numbers
 from pvmprt.inputs.request import Request, counted, listed, quoted
 from pvmprt.inputs.table import Column, Rows, Table, check_size
 from pvmprt.inputs.timing.clock import DAY, EPOCH, Clock, spell_time
@@ -45,8 +48,14 @@ def read_samples(table: Table, request: Request) -> Samples:
     wanted = matching(table.columns, request.options.column or "")
     taken = [c for c in table.columns if is_time_like(c) and c not in wanted]
     columns = choose_columns(table.columns, [*found.values(), *taken], request)
-    rows = table.load([*found.values(), *columns])
+    others = [c for c in table.columns if c not in (*found.values(), *columns)]
+    labels = label_columns(others, request)
+    voltages = clearest(others, "voltage") if request.quantity == "frequency" else []
+    rows = table.load(list(dict.fromkeys([*found.values(), *columns, *labels, *voltages])))
+    rows = select(rows, labels, columns[0], request)
     numbers, unit = read_values(columns, rows, table, request)
+    levels = [read_numbers(column, rows, table, request) for column in voltages]
+    numbers[0] = hold_while_dead(numbers[0], levels, rows, request)
     name = "+".join(column.name for column in columns)
     if found:
         clock = read_clock(found, rows, table, request)
@@ -55,6 +64,10 @@ def read_samples(table: Table, request: Request) -> Samples:
     else:
         clock, usable = _count_rows(numbers[0], columns[0], rows, table, request)
     usable &= ~_misfits(rows, usable, request)
+    if labels and usable.any():
+        times = clock.wall[usable] if clock.dated else unwrap_midnights(clock.wall[usable])
+        for column in labels:
+            refuse_several_series(column, rows.cells[column].filter(usable), times, request)
     values = dict(zip(columns, numbers, strict=True))
     return Samples(name, rows, clock, values, unit, usable, bool(found))
 

@@ -20,6 +20,8 @@ _LONG: dict[Quantity, float] = {
     "power": 60.0,
     "temperature": HOUR,
     "wind": HOUR,
+    "voltage": 10.0,
+    "frequency": 10.0,
 }
 _LONG_STEPS = 2.5
 _DARK = 10.0  # W/m2

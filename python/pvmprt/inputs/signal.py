@@ -7,8 +7,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-# Read as W/m2, [-1, 1], W, degrees Celsius and m/s.
-Quantity = Literal["irradiance", "regulation", "power", "temperature", "wind"]
+# Read as W/m2, [-1, 1], W, degrees Celsius, m/s, per unit and Hz.
+Quantity = Literal[
+    "irradiance", "regulation", "power", "temperature", "wind", "voltage", "frequency"
+]
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class ReadOptions:
     max_gap: float | None = None  # s, the longest gap that may be bridged
     time_column: str | None = None
     time_unit: Literal["ms", "s", "min", "h", "d", "hhmm"] | None = None  # of a numeric time
+    select: str | None = None  # COLUMN=LABEL: keep these rows of a table of several series
+    nominal: float | None = None  # of the recorded grid: V that are 1 pu, or Hz
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ _DATES = (
     r"(?P<year>9999)[-/](?P<day_of_year>999)",
     r"(?P<year>9999)(?P<month>99)(?P<day>99)",
 )
+_DATE_WITH_NO_YEAR = r"(?P<day>99)(?P<unordered>[-/])(?P<month>99)"
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\.?)"
 _FRACTION = r"(?:[.,:](?P<fraction>9{1,12}))?"
 _CLOCK = rf"(?P<hour>9{{1,3}})[:h](?P<minute>99?)(?::(?P<second>99?){_FRACTION})?{_HALF}?"
@@ -53,7 +54,7 @@ _ZONE = (
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>99?)(?::?(?P<zone_minute>99))?)?"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-_COULD_BE_STAMP = re.compile(r"9[:h]9|9.{1,14}9.{1,14}99|9999.999|9.{3,14}99")
+_COULD_BE_STAMP = re.compile(r"9[:h]9|99[-/]99|9.{1,14}9.{1,14}99|9999.999|9.{3,14}99")
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,10 @@ def _patterns(shape: str) -> Iterator[str]:
         yield r"(?P<days>9{1,4}) days?,? " + _CLOCK
         if " " in shape:
             yield from (rf"{_CLOCK},? +{date}" for date in _DATES)
+    yield _DATE_WITH_NO_YEAR
+    if re.fullmatch(r".{5,14} 9+:.*", shape):  # with no clock after it, "Gen 1" would be a date
+        for date in (_DATE_WITH_NO_YEAR, rf"(?P<day>99?)[- ]{_NAME}", rf"{_NAME}[- ]+(?P<day>99?)"):
+            yield rf"{date},? +{_CLOCK}"
     for date in _DATES:
         if re.match(_WEEKDAY + date, shape):
             yield _WEEKDAY + date

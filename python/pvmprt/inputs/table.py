@@ -23,6 +23,7 @@ class Column:
     sample: pa.Array  # its first cells
     unit: str = ""  # as written in a row of units
     named: bool = True  # False where the name is made up
+    alias: str = ""  # its name in the lowest row of a stacked header
 
     @cached_property
     def kind(self) -> Kind:

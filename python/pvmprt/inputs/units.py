@@ -20,6 +20,11 @@ class Unit:
     offset: float = 0.0
     is_energy: bool = False  # summed over each step; the scale then gives J/m2
 
+    @property
+    def is_ratio(self) -> bool:
+        """Such a unit does not say which quantity a column holds."""
+        return self.symbol in ("pu", "%")
+
 
 _PER_AREA = r"(per)?(m2|m[^\x00-\x7f]{1,3}2?|m\?|sqm|squaremet(er|re)|met(er|re)(2|squared?)|м2)"
 _DEGREES = r"(deg(rees?)?|grad|o|[^\x00-\x7f]{1,3})?"
@@ -47,11 +52,19 @@ _UNITS = (
     Unit("km/h", "wind", "kmhr?1?|kph|kmph", 1 / 3.6),
     Unit("mph", "wind", "mph", 0.44704),
     Unit("kn", "wind", "kn|kts?|knots?", 1852 / 3600),
+    Unit("pu", "voltage", "pu|perunit"),
+    Unit("V", "voltage", "v(ac|rms|olts?)?"),
+    Unit("kV", "voltage", "kv(ac|rms)?|kilovolts?", 1e3),
+    Unit("Hz", "frequency", "hz|hertz"),
+    Unit("mHz", "frequency", "mhz|millihertz", 1e-3),
 )
 _FOREIGN = re.compile(
-    r"[mk]?v(dc|ac|olts?)?|m?a|amps?|[kmg]?wh|[km]?va?r?|[hk]?pa|m?bar|k?(lux|lx)|hz|ohms?|[mc]m"
+    r"(milli|[mk])?v(dc|ac|olts?)?|m?a|amps?|[kmg]?wh|[km]?va?r?|k?(lux|lx)|ohms?|[mc]m"
+    r"|[hk]?pa|(hecto|kilo)?pascals?|(m|milli)?bars?|mb|(mm|in)hg|psi|%rh|rh%"
     r"|deg(rees?)?|°|[uμ]mol.*|ly.*|langley.*|btu.*"
 )
+# What else stands in a row of units.
+NO_UNIT = r"avg|smp|min|max|tot|std|wvc|mean|average|inst\w*|ts|rn|units?|[-=_ ]+"
 
 # Lowest and highest value, in the quantity's own unit.
 RANGES: dict[Quantity, tuple[float, float]] = {
@@ -60,6 +73,8 @@ RANGES: dict[Quantity, tuple[float, float]] = {
     "power": (-1e10, 1e10),
     "temperature": (-70.0, 110.0),
     "wind": (0.0, 90.0),
+    "voltage": (0.0, 1.5),
+    "frequency": (45.0, 65.0),
 }
 
 
@@ -67,10 +82,11 @@ def units_of(quantity: Quantity) -> list[Unit]:
     return [unit for unit in _UNITS if unit.quantity == quantity]
 
 
-def look_up(text: str) -> Unit | None:
+def look_up(text: str, preferred: Quantity | None = None) -> Unit | None:
     """A unit that is not converted here, such as mV, comes back with no quantity."""
     squeezed = _squeezed(text)
-    known = next((unit for unit in _UNITS if re.fullmatch(unit.spellings, squeezed)), None)
+    fitting = (unit for unit in _UNITS if re.fullmatch(unit.spellings, squeezed))
+    known = max(fitting, key=lambda unit: unit.quantity == preferred, default=None)
     if known is None and (_FOREIGN.fullmatch(squeezed) or re.fullmatch(r"\S+/\S*m\S*", text)):
         return Unit(text, None, "")
     return known
@@ -82,17 +98,17 @@ def stated_unit(column: Column, quantity: Quantity) -> Unit | None:
     brackets = re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", name)[::-1]
     for text in (*unit_in_cells(column), column.unit, *brackets):
         for part in (text, *re.split(r"[,;]| in ", text)):
-            if unit := look_up(part.strip()):
+            if unit := look_up(part.strip(), quantity):
                 return unit
     tokens = re.findall(r"[^\s_/,()\[\]-]+", re.sub(r"(?i)(?<=[a-z])(?=[km]w(m.?)?$)", " ", name))
     for length in (4, 3, 2, 1):
         for start in range(len(tokens) - length, -1, -1):
             text = "".join(tokens[start : start + length])
-            unit = look_up(text)
+            unit = look_up(text, quantity)
             is_last = start > 0 and start + length == len(tokens)
             if unit and unit.quantity == quantity and (len(text) > 1 or is_last):
                 return unit
-            if unit and is_last and re.fullmatch(r"mv|k?lux|[km]wh", text.lower()):
+            if unit and start and re.fullmatch(r"mv|k?lux|[km]wh?|hpa|mbar", text.lower()):
                 return unit
     return None
 
@@ -103,7 +119,7 @@ def choose_unit(column: Column, request: Request) -> Unit | None:
     choices = listed([unit.symbol for unit in units_of(quantity)])
     stated = stated_unit(column, quantity)
     if request.options.unit is not None:
-        unit = look_up(request.options.unit)
+        unit = look_up(request.options.unit, quantity)
         if unit is None or unit.quantity != quantity:
             raise request.error(
                 f"{quoted(request.options.unit)} is not a unit of {quantity}; use one of {choices}"
@@ -126,6 +142,8 @@ def choose_unit(column: Column, request: Request) -> Unit | None:
             "sum over one step, and not a running total, set "
             + request.option("unit", stated.symbol)
         )
+    if not stated and column.unit and not re.fullmatch(NO_UNIT, column.unit.lower()):
+        request.warn(f"the unit {quoted(column.unit)} of {name} is not known, and was passed over")
     return stated
 
 

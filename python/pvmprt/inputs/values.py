@@ -6,10 +6,13 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pvmprt.inputs.cells import MISSING
+from pvmprt.inputs.electrical import against_nominal
 from pvmprt.inputs.numerals import read_numbers
 from pvmprt.inputs.request import Request, counted, listed, quoted
 from pvmprt.inputs.signal import Quantity
 from pvmprt.inputs.table import Column, Rows, Table
+from pvmprt.inputs.timing.clock import DAY, spell_time
+from pvmprt.inputs.timing.timeline import Timeline
 from pvmprt.inputs.units import RANGES, Unit, choose_unit, units_of
 
 Floats = NDArray[np.float64]
@@ -31,8 +34,10 @@ def read_values(
     if len(units) > 1:
         raise request.error(f"{listed([column.name for column in columns])} differ in their units")
     unit = units.pop()
-    largest = np.inf if unit and unit.is_energy else _written_range(unit, request)[1]
-    return [read_numbers(column, rows, table, request, largest) for column in columns], unit
+    is_unbounded = request.quantity == "voltage" or (unit and unit.is_energy)
+    largest = np.inf if is_unbounded else _written_range(unit, request)[1]
+    numbers = [read_numbers(column, rows, table, request, largest) for column in columns]
+    return numbers, against_nominal(unit, numbers[0], columns[0].name, request)
 
 
 def report_missing(
@@ -94,8 +99,11 @@ def convert(
                 f"which with {request.option('unit', others[0].symbol)}",
                 looks_like="regulation" if -1.01 <= values.min() < -0.1 else None,
             )
-        if quantity == "power":
-            request.warn(f"{quoted(name)} states no unit and was read as W")
+        if quantity in ("power", "temperature", "wind"):  # whose range fits other units too
+            request.warn(
+                f"{quoted(name)} states no unit and was read as {own.symbol}. If it is in one of "
+                f"{listed([unit.symbol for unit in others])}, set {request.option('unit', 'UNIT')}"
+            )
         return values
     if unit == own:
         return values
@@ -106,7 +114,7 @@ def convert(
 
 
 def within_range(
-    values: Floats, kept: NDArray[np.intp], name: str, rows: Rows, request: Request
+    values: Floats, timeline: Timeline, name: str, rows: Rows, request: Request
 ) -> NDArray[np.bool_]:
     """Refuse values that make no sense, unless they are rare enough to be glitches."""
     quantity = request.quantity
@@ -114,22 +122,33 @@ def within_range(
     if quantity == "power":
         low = -_STANDBY * max(values.max(), 0.0)
     outside = (values < low) | (values > high)
-    if outside.any():
-        own, *others = units_of(quantity)
-        shown = (-1, 1) if quantity == "regulation" else (low + 0.0, high)
-        first = int(outside.argmax())
-        what = (
-            f"{outside.sum()} of the {len(values)} values of {quoted(name)} outside {shown[0]:g} "
-            f"to {shown[1]:g} {own.symbol}, first {values[first]:g} on {rows.place(kept[first])}"
-        )
-        if outside.mean() > _MOST_OUTLIERS:
-            raise request.error(
-                f"found {what}. That makes no sense for {quantity}. If they are in another unit "
-                f"({listed([unit.symbol for unit in others])}), set "
-                + request.option("unit", "UNIT")
-            )
+    if not outside.any():
+        return ~outside
+    own, *others = units_of(quantity)
+    shown = (-1, 1) if quantity == "regulation" else (low + 0.0, high)
+    first, times = int(outside.argmax()), timeline.times[outside]
+    start, end = (spell_time(time, timeline.first_day) for time in (times.min(), times.max()))
+    when = f"at {start}" if start == end else f"from {start} to {end}"
+    what = (
+        f"{outside.sum()} of the {len(values)} values of {quoted(name)} outside {shown[0]:g} to "
+        f"{shown[1]:g} {own.symbol}, {when}, "
+        f"first {values[first]:g} on {rows.place(timeline.rows[first])}"
+    )
+    # A meter writes any frequency, such as 0, for as long as the grid is down.
+    if outside.mean() <= (0.5 if quantity == "frequency" else _MOST_OUTLIERS):
         request.warn(f"left out {what}")
-    return ~outside
+        return ~outside
+    days, counts = np.unique(timeline.times // DAY, return_counts=True)
+    good = days[~np.isin(days, times // DAY) & (counts * 2 >= np.median(counts))]
+    if timeline.first_day and len(good):
+        day = spell_time(good[0] * DAY, timeline.first_day)[:10]
+        advice = f"Other days are in range: to read one, set {request.option('day', day)}"
+    else:
+        advice = (
+            f"If the whole column is in another unit ({listed([unit.symbol for unit in others])}), "
+            f"set {request.option('unit', 'UNIT')}. If those rows are faulty, empty them"
+        )
+    raise request.error(f"found {what}. That makes no sense for {quantity}. {advice}")
 
 
 def clip(values: Floats, request: Request) -> Floats:
@@ -138,6 +157,11 @@ def clip(values: Floats, request: Request) -> Floats:
         if count := np.count_nonzero(np.abs(values) > 1):
             request.warn(f"clipped {counted(count, 'value')} just outside -1 to 1")
         return np.clip(values, -1.0, 1.0)
+    if request.quantity == "voltage" and not np.any(np.abs(values - 1) < 0.2):
+        request.warn(
+            f"the voltage is never within 20% of 1 pu (highest {values.max():.3g}). Check the unit "
+            "and nominal: a phase's voltage is 0.577 of that from line to line"
+        )
     if request.quantity not in ("irradiance", "power"):
         return values
     if count := np.count_nonzero(values < 0):

@@ -21,8 +21,15 @@ from pvmprt.signals import python_series
 from pvmprt.spelling import did_you_mean
 
 MAX_FILE_SIZE = 200e6  # bytes; a run's record may hold a pandas Series
+MAX_DEPTH = 32  # of tables and lists inside one another
 
 _KEY_PART = r'"[^"]+"|[^."]+'
+# Found before parsing, whose time and memory grow with the square of a key's depth.
+_DEEP_KEY = re.compile(
+    rf"""(?m)(?:^|[{{,])[ \t]*+\[{{0,2}}"""
+    rf"""(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_DEPTH}}}"""
+)
+_TOO_DEEP = f"has keys or lists that are over {MAX_DEPTH} levels deep"
 
 
 def load_scenario(
@@ -46,12 +53,15 @@ def load_scenario(
         text = _read(path)
         if not text.strip():
             raise ScenarioError(f"{label} is empty. For all the defaults, write format_version = 1")
+        if deep := _DEEP_KEY.search(text):
+            line = text.count("\n", 0, deep.start()) + 1
+            raise ScenarioError(f"{label}, line {line}: it {_TOO_DEEP}")
         try:
             tables = {"name": path.stem, **tomllib.loads(text)}
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise ScenarioError(f"{label} is not valid TOML: {error}") from None
     changes = _normalise(_nest(overrides or {}), Path.cwd())
-    tables = override(_normalise(_plain(tables), folder), changes)
+    tables = override(_normalise(_plain(tables, label), folder), changes)
     replaced = [
         key for key in ("irradiance", "regulation", "reference") if kind_of(table_at(changes, key))
     ]
@@ -62,6 +72,8 @@ def load_scenario(
 
 def parse_value(text: str) -> Any:
     """Return the value in ``--set KEY=VALUE``: as TOML reads it, or else the text itself."""
+    if _DEEP_KEY.search(text):
+        raise ScenarioError(f"a value {_TOO_DEEP}")
     try:
         table = tomllib.loads(f"value = {text}")
     except (tomllib.TOMLDecodeError, RecursionError):
@@ -107,6 +119,8 @@ def _nest(overrides: Mapping[str, Any]) -> Layer:
         if not re.fullmatch(rf"({_KEY_PART})(\.({_KEY_PART}))*", str(key)):
             raise UnknownNameError(f"{key!r} is not a key: write one as plant.strings")
         *parents, leaf = (part.strip(' "') for part in re.findall(_KEY_PART, str(key)))
+        if len(parents) >= MAX_DEPTH:
+            raise ScenarioError(f"the override of {'.'.join(parents[:3])}... {_TOO_DEEP}")
         if parents[:1] == ["cases"]:
             raise ScenarioError(f"{key}: pick a case with case=NAME, and override the key itself")
         table = layer
@@ -116,18 +130,20 @@ def _nest(overrides: Mapping[str, Any]) -> Layer:
                 raise ScenarioError(f"{key}: {part} is also overridden as a whole")
         if isinstance(table.get(leaf), dict) and isinstance(value, Mapping):
             value = {**table[leaf], **value}
-        table[leaf] = _plain(value)
+        table[leaf] = _plain(value, str(key))
     return layer
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, label: str = "a value", depth: int = 0) -> Any:
     """Return a copy made of dicts, lists, text and Python's own numbers."""
+    if depth > MAX_DEPTH:
+        raise ScenarioError(f"{label} {_TOO_DEEP}")
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _plain(item, label, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, label, depth + 1) for item in value]
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return _plain(value.tolist(), label, depth)
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     if isinstance(value, os.PathLike):

@@ -69,7 +69,9 @@ def read(key: str, table: Source, quantity: "Quantity", files: Mapping[Dataset, 
     from pvmprt.inputs import read_signal
     from pvmprt.inputs.signal import ReadOptions
 
-    options = ReadOptions(**{each.name: getattr(table, each.name) for each in fields(ReadOptions)})
+    options = ReadOptions(
+        **{key.name: getattr(table, key.name, None) for key in fields(ReadOptions)}
+    )
     file, source = table.file, {"signal": key}
     if name := getattr(table, "dataset", None):
         dataset = DATASETS["regulation" if quantity == "regulation" else "irradiance"][name]

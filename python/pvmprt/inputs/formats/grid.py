@@ -22,6 +22,7 @@ class Grid:
     noun: str  # what a row is called
     separator: str = ""
     head_text: str = ""  # of a text file, before it was split
+    is_sheet: bool = False  # whose cells keep their columns, however short or long a row is
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,5 @@ def load_columns(grid: Grid, body: Body, positions: dict[Column, int], request: 
             indices = pa.array(starts + position, mask=starts + position >= ends)
             pieces[column].append(cells.take(indices).fill_null(""))
     whole = {column: pa.concat_arrays(pieces.pop(column)) for column in positions}
-    return Rows(whole, np.concatenate(numbers), grid.noun, np.concatenate(misfits))
+    unfit = None if grid.is_sheet else np.concatenate(misfits)
+    return Rows(whole, np.concatenate(numbers), grid.noun, unfit)

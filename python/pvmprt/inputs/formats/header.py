@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate, takewhile
 
 import pyarrow as pa
 
@@ -11,15 +12,11 @@ from pvmprt.inputs.cells import Kind, kind_of
 from pvmprt.inputs.formats.grid import Body, Grid, load_columns
 from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.table import Column, Rows, Table
-from pvmprt.inputs.units import look_up
+from pvmprt.inputs.units import NO_UNIT, look_up
 
 _STAMPS = ("date", "time")
 _VALUES = ("number", "missing")
-_SUBHEADING = re.compile(
-    r"avg|smp|min|max|tot|std|wvc|mean|average|inst\w*|ts|rn|units?|s|sec|h|utc|[-=_ ]+"
-    r"|[(\[].*[)\]]|[-ymdhsnt/:. ]{5,}",
-    re.IGNORECASE,
-)
+_SUBHEADING = re.compile(rf"{NO_UNIT}|s|sec|h|utc|[(\[].*[)\]]|[-ymdhsnt/:. ]{{5,}}", re.IGNORECASE)
 
 
 def table_from_grid(grid: Grid, request: Request) -> Table:
@@ -30,24 +27,23 @@ def table_from_grid(grid: Grid, request: Request) -> Table:
     if not data:
         raise request.error(f"there are no rows of data in its first {len(rows)} {grid.noun}s")
 
+    if grid.is_sheet:
+        rows = [row + [""] * (len(pattern) - len(row)) for row in rows]
     data[:0] = _spoilt_first_rows(rows[: data[0]], kinds, pattern)
     above = [row for row in rows[: data[0]] if any(row)]
     if grid.separator == " ":
         lines = grid.head_text.split("\n")[: data[0]]
         above = [_regrouped(line.replace('"', ""), pattern) for line in lines if line.strip()]
-    header, units = _names_and_units(above, pattern)
+    header, units, higher = _names_and_units(above, pattern)
     body = _body(grid, [rows[n] for n in data], int(grid.head[1][data[0]]), header)
     header = _aligned(header, [rows[n] for n in data], pattern, grid, request)
 
-    columns, seen = [], Counter[str]()
+    full, aliases = _numbered(_unstacked(header, higher)), _numbered(header)
+    columns = []
     for position in range(body.most_cells):
-        name, unit = _cell(header, position), _cell(units, position)
-        seen[name] += 1
-        label = name if seen[name] == 1 else f"{name} #{seen[name]}"
+        name, unit, alias = (_cell(row, position) for row in (full, units, aliases))
         sample = pa.array([_cell(rows[n], position) for n in data], pa.string())
-        columns.append(
-            Column(label if name else f"column {position + 1}", sample, unit, bool(name))
-        )
+        columns.append(Column(name or f"column {position + 1}", sample, unit, bool(name), alias))
 
     def load(wanted: Sequence[Column]) -> Rows:
         return load_columns(grid, body, {c: columns.index(c) for c in wanted}, request)
@@ -114,8 +110,10 @@ def _spoilt_first_rows(
     return []
 
 
-def _names_and_units(above: list[list[str]], pattern: list[Kind]) -> tuple[list[str], list[str]]:
-    """Go up from the data, past rows of units and statistics, to the row of names."""
+def _names_and_units(
+    above: list[list[str]], pattern: list[Kind]
+) -> tuple[list[str], list[str], list[list[str]]]:
+    """Go up from the data, past units and statistics, to the names. Also return the rows above."""
     above = [[re.sub(r"^[#%] ?(?=\w)", "", row[0]), *row[1:]] for row in above if row]
     needed = sum(kind != "empty" for kind in pattern)
 
@@ -130,8 +128,35 @@ def _names_and_units(above: list[list[str]], pattern: list[Kind]) -> tuple[list[
             continue
         if is_wide(row):
             beside = [r for r in (*last[:depth], *higher[:1]) if _is_subheading(r)]
-            return row, max(beside, key=_count_units, default=[])
-    return [], []
+            return row, max(beside, key=_count_units, default=[]), above[::-1][depth + 1 :]
+    return [], [], []
+
+
+def _unstacked(lowest: list[str], higher: list[list[str]]) -> list[str]:
+    """Where names repeat, take the most telling row of the header, and qualify it by the others."""
+    if _numbered(lowest) == lowest:
+        return lowest
+    like = takewhile(lambda row: len(row) == len(lowest) and (any(row[2:]) or not row[0]), higher)
+    stack = [lowest, *(row for row in like if not _is_subheading(row))]
+    best = max(stack, key=lambda row: (any(map(names.quantity_mentioned, row)), len(set(row))))
+    header = [name or below for name, below in zip(best, lowest, strict=True)]
+    for row in stack:
+        spread = accumulate(row, lambda left, cell: cell or left)  # as merged cells are
+        pairs = list(zip(spread, header, strict=True))
+        meanings = Counter(name for _, name in set(pairs))
+        header = [
+            f"{cell} {name}".strip() if name and meanings[name] > 1 else name
+            for cell, name in pairs
+        ]
+    return header
+
+
+def _numbered(header: list[str]) -> list[str]:
+    seen, numbered = Counter[str](), []
+    for name in header:
+        seen[name] += 1
+        numbered.append(f"{name} #{seen[name]}" if name and seen[name] > 1 else name)
+    return numbered
 
 
 def _is_subheading(row: list[str]) -> bool:

@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -23,22 +23,25 @@ from pvmprt.inputs.request import Request, listed, quoted
 from pvmprt.inputs.table import SAMPLE_ROWS, Table, check_size
 
 _BLOCK_ROWS = 10_000
+_MOST_ROWS = 2**20  # of a sheet, in any spreadsheet program
 _LOOKS_GROUPED = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def read_workbook(path: Path, request: Request) -> Table:
-    with _opened(path, request) as book:
+    with _opened(path, request, measure=True) as book:
         heads = {sheet.title: next(_blocks(sheet, SAMPLE_ROWS), None) for sheet in book.worksheets}
 
     def read_sheet(title: str, request: Request) -> Table:
         def blocks() -> Iterator[Block]:
             with _opened(path, request) as book:
-                yield from _blocks(book[title], _BLOCK_ROWS)
+                yield from _blocks(book[title], _BLOCK_ROWS, len(table.columns))
 
         head = heads[title]
         if head is None:
             raise request.error(f"sheet {quoted(title)} is empty")
-        return table_from_grid(Grid(head, blocks, f"xlsx, sheet {quoted(title)}", "row"), request)
+        grid = Grid(head, blocks, f"xlsx, sheet {quoted(title)}", "row", is_sheet=True)
+        table = table_from_grid(grid, request)
+        return table
 
     advice = request.option("sheet", "NAME")
     wanted = request.options.sheet
@@ -90,7 +93,7 @@ def _likeliest(tables: dict[str, Table], request: Request) -> list[str]:
 
 
 @contextmanager
-def _opened(path: Path, request: Request) -> Iterator[Any]:
+def _opened(path: Path, request: Request, measure: bool = False) -> Iterator[Any]:
     from openpyxl import load_workbook
 
     try:
@@ -101,6 +104,10 @@ def _opened(path: Path, request: Request) -> Iterator[Any]:
                     "this is a zip archive, but not an xlsx workbook. Unpack it, or save the "
                     "table as xlsx or CSV"
                 )
+            if measure and any(_is_too_long(archive, name) for name in archive.namelist()):
+                raise request.error(
+                    f"too large: a sheet has over {_MOST_ROWS:,} rows. Save the series as CSV"
+                )
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that openpyxl drops
             yield load_workbook(file, read_only=True, data_only=True)
@@ -110,14 +117,30 @@ def _opened(path: Path, request: Request) -> Iterator[Any]:
         raise request.error(f"the workbook is damaged: {error}") from error
 
 
-def _blocks(sheet: Any, size: int) -> Iterator[Block]:
+def _is_too_long(archive: zipfile.ZipFile, name: str) -> bool:
+    """Counting the rows' tags is a hundred times as quick as parsing them."""
+    rows = 0
+    with archive.open(name) as file:
+        while rows <= _MOST_ROWS and (chunk := file.read(2**22)):
+            rows += sum(map(chunk.count, (b"<row ", b"<row>", b":row ")))
+    return rows > _MOST_ROWS
+
+
+def _blocks(sheet: Any, size: int, width: int | None = None) -> Iterator[Block]:
+    """Yield the rows that hold a value, each up to its last. A cell's format counts for nothing."""
     sheet.reset_dimensions()  # some writers state a wrong size, which would cut the data short
-    source, first = sheet.iter_rows(values_only=True), 1
-    while rows := [[_as_text(cell) for cell in row] for row in islice(source, size)]:
-        width = max(map(len, rows))
-        padded = [row + [""] * (width - len(row)) for row in rows]
-        yield pa.array(padded, pa.list_(pa.string())), np.arange(len(rows), dtype=np.int32) + first
-        first += len(rows)
+    source = enumerate(sheet.iter_rows(max_col=width, values_only=True), 1)
+    while batch := list(islice(source, size)):
+        if batch[-1][0] > _MOST_ROWS:
+            raise ValueError(f"a row's number is over {_MOST_ROWS:,}")
+        filled = {number: row for number, row in batch if row.count(None) < len(row)}
+        if filled:
+            rows = [[_as_text(cell) for cell in _trimmed(row)] for row in filled.values()]
+            yield pa.array(rows, pa.list_(pa.string())), np.array(list(filled), np.int32)
+
+
+def _trimmed(row: Sequence[object]) -> Sequence[object]:
+    return row[: next(n for n in range(len(row), 0, -1) if row[n - 1] is not None)]
 
 
 def _as_text(cell: object) -> str:

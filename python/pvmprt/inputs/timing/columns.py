@@ -17,7 +17,7 @@ from pvmprt.inputs.table import Column, Rows, Table
 from pvmprt.inputs.timing import numeric
 from pvmprt.inputs.timing.clock import DAY, HOUR, Clock
 from pvmprt.inputs.timing.numeric import Floats
-from pvmprt.inputs.timing.stamps import days_since_epoch, read_stamps
+from pvmprt.inputs.timing.stamps import assumed_year, days_since_epoch, past_new_year, read_stamps
 from pvmprt.inputs.units import stated_unit, without_unit
 
 # Keyed by "date" (which may carry the time too), "time", or a part such as "month".
@@ -89,7 +89,8 @@ def read_clock(found: TimeColumns, rows: Rows, table: Table, request: Request) -
     elif "date" in found:
         date = stamps("date")
     elif "day_of_year" in found or "day" in found:
-        date = _from_parts({role: numbers(role) for role in found if role in _PARTS_OF_A_DATE})
+        parts = {role: numbers(role) for role in found if role in _PARTS_OF_A_DATE}
+        date = _from_parts(parts, request)
 
     time = None
     if "time" in found and found["time"].kind != "number":
@@ -214,8 +215,8 @@ def _from_timestamps(cells: pa.Array) -> Clock:
     return Clock(wall, True, "", np.round(wall - seconds(index.tz_convert("UTC"))))
 
 
-def _from_parts(parts: dict[str, Floats]) -> Clock:
-    """With no year there are no dates, only days counted from the first."""
+def _from_parts(parts: dict[str, Floats], request: Request) -> Clock:
+    """With neither a year nor a month there are no dates, only days counted from the first."""
     by_month = "month" in parts and "day" in parts
     day = parts["day"] if by_month or "day_of_year" not in parts else parts["day_of_year"]
     if "year" not in parts and not by_month:
@@ -225,12 +226,13 @@ def _from_parts(parts: dict[str, Floats]) -> Clock:
         return np.where((numbers >= 0) & (numbers < 1e4), numbers, 0).astype(np.int32)
 
     month = whole(parts["month"]) if by_month else np.full(len(day), -1, np.int32)
-    has_leap_day = ((month == 2) & (day == 29)).any()
-    year = parts.get("year", np.full(len(day), 2000.0 if has_leap_day else 2001.0))
+    year = (
+        parts["year"] if "year" in parts else np.full(len(day), assumed_year(month, day, request))
+    )
     days = days_since_epoch(whole(year), month, whole(day)) + day % 1 + 0 * year
     if "year" not in parts:
-        days -= np.floor(np.nanmin(days, initial=np.inf))
-    return Clock(numeric.from_days(days), "year" in parts, "")
+        days = past_new_year(days, int(year[0]))
+    return Clock(numeric.from_days(days), True, "")
 
 
 def _from_clock_parts(parts: dict[str, Floats]) -> Clock:

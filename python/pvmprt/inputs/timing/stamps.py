@@ -1,8 +1,11 @@
 """Columns of dates and times as text. Each spelling is parsed once, and its digits read in bulk."""
 
+import calendar
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +14,8 @@ from numpy.typing import NDArray
 
 from pvmprt.inputs.request import Request, quoted
 from pvmprt.inputs.spellings import Spelling, match_stamp
-from pvmprt.inputs.timing.clock import DAY, HOUR, Clock
+from pvmprt.inputs.timing.clock import DAY, EPOCH, HOUR, Clock
+from pvmprt.inputs.timing.timeline import parse_day
 
 Integers = NDArray[np.int32]
 
@@ -34,10 +38,10 @@ def read_stamps(
             offset[rows] = spelling.zone_sign * minutes * 60.0
         elif spelling.zone_hours is not None:
             offset[rows] = spelling.zone_hours * HOUR
-        if "year" in fields:
+        if "year" in fields or "day" in fields:
             is_dated[rows], is_open[rows] = True, bool(spelling.order_mark)
             marks.add(spelling.order_mark)
-            dates["year"][rows] = fields["year"]
+            dates["year"][rows] = fields.get("year", -1)
             dates["month"][rows] = fields.get("month", spelling.month)
             dates["day"][rows] = fields["day" if "day" in fields else "day_of_year"]
             if "day_of_year" in fields:
@@ -47,6 +51,9 @@ def read_stamps(
     dated = bool(is_dated.sum() * 2 >= np.isfinite(seconds).sum() > 0)
     if dated:
         year, month, day = dates["year"], dates["month"], dates["day"]
+        has_no_year = (year[is_dated] < 0).all()
+        if has_no_year:
+            year[:] = assumed_year(month, day, request)
         days = days_since_epoch(year, month, day)
         if is_open.any():
             rows = np.flatnonzero(is_open)
@@ -59,7 +66,7 @@ def read_stamps(
                 day[rows], month[rows], year[rows], hint, example, request
             )
             source = f" ({_ORDERS[order]})"
-        seconds += days * DAY
+        seconds += (past_new_year(days, int(year[0])) if has_no_year else days) * DAY
     else:
         seconds[is_dated] = np.nan
     if np.isnan(offset).all():
@@ -74,13 +81,29 @@ def read_stamps(
 
 def days_since_epoch(year: Integers, month: Integers, day: Integers) -> NDArray[np.float64]:
     """NaN for no such date. Where the month is -1, the day is the day of the year."""
-    year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
+    year = np.where((year >= 0) & (year < 100), year + np.where(year < 69, 2000, 1900), year)
     valid = (year >= 1800) & (year <= 2200) & (day >= 1) & (month <= 12) & (month != 0)
     first_days = np.arange("1800-01", "2202-01", dtype="M8[M]").astype("M8[D]").astype(np.int32)
     months = np.where(valid, (year - 1800) * 12 + np.maximum(month, 1) - 1, 0)
     days = first_days[months] + day - 1
     valid &= days < first_days[months + np.where(month < 0, 12, 1).astype(np.int8)]
     return np.where(valid, days, np.nan)
+
+
+def assumed_year(month: NDArray[Any], day: NDArray[Any], request: Request) -> int:
+    """The year for dates that have none: that of the option day, or else any that fits."""
+    has_leap_day = ((np.minimum(month, day) == 2) & (np.maximum(month, day) == 29)).any()
+    year = parse_day(request).year if request.options.day else 2000 if has_leap_day else 2001
+    request.warn(f"the dates have no year, and were taken to begin in {year}")
+    return year
+
+
+def past_new_year(days: NDArray[np.float64], year: int) -> NDArray[np.float64]:
+    """Put the dates that follow a December of the assumed year into the next."""
+    is_next = np.logical_or.accumulate(days < np.fmax.accumulate(days) - 300)
+    march = (date(year, 3, 1) - EPOCH).days
+    leap_days = np.where(days < march, calendar.isleap(year), calendar.isleap(year + 1))
+    return days + is_next * (365 + leap_days)
 
 
 def _fields_by_spelling(
