@@ -106,6 +106,8 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Shift of the phase of the grid's source"
     annotation(Placement(transformation(extent={{-328,182},{-312,198}}),
       iconTransformation(extent={{-112,-96},{-100,-84}})));
+  Interfaces.RealInput vdcNoise(unit="V", start=0, min=-1e5, max=1e5)
+    "Error in the voltage that the dc-voltage control measures";
   Interfaces.RealOutput vdc(unit="V")
     "Voltage of the dc link and the array"
     annotation(Placement(transformation(extent={{372,132},{388,148}}),
@@ -306,6 +308,7 @@ equation
     annotation(Line(points={{-218,-40},{-192,-40}}, color={0,0,127}));
   connect(dcSensor.v, dcControl.vdc)
     annotation(Line(points={{-158,98},{-158,30},{-205,30},{-205,-28},{-192,-28}}, color={0,0,127}));
+  connect(vdcNoise, dcControl.noise);
   connect(dcSensor.power, dcControl.ppv)
     annotation(Line(points={{-170,98},{-170,-18}}, color={0,0,127}));
   connect(qRef, reactiveControl.qRef)

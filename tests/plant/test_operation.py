@@ -133,3 +133,9 @@ def test_follows_its_references(plant):
     run = plant.run(0.7, STEPS)
     assert run.vdc[0.4] == pytest.approx(492, abs=0.01)
     assert run.qac[0.7] == pytest.approx(150e3, abs=100)
+
+
+def test_the_control_holds_the_voltage_that_it_measures(plant):
+    """A measurement that is 2 V high leaves the link 2 V low, and the output stays exact."""
+    run = plant.run(0.3, {0.05: {"vdcNoise": 2.0}}, vdcRef=490)
+    assert run.vdc.iloc[[0, -1]].tolist() == pytest.approx([490, 488], abs=0.01)

@@ -10,6 +10,8 @@ block DCVoltageControl "PI control of the dc-link voltage"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   Interfaces.RealInput vdc(unit="V") "Voltage of the dc link"
     annotation(Placement(transformation(extent={{-120,50},{-100,70}})));
+  Interfaces.RealInput noise(unit="V") "Error in the measurement of vdc"
+    annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.RealInput ppv(unit="W") "Power of the array"
     annotation(Placement(transformation(extent={{-10,100},{10,120}})));
   Interfaces.DqInput iRef "Current reference after the limit"
@@ -22,7 +24,7 @@ protected
 initial equation
   der(integral) = 0;
 equation
-  error = (vdc - vdcRef)/dcVoltageBase;
+  error = (vdc + noise - vdcRef)/dcVoltageBase;
   demand = kpVdc*error + integral + feedForwardShare*ppv/ratedPower;
   der(integral) = kiVdc*(error + (iRef.d - demand)/kpVdc);
   annotation(

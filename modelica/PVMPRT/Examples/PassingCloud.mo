@@ -11,6 +11,7 @@ equation
   plant.gridVoltage = 1;
   plant.gridFrequency = 60;
   plant.gridPhase = 0;
+  plant.vdcNoise = 0;
   annotation(
     experiment(StopTime=6, Interval=0.001, Tolerance=1e-6),
     Documentation(info="<html>

@@ -11,6 +11,7 @@ equation
   plant.gridVoltage = if time > 0.2 and time < 0.4 then 0.5 else 1;
   plant.gridFrequency = 60;
   plant.gridPhase = 0;
+  plant.vdcNoise = 0;
   annotation(
     experiment(StopTime=1, Interval=0.001, Tolerance=1e-6),
     Documentation(info="<html>
