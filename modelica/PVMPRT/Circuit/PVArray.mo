@@ -1,52 +1,25 @@
 within PVMPRT.Circuit;
 model PVArray "Five-parameter array behind a blocking diode"
-  extends Interfaces.Box;
-  parameter Real photocurrent(unit="A") "Photocurrent at 1000 W/m2 and 25 C";
-  parameter Real saturationCurrent(unit="A") "Diode saturation current at 25 C";
-  parameter Real seriesResistance(unit="Ohm") "Series resistance";
-  parameter Real shuntResistance(unit="Ohm") "Shunt resistance at 1000 W/m2";
-  parameter Real idealityVoltage(unit="V") "Ideality factor x cells x thermal voltage at 25 C";
-  parameter Real temperatureCoefficient(unit="A/K") "Rise of the short-circuit current with temperature";
-  parameter Real adjust(unit="%") "CEC correction of the temperature coefficient";
-  parameter Real modulesInSeries(unit="1") "Modules in each string";
-  parameter Real strings(unit="1") "Strings in parallel";
+  extends PartialArray;
   Interfaces.RealInput irradiance(unit="W/m2") "Irradiance on the modules"
     annotation(Placement(transformation(extent={{-120,40},{-100,60}})));
-  Interfaces.RealInput cellTemperature(unit="K") "Cell temperature"
-    annotation(Placement(transformation(extent={{-120,-60},{-100,-40}})));
-  Interfaces.DCPort dc "Terminals"
-    annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Real junctionVoltage(unit="V", start=20*idealityVoltage, nominal=30) "Across a module's diode";
   Real moduleCurrent(unit="A", nominal=10) "Of a module, were there no blocking diode";
-  Real shortCircuitCurrent(unit="A") = strings*IL "Of the array, roughly";
-  Real openCircuitVoltage(unit="V") = modulesInSeries*a*log(1 + max(IL, 0)/I0)
-    "Of the array, roughly";
 protected
-  constant Real G0(unit="W/m2") = 1000 "Standard irradiance";
-  constant Real T0(unit="K") = 298.15 "Standard temperature";
-  constant Real bandGap(unit="V") = 1.121 "Band gap at T0, over the elementary charge";
-  constant Real bandGapSlope(unit="1/K") = -0.0002677 "Relative change of the band gap";
-  constant Real k(unit="V/K") = 8.617333262e-5 "Boltzmann constant over the elementary charge";
   Real IL(unit="A") "Photocurrent";
-  Real I0(unit="A") "Saturation current";
-  Real a(unit="V") "Ideality voltage";
   Real Gsh(unit="S") "Shunt conductance, which unlike the resistance is finite at night";
 equation
-  IL = irradiance/G0*(photocurrent
-    + temperatureCoefficient*(1 - adjust/100)*(cellTemperature - T0));
-  I0 = saturationCurrent*(cellTemperature/T0)^3*exp(bandGap/(k*T0)
-    - bandGap*(1 + bandGapSlope*(cellTemperature - T0))/(k*cellTemperature));
-  a = idealityVoltage*cellTemperature/T0;
+  IL = irradiance/G0*IL0;
   Gsh = irradiance/(G0*shuntResistance);
   moduleCurrent = IL - I0*(exp(junctionVoltage/a) - 1) - Gsh*junctionVoltage;
   junctionVoltage = dc.v/modulesInSeries + seriesResistance*moduleCurrent;
   -dc.i = strings*max(moduleCurrent, 0);
+  shortCircuitCurrent = strings*IL;
+  openCircuitVoltage = modulesInSeries*a*log(1 + max(IL, 0)/I0);
   annotation(
-    Icon(graphics={
-      Rectangle(extent={{-70,70},{70,-70}}, fillColor={60,90,170}, fillPattern=FillPattern.Cross)}),
     Documentation(info="<html>
-<p>Identical modules in the same sun, each following the single-diode equation. The CEC (De
-Soto) relations carry the five parameters to the present irradiance and temperature.</p>
+<p>Identical modules in the same sun, each following the single-diode equation. The
+photocurrent and the shunt's conductance are in proportion to the light.</p>
 <p>An ideal blocking diode keeps the current at zero above the open-circuit voltage, and so at
 night.</p>
 </html>"));
