@@ -8,7 +8,8 @@ initial equation
 equation
   0.01*der(excess) = control.ppv/500e3 - control.demand;
   control.vdcRef = 450;
-  control.vdc = 450 + 480*excess;
+  control.vdc = 447 + 480*excess;
+  control.noise = 3;
   control.ppv = if time < 0.01 then 200e3 else 300e3;
   control.iRef.d = control.demand;
   control.iRef.q = 0;
