@@ -30,7 +30,8 @@ def test_solves_loops_aliases_and_branches(tmp_path):
       parameter Real rate = 2;
       input Real u(start=1);
       input Real w(start=0);
-      output Real decay(start=1, fixed=true), lambert, a, b, clipped, wave, rested, clock;
+      output Real decay(start=1, fixed=true), lambert, a, b, rested;
+      output Real clipped(start=0), wave(start=0), clock(start=0);
       Real twin;
     initial equation
       der(rested) = 0;
@@ -72,12 +73,7 @@ def test_solves_loops_aliases_and_branches(tmp_path):
             "function f input Real a; output Real b; algorithm b := a; end f;\nReal x = f(time);",
             r"function calls \(f\)",
         ),
-        (
-            "Real x, y;\nequation x^3 + y^3 = time; exp(x) + exp(y) = 3;",
-            "nonlinear in more than one",
-        ),
         ("Real x, y;\nequation der(x) = y; x = sin(time);", "index reduction"),
-        ("Real x;\ninitial equation der(x) = 1;\nequation der(x) = -x;", "initial conditions"),
     ],
 )
 def test_refuses_by_name_what_it_does_not_support(tmp_path, body, feature):

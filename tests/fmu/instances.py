@@ -26,7 +26,9 @@ class Unpacked:
         return [self.variables[name].valueReference for name in names]
 
     def names(self, causality):
-        return [name for name, v in self.variables.items() if v.causality == causality]
+        """The names of the model's own variables, which FMI 3's slopes are not."""
+        names = [name for name, v in self.variables.items() if v.causality == causality]
+        return [name for name in names if not name.startswith("slope(")]
 
     @contextmanager
     def instance(self, interface="CoSimulation", **options):
@@ -54,10 +56,12 @@ class Instance:
         self.set_reals = self.fmu.setReal if self.is_fmi2 else self.fmu.setFloat64
 
     def __getitem__(self, name):
-        return self.get_reals(self.unpacked.references([name]))[0]
+        variable = self.unpacked.variables[name]
+        return getattr(self.fmu, f"get{variable.type}")([variable.valueReference])[0]
 
     def __setitem__(self, name, value):
-        self.set_reals(self.unpacked.references([name]), [value])
+        variable = self.unpacked.variables[name]
+        getattr(self.fmu, f"set{variable.type}")([variable.valueReference], [value])
 
     def enter_initialization(self, start=0.0, stop=None):
         self.time = start
@@ -83,7 +87,10 @@ class Instance:
         self.time += length
 
     def ramp(self, name, slope, order=1):
-        self.fmu.setRealInputDerivatives(self.unpacked.references([name]), [order], [slope])
+        if self.is_fmi2:
+            self.fmu.setRealInputDerivatives(self.unpacked.references([name]), [order], [slope])
+        elif order == 1:
+            self[f"slope({name})"] = slope
 
     def states(self):
         return self._read(self.fmu.getContinuousStates)

@@ -7,9 +7,14 @@ from pvmprt.compilers.embedded.compiled import CompiledModel, Variable
 
 SIZES = """
 #define N_PARAMETERS 3
+#define N_CONSTANTS 0
 #define N_INPUTS 2
 #define N_OUTPUTS 6
+#define N_LOCALS 0
+#define N_INDICATORS 0
 #define N_STATES 1
+#define N_HELD 0
+#define N_ASSERTIONS 0
 #define N_WORK 4
 """
 
@@ -22,6 +27,10 @@ CODE = """
 enum { GAIN = FIRST_PARAMETER, OFFSET, SHARE, U, TEMPERATURE };
 enum { Y = FIRST_OUTPUT, ROOT, STEPS, EVALUATIONS, TINY, CLOCK, X, DER_X };
 enum { LAST_COUNT, GUESS, DENORMAL, LAST_TIME };
+
+const Assertion model_assertions[1];
+
+const char *model_update(Model *m) { return m ? NULL : ""; }
 
 const char *model_initialize(Model *m) {
     if (m->v[SHARE] == 13) return "share must not be 13 %s #1#";
@@ -41,11 +50,11 @@ const char *model_evaluate(Model *m) {
     return v[X] == 666 ? "tank.x has no solution" : NULL;
 }
 
-const char *model_advance(Model *m, double step, long count, const double slopes[N_INPUTS]) {
+const char *model_advance(Model *m, double step, long *count, const double slopes[]) {
     volatile double small = 1e-300;
     double *v = m->v;
-    for (long i = 0; i < count; i++) v[X] += step * (v[GAIN] * (v[U] + slopes[0] * step * i));
-    m->work[LAST_COUNT] = count;
+    for (long i = 0; i < *count; i++) v[X] += step * (v[GAIN] * (v[U] + slopes[0] * step * i));
+    m->work[LAST_COUNT] = *count;
     m->work[DENORMAL] = small * 1e-10;
     m->work[LAST_TIME] = v[TIME];
     return v[TEMPERATURE] == 333 ? "temperature has no solution" : NULL;

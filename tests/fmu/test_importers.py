@@ -100,7 +100,7 @@ def test_fmpy_shows_a_users_mistake(plant, name, value, message):
 def test_the_example_needs_fmpy_alone(plant):
     assert "import pvmprt" not in EXAMPLE.read_text(encoding="utf-8")
     lines = subprocess.check_output([sys.executable, EXAMPLE, plant.path], text=True).splitlines()
-    _, vdc, pac = np.loadtxt(lines[1:], unpack=True)
+    _, vdc, pac = np.loadtxt([line for line in lines if line.startswith(" ")], unpack=True)
     assert (vdc[0], vdc[-1]) == pytest.approx((480, 520), abs=0.1)
     assert pac[-1] < pac[0] / 2
 

@@ -33,10 +33,13 @@ def test_the_description_is_valid(probe):
 
 def test_the_plant_is_valid_and_fully_declared(plant):
     assert validate_fmu(str(plant.path)) == []
-    assert all(variable.unit and variable.description for variable in plant.variables.values())
+    assert all(variable.description for variable in plant.variables.values())
     assert all(unit.baseUnit is not None for unit in plant.description.unitDefinitions)
-    for name in plant.names("parameter") + plant.names("input"):
-        assert float(plant.variables[name].min) < float(plant.variables[name].max)
+    for name in plant.names("parameter") + plant.names("input") + plant.names("output"):
+        variable = plant.variables[name]
+        assert variable.unit or variable.type not in ("Real", "Float64")
+        if variable.causality != "output" and variable.type != "Boolean":
+            assert float(variable.min) < float(variable.max)
 
 
 def test_no_dependency_is_left_out(plant):
@@ -57,7 +60,7 @@ def test_no_dependency_is_left_out(plant):
                 for unknown, value in zip(unknowns, before, strict=True)
                 if model[unknown.variable.name] != pytest.approx(value, rel=1e-6, abs=1e-3)
             ]
-            assert moved, known
+            assert moved or known not in states, known
             for unknown in moved:
                 assert known in [v.name for v in unknown.dependencies], unknown.variable.name
 

@@ -11,6 +11,8 @@ SECTIONS = {"Inputs": RANGES, "Outputs": {}, "Parameters": RANGES}
 
 
 def number(text):
+    if text in (None, "true", "false"):
+        return text or ""
     short = f"{float(text):g}"
     return short if float(short) == float(text) else text
 
@@ -19,9 +21,11 @@ def table(description, title):
     numbers = SECTIONS[title]
     rows = [["Name", "Unit", *numbers, "Description"], ["---"] * (3 + len(numbers))]
     for variable in description.modelVariables:
-        if f"{variable.causality}s" == title.lower():
+        if f"{variable.causality}s" == title.lower() and "slope(" not in variable.name:
             cells = [number(getattr(variable, attribute)) for attribute in numbers.values()]
-            rows.append([f"`{variable.name}`", variable.unit, *cells, variable.description])
+            rows.append(
+                [f"`{variable.name}`", variable.unit or variable.type, *cells, variable.description]
+            )
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 

@@ -13,7 +13,7 @@ def run(instance, irradiances=(900, 300, 650)):
     for irradiance in irradiances:
         instance["irradiance"] = irradiance
         instance.step(0.013)
-    return instance.get_reals(instance.unpacked.references(instance.unpacked.variables))
+    return [instance[name] for name in instance.unpacked.variables]
 
 
 def test_a_restored_state_repeats_the_run_in_another_instance(plant):

@@ -93,7 +93,6 @@ def test_denormals_are_flushed_in_the_step_and_not_in_the_host(slave):
     assert (small * 1e-10).hex() != (0.0).hex()
 
 
-@fmi2_only
 def test_a_derivative_ramps_its_input(slave):
     slave.initialize()
     slave.ramp("u", 10)
@@ -103,7 +102,6 @@ def test_a_derivative_ramps_its_input(slave):
     assert slave["y"] == pytest.approx(3 + 2 + 5 - 5e-4, abs=1e-9)  # Euler lags by half a step
 
 
-@fmi2_only
 def test_a_ramp_goes_on_until_a_new_value_ends_it(slave):
     slave.initialize()
     slave.ramp("u", 10)
@@ -115,7 +113,6 @@ def test_a_ramp_goes_on_until_a_new_value_ends_it(slave):
     assert slave["u"] == 5
 
 
-@fmi2_only
 def test_a_derivative_may_come_before_its_value(slave):
     slave.ramp("u", 10)
     slave.initialize(u=1).step(1)
@@ -136,7 +133,6 @@ def test_a_ramp_may_end_on_a_bound(build_probe, value, bound, start):
         assert slave["u"] == pytest.approx(bound, abs=1e-2)
 
 
-@fmi2_only
 @pytest.mark.parametrize("slope", [-2.001, 998.1, 1e308])
 def test_a_ramp_may_not_leave_the_range(slave, slope):
     slave.initialize()

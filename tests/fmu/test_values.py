@@ -100,7 +100,7 @@ def test_the_models_own_faults_are_passed_on(slave):
         slave.initialize(u=665)
     slave.fmu.reset()
     slave.initialize(temperature=333)
-    with slave.refuses("temperature has no solution, in the step to time 0.5 s"):
+    with slave.refuses("temperature has no solution, at time 0 s"):
         slave.step(0.5)
 
 

@@ -71,6 +71,14 @@ def base_unit(unit: str) -> BaseUnit | None:
     return BaseUnit({base: n for base, n in exponents.items() if n}, factor)
 
 
+def per_second(unit: str) -> str:
+    """Return the unit of a rate of change, or nothing if the quantity has none."""
+    numerator, _, denominator = unit.partition("/")
+    if denominator in ("", "s"):
+        return unit and f"{numerator}/s{'2' if denominator else ''}"
+    return f"{numerator}/({denominator.strip('()')}.s)"
+
+
 def _operand(text: str) -> BaseUnit | None:
     if text in _SYMBOLS:  # before the prefixes: "min" and "cd" have none
         return _SYMBOLS[text]

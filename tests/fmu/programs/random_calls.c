@@ -43,7 +43,7 @@ static double spoilt(double value) {
 
 static uint32_t reference_in(unsigned first, unsigned end) {
     if (seldom()) return below(4) ? below(N_REFERENCES + 2) : UINT32_MAX;
-    return first + below(end - first);
+    return first + (end > first ? below(end - first) : 0);
 }
 
 /* Near the default, on a bound, or anywhere between the bounds. */

@@ -1,5 +1,6 @@
 """A small Modelica compiler that needs only pip packages and a C compiler.
 
-``translate`` turns a model into C (flatten, sort, optimize, emit), and ``package`` joins that with
-the FMI layer in ``runtime/``.
+``translate`` turns a model into C: ``flatten`` gives its equations, ``schedule`` sorts them into
+steps, and ``program`` writes those for the templates. ``package`` joins that with the FMI layer in
+``runtime/``.
 """

@@ -3,22 +3,29 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Role = Literal["time", "parameter", "input", "output", "state", "derivative"]
+from pvmprt.compilers.embedded.flat import Type
+
+# A constant is a parameter that decides the structure, and an indicator is an event indicator.
+Role = Literal[
+    "time", "parameter", "constant", "input", "output", "local", "indicator", "state", "derivative"
+]
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A real variable of the FMU."""
+    """A variable of the FMU."""
 
     name: str
     role: Role
     description: str
     unit: str
-    start: float | None = None  # of a parameter or an input; the others are calculated
+    start: float | None = None  # of a parameter, a constant or an input
     minimum: float | None = None
     maximum: float | None = None
     nominal: float | None = None
     depends_on: tuple[str, ...] = ()  # the inputs and states that an output or derivative reads
+    type: Type = "Real"
+    discrete: bool = False  # changes only at events
 
 
 @dataclass(frozen=True)
@@ -28,8 +35,8 @@ class CompiledModel:
     name: str  # the class's last name, which is the FMU's model identifier
     description: str
     documentation: str  # HTML
-    # A variable's place here is its place in Model.v. The order is that of Role, and the
-    # derivatives follow the order of their states.
+    # A variable's place here is its place in Model.v. The order is that of Role, the
+    # discrete inputs follow the others, and the derivatives follow the order of their states.
     variables: tuple[Variable, ...]
     sources: dict[str, str]  # by file name: model_sizes.h and the files to compile
     stop_time: float  # s, of the default experiment

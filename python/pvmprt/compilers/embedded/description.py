@@ -1,6 +1,6 @@
 """What an FMU declares: its XML files for FMI 2.0 and 3.0, and the same facts for its C code.
 
-A variable's value reference is its place in the model, followed by the runtime's own parameter.
+A variable's value reference is its place in the model, followed by the runtime's own variables.
 """
 
 import math
@@ -9,7 +9,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from pvmprt import __version__
 from pvmprt.compilers.embedded.compiled import CompiledModel, Role, Variable
-from pvmprt.compilers.units import base_unit
+from pvmprt.compilers.embedded.emit import c_number, c_string
+from pvmprt.compilers.units import base_unit, per_second
 
 SOLVER_STEP = Variable(
     "solverStep",
@@ -26,13 +27,15 @@ _CAUSALITY: dict[Role, str] = {
     "parameter": "parameter",
     "input": "input",
     "output": "output",
-    "state": "local",
-    "derivative": "local",
-}
-_CALCULATED = ("output", "state", "derivative")
+}  # the other roles are local
+_VARIABILITY: dict[Role, str] = {"parameter": "fixed", "constant": "constant"}
+_GIVEN = ("parameter", "constant", "input")
+_INITIAL_UNKNOWNS = ("output", "state", "derivative")
+_FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _LOG_CATEGORIES = {
     "logStatusError": "Why a call failed",
     "logStatusDiscard": "Why a call was discarded",
+    "logStatusWarning": "The warnings of the model, and why it ended a simulation",
 }
 _STATE_HANDLING = {
     2: {"canGetAndSetFMUstate": True, "canSerializeFMUstate": True},
@@ -41,7 +44,6 @@ _STATE_HANDLING = {
 _CAPABILITIES = {
     2: {
         "ModelExchange": {
-            "completedIntegratorStepNotNeeded": True,
             "canNotUseMemoryManagementFunctions": True,
         },
         "CoSimulation": {
@@ -51,7 +53,7 @@ _CAPABILITIES = {
         },
     },
     3: {
-        "ModelExchange": {"needsCompletedIntegratorStep": False},
+        "ModelExchange": {"needsCompletedIntegratorStep": True},
         "CoSimulation": {
             "canHandleVariableCommunicationStepSize": True,
             "providesIntermediateUpdate": True,
@@ -61,17 +63,35 @@ _CAPABILITIES = {
 }
 
 
+def all_variables(model: CompiledModel, fmi: int) -> tuple[Variable, ...]:
+    """Return the model's variables and the runtime's: a slope is FMI 2's input derivative."""
+    slopes = [
+        Variable(
+            f"slope({variable.name})",
+            "input",
+            f"Rate at which {variable.name} moves in co-simulation, until it is set again",
+            per_second(variable.unit),
+            start=0.0,
+        )
+        for variable in model.variables
+        if fmi == 3 and variable.role == "input" and not variable.discrete
+    ]
+    return (*model.variables, SOLVER_STEP, *slopes)
+
+
 def model_description(model: CompiledModel, fmi: int, token: str, c_files: Sequence[str]) -> bytes:
     """Return ``modelDescription.xml``. The token is FMI 2's GUID or FMI 3's instantiation token."""
-    variables = (*model.variables, SOLVER_STEP)
+    variables = all_variables(model, fmi)
+    indicators = sum(variable.role == "indicator" for variable in variables)
     root = Element("fmiModelDescription", fmiVersion=f"{fmi}.0", modelName=model.name)
     root.attrib |= _attributes(
         **{"guid" if fmi == 2 else "instantiationToken": token},
         description=model.description,
         version=__version__,
         generationTool=f"pvmprt {__version__} embedded compiler",
-        variableNamingConvention="structured",
-        numberOfEventIndicators=0 if fmi == 2 else None,
+        # A structured name can call no function but der().
+        variableNamingConvention="structured" if fmi == 2 else "flat",
+        numberOfEventIndicators=indicators if fmi == 2 else None,
     )
     for tag, capabilities in _CAPABILITIES[fmi].items():
         interface = _add(
@@ -105,23 +125,25 @@ def build_description(model: CompiledModel, c_files: Sequence[str]) -> bytes:
     return _serialise(root)
 
 
-def declarations(model: CompiledModel, token: str) -> str:
+def declarations(model: CompiledModel, fmi: int, token: str) -> str:
     """Return ``declarations.c``, from which the runtime takes names, defaults and ranges."""
     rows = []
-    for variable in (*model.variables, SOLVER_STEP):
+    for variable in all_variables(model, fmi):
         fields = (
-            _c_string(variable.name),
-            _c_string("" if variable.unit in ("", "1") else f" {variable.unit}"),
-            _c_number(variable.start, 0.0),
-            _c_number(variable.minimum, -math.inf),
-            _c_number(variable.maximum, math.inf),
-            _c_number(abs(variable.nominal or 1.0), 1.0),
+            c_string(variable.name),
+            c_string("" if variable.unit in ("", "1") else f" {variable.unit}"),
+            c_number(variable.start or 0.0),
+            c_number(-math.inf if variable.minimum is None else variable.minimum),
+            c_number(math.inf if variable.maximum is None else variable.maximum),
+            c_number(abs(variable.nominal or 1.0)),
+            f"TYPE_{variable.type.upper()}",
+            str(variable.discrete).lower(),
         )
         rows.append(f"    {{{', '.join(fields)}}},\n")
     return (
-        "/* Generated with modelDescription.xml: name, unit, start, minimum, maximum, nominal. */\n"
+        "/* Generated with modelDescription.xml. */\n"
         '#include <math.h>\n\n#include "instance.h"\n\n'
-        f"const char instantiation_token[] = {_c_string(token)};\n\n"
+        f"const char instantiation_token[] = {c_string(token)};\n\n"
         f"const Declaration declarations[N_REFERENCES] = {{\n{''.join(rows)}}};\n"
     )
 
@@ -146,23 +168,31 @@ def _add_variables(
             name=variable.name,
             valueReference=reference,
             description=variable.description,
-            causality=_CAUSALITY[role],
-            variability="fixed" if role == "parameter" else "continuous",
-            initial="calculated" if role in _CALCULATED else None,
+            causality=_CAUSALITY.get(role, "local"),
+            variability=_VARIABILITY.get(role, "discrete" if variable.discrete else "continuous"),
+            initial=None if role in ("time", *_GIVEN) else "calculated",
         )
-        real = _attributes(
-            unit=variable.unit,
-            start=variable.start if role in ("parameter", "input") else None,
-            min=_finite(variable.minimum),
-            max=_finite(variable.maximum),
-            nominal=variable.nominal,
-            derivative=next(states) if role == "derivative" else None,
+        typed = _attributes(
+            **_values(variable), derivative=next(states) if role == "derivative" else None
         )
         if fmi == 2:
-            _add(_add(parent, "ScalarVariable", **common), "Real", **real)
+            _add(_add(parent, "ScalarVariable", **common), variable.type, **typed)
         else:
-            in_step = role in ("input", "output") or None
-            _add(parent, "Float64", **common, **real, intermediateUpdate=in_step)
+            in_step = role in ("input", "output") and not variable.discrete
+            in_step &= not variable.name.startswith("slope(")
+            tag = _FMI3_TYPES[variable.type]
+            _add(parent, tag, **common, **typed, intermediateUpdate=in_step or None)
+
+
+def _values(variable: Variable) -> dict[str, object]:
+    """Return the attributes that the variable's type has."""
+    start = variable.start if variable.role in _GIVEN else None
+    if variable.type == "Boolean":
+        return {"start": None if start is None else bool(start)}
+    numbers = {"start": start, "min": _finite(variable.minimum), "max": _finite(variable.maximum)}
+    if variable.type == "Integer":
+        return {name: int(value) for name, value in numbers.items() if value is not None}
+    return {"unit": variable.unit, **numbers, "nominal": variable.nominal}
 
 
 def _add_structure(
@@ -170,24 +200,30 @@ def _add_structure(
 ) -> None:
     structure = _add(root, "ModelStructure")
     # "All of them" is the standard's default, but CasADi wants it spelt out.
-    initial_knowns = [variable.name for variable in variables if variable.role not in _CALCULATED]
+    initial_knowns = [
+        variable.name for variable in variables if variable.role in ("time", "parameter", "input")
+    ]
     # Any unknown may read the time, and the parameters, which FMI 3 always counts as knowns.
     always_read = ("time",) if fmi == 2 else ("time", "parameter")
     always_known = [variable.name for variable in variables if variable.role in always_read]
     for fmi2_list, fmi3_tag, roles in [
         ("Outputs", "Output", ("output",)),
         ("Derivatives", "ContinuousStateDerivative", ("derivative",)),
-        ("InitialUnknowns", "InitialUnknown", _CALCULATED),
+        ("InitialUnknowns", "InitialUnknown", _INITIAL_UNKNOWNS),
+        ("", "EventIndicator", ("indicator",) if fmi == 3 else ()),
     ]:
-        parent = _add(structure, fmi2_list) if fmi == 2 else structure
-        for variable in (variable for variable in variables if variable.role in roles):
+        members = [variable for variable in variables if variable.role in roles]
+        parent = _add(structure, fmi2_list) if fmi == 2 and members else structure
+        for variable in members:
             pointer = pointers[variable.name]
             if fmi == 2:
                 unknown = _add(parent, "Unknown", index=pointer)
             else:
                 unknown = _add(parent, fmi3_tag, valueReference=pointer)
             knowns = (
-                initial_knowns if roles == _CALCULATED else [*variable.depends_on, *always_known]
+                initial_knowns
+                if roles == _INITIAL_UNKNOWNS
+                else [*variable.depends_on, *always_known]
             )
             dependencies = sorted({pointers[name] for name in knowns})
             unknown.set("dependencies", " ".join(map(str, dependencies)))
@@ -213,14 +249,3 @@ def _finite(bound: float | None) -> float | None:
 def _serialise(root: Element) -> bytes:
     indent(root)
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "utf-8") + b"\n"
-
-
-def _c_string(text: str) -> str:
-    def spell(byte: int) -> str:
-        return chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
-
-    return '"' + "".join(map(spell, text.encode())) + '"'
-
-
-def _c_number(value: float | None, default: float) -> str:
-    return repr(float(default if value is None else value)).replace("inf", "INFINITY")

@@ -1,14 +1,19 @@
 """Symbolic steps to C statements, with each subexpression where it runs least often."""
 
 import heapq
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import sympy
 from sympy import Add, Expr, Mul, Symbol
 
-from pvmprt.compilers.embedded.symbolic import CONDITIONS, Solve, Step
+from pvmprt.compilers.embedded.flat import unsupported
+from pvmprt.compilers.embedded.solve import linearized
+from pvmprt.compilers.embedded.steps import Solve, Step, previous
+from pvmprt.compilers.embedded.symbolic import Condition
 
 # What a value changes with, as a bit mask: nothing, some inputs or anchors, or the states.
 CONSTANT = 0
@@ -17,14 +22,35 @@ FAST = -1
 _FORMS = {
     "Greater": "({} > {})",
     "AtLeast": "({} >= {})",
+    "Equal": "({} == {})",
     "Both": "({} && {})",
     "Either": "({} || {})",
-    "Negated": "!{}",
+    "Negated": "(!{})",
     "Select": "({} ? {} : {})",
     "If": "({} ? {} : {})",
     "Magnitude": "fabs({})",
+    "Abs": "fabs({})",
+    "Pow": "pow({}, {})",
+    "Floor": "floor({})",
+    "Margin": "margin({}, {}, {})",
+    "atan2": "atan2({}, {})",
+    **{name: f"{name}({{}})" for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos")},
+    **{name: f"{name}({{}})" for name in ("atan", "sinh", "cosh", "tanh")},
+    "cot": "(1.0 / tan({}))",  # SymPy's form of tan(pi/2 - x)
 }
 _DIVISION_DELAY = 4  # in additions
+
+
+def c_string(text: str) -> str:
+    def spell(byte: int) -> str:
+        return chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
+
+    return '"' + "".join(map(spell, text.encode())) + '"'
+
+
+def c_number(value: float) -> str:
+    text = repr(float(value)).replace("inf", "INFINITY").replace("nan", "NAN")
+    return f"({text})" if text.startswith("-") else text
 
 
 @dataclass(frozen=True, order=True)
@@ -39,11 +65,20 @@ class Code:
 class Emitter:
     """Writes the statements of one C scope.
 
-    Constants go to ``constants``, which all scopes share, and slow values to ``slow``.
+    Constants go to ``constants``, which all scopes share, and slow values to ``slow``. Newton's
+    method stops at a change of ``tolerance`` times the unknown's scale.
     """
 
-    def __init__(self, prefix: str, names: dict[Symbol, Code], constants: dict[str, str]) -> None:
-        self.prefix = prefix
+    def __init__(
+        self,
+        prefix: str,
+        names: dict[Symbol, Code],
+        constants: dict[str, str],
+        scales: dict[Symbol, Expr],
+        tolerance: Expr,
+    ) -> None:
+        self.prefix, self.scales, self.tolerance = prefix, scales, tolerance
+        self.numbers = count()
         self.known: dict[Expr, Code] = dict(names)
         self.constants = constants  # the place in Model.work, by the C text
         self.slow: dict[str, Code] = {}  # by name
@@ -58,26 +93,46 @@ class Emitter:
             groups[code.rate][name] = code.text
         return sorted(groups.items())
 
-    def statements(self, steps: Sequence[Step], tolerances: dict[Symbol, Expr]) -> list[str]:
+    def statements(self, steps: Sequence[Step], on_failure: str) -> list[str]:
+        """``on_failure`` is the statement for a loop with no solution, with {} for the message."""
         lines = []
-        for index, step in enumerate(steps):
-            name = f"{self.prefix}{index}"
+        for step in steps:
+            name = f"{self.prefix}{next(self.numbers)}"
             if isinstance(step, Solve):
-                guess = self[step.symbol]
-                self.known[step.symbol] = Code(0, name, FAST)
-                change = self[step.expression / step.expression.diff(step.symbol)]
-                label = step.symbol.name.encode("ascii", "replace").decode()
-                label = "".join(c if c.isalnum() or c in "._()" else "_" for c in label)
-                tolerance = self[tolerances[step.symbol]]
-                lines.append(f"double {name} = {guess};")
-                lines.append(f'NEWTON({name}, {change}, {tolerance}, "{label}");')
+                lines += self._loop(step, name, on_failure)
                 continue
             code = self.code(step.expression)
-            if code.rate == FAST and not isinstance(step.expression, CONDITIONS):
-                lines.append(f"const double {name} = {code.text};")
+            if code.rate == FAST:
+                kind = "int" if isinstance(step.expression, Condition) else "double"
+                lines.append(f"const {kind} {name} = {code.text};")
                 code = Code(code.delay, name, FAST)
             self.known[step.symbol] = code
         return lines
+
+    def _loop(self, loop: Solve, name: str, on_failure: str) -> list[str]:
+        def array(values: Iterable[Expr]) -> str:
+            return f"{{{', '.join(self[value] for value in values)}}}"
+
+        size, names = len(loop.writes), ", ".join(symbol.name for symbol in loop.writes)
+        fault = c_string(f"found no solution of the equation{'s' * (size > 1)} for {names}")
+        self.known |= {s: Code(0, f"{name}[{k}]", FAST) for k, s in enumerate(loop.writes)}
+        outside = dict(self.known)
+        (steps, rows), tolerance = linearized(loop), self[self.tolerance]
+        body = [
+            *self.statements(steps, on_failure),
+            f"double rows[] = {array(entry for row in rows for entry in row)};",
+            f"const double scales[] = {array(self.scales[s] for s in loop.writes)};",
+            f"const int verdict = newton({size}, {name}, rows, scales, {tolerance}, memory);",
+            "if (verdict == SOLVED) break;",
+            f"if (verdict == STUCK) {on_failure.replace('{}', fault)}",
+        ]
+        self.known = outside
+        return [
+            f"double {name}[] = {array(map(previous, loop.writes))};",
+            f"for (double memory[NEWTON_MEMORY({size})] = {{0}};;) {{",
+            *(f"    {line}" for line in body),
+            "}",
+        ]
 
     def code(self, node: Expr) -> Code:
         if node not in self.known:
@@ -85,8 +140,9 @@ class Emitter:
         return self.known[node]
 
     def _translate(self, node: Expr) -> Code:
-        if node.is_number and (value := node.evalf(20)).is_Number:
-            return Code(0, repr(float(value)) if value >= 0 else f"({float(value)!r})", CONSTANT)
+        if node.is_number:
+            value = node.evalf(20)
+            return Code(0, c_number(value if value.is_extended_real else math.nan), CONSTANT)
         if node.is_Mul and node.args[0] == -1:
             return self._apply("(-{})", 0, self.code(-node))
         if node.is_Add or node.is_Mul:
@@ -100,8 +156,8 @@ class Emitter:
                 return self._apply("(1.0 / {})", _DIVISION_DELAY, self.code(base**-power))
             if power == sympy.S.Half:
                 return self._apply("sqrt({})", _DIVISION_DELAY, self.code(base))
-        name = type(node).__name__
-        form = _FORMS.get(name) or f"{name.lower()}({', '.join(['{}'] * len(node.args))})"
+        if (form := _FORMS.get(type(node).__name__)) is None:
+            raise unsupported("the model", f"this use of {node}")
         return self._apply(form, 1, *map(self.code, node.args))
 
     def _chain(self, node: Add | Mul) -> Code:

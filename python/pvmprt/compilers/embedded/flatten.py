@@ -187,6 +187,8 @@ class _Reader:
             nominal,
             fixed=variable["fixed"] in (True, [True]),
             preferred_state=variable["state_select"] in ("Prefer", "Always"),
+            has_start=start is not None,
+            place=self.place(variable),
         )
 
     def expression(self, node: Node) -> Expr:

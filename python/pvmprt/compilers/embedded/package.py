@@ -1,7 +1,9 @@
 """Puts a compiled model, the runtime, their binaries and their description into an FMU."""
 
 import hashlib
+import re
 import uuid
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from pvmprt.compilers.archive import write_archive
 from pvmprt.compilers.datasheet import documentation_page
 from pvmprt.compilers.embedded.compiled import CompiledModel
 from pvmprt.compilers.embedded.description import (
-    SOLVER_STEP,
+    all_variables,
     build_description,
     declarations,
     model_description,
@@ -33,8 +35,9 @@ def write_fmu(
     _check_variables(model)
 
     sources = _runtime(fmi) | {name: text.encode() for name, text in model.sources.items()}
+    sources["identity.h"] = _identity(model, fmi, sources).encode()
     token = _fingerprint(sources | {"description": model_description(model, fmi, "", ())})
-    sources["declarations.c"] = declarations(model, token).encode()
+    sources["declarations.c"] = declarations(model, fmi, token).encode()
     c_files = sorted(name for name in sources if name.endswith(".c"))
     description = model_description(model, fmi, token, c_files)
     binaries = compile_binaries(model.name, sources, fmi=fmi, all_platforms=all_platforms)
@@ -50,10 +53,11 @@ def write_fmu(
 
 
 def _check_variables(model: CompiledModel) -> None:
+    names = Counter(variable.name for variable in all_variables(model, 3))
     for variable in model.variables:
-        if variable.name == SOLVER_STEP.name:
+        if names[variable.name] > 1:
             raise BuildError(f"{model.name} declares {variable.name}, which is the FMU's own name.")
-        if variable.role not in ("parameter", "input"):
+        if variable.role not in ("parameter", "constant", "input"):
             continue
         if variable.start is None:
             raise BuildError(f"The {variable.role} {variable.name} has no default value.")
@@ -74,6 +78,20 @@ def _runtime(fmi: int) -> dict[str, bytes]:
         for file in _RUNTIME.glob("*.[ch]")
         if not file.name.startswith(other_version)
     }
+
+
+def _identity(model: CompiledModel, fmi: int, sources: Mapping[str, bytes]) -> str:
+    """Return ``identity.h``, with which several FMUs' sources can be linked into one program."""
+    headers = (sources["model.h"] + sources["instance.h"]).decode()
+    names = re.findall(r"^(?!static|typedef)\w[\w *]*[ *](\w+)[(\[]", headers, re.MULTILINE)
+    prefix, slopes = f"FMI{fmi}_FUNCTION_PREFIX", len(all_variables(model, fmi))
+    return (
+        "/* Generated. A shared library, for which CMake defines _EXPORTS, has no prefix. */\n"
+        f"#if !defined {prefix} && !defined FMI{fmi}_OVERRIDE_FUNCTION_PREFIX && \\\n"
+        f"    !defined {model.name}_EXPORTS\n#define {prefix} {model.name}_\n#endif\n\n"
+        + "".join(f"#define {name} {model.name}_{name}\n" for name in names)
+        + f"\n#define N_SLOPES {slopes - len(all_variables(model, 2))}\n"
+    )
 
 
 def _fingerprint(files: Mapping[str, bytes]) -> str:

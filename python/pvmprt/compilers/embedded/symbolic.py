@@ -5,8 +5,7 @@ which is slow and forgets which branch is the usual one.
 """
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import ClassVar
 
 import sympy
@@ -15,6 +14,7 @@ from sympy import Expr, Symbol
 TIME = Symbol("time")
 SIMPLIFIED = Symbol("simplified model")  # true while homotopy() takes its second argument
 INITIAL = Symbol("initial()")
+SOON = Symbol("time, rounded up")  # so that rounding does not put off an event that is due
 
 
 class Condition(sympy.Function):
@@ -60,8 +60,6 @@ class Either(Condition):
         return (a if a else b) if a.is_Number else (b if b else a) if b.is_Number else None
 
 
-CONDITIONS = (Greater, AtLeast, Equal, Both, Either, Negated)
-
 Sample = sympy.Function("Sample")  # Sample(start, interval)
 # Event(x), where x is a Greater, an AtLeast or a Floor that the source does not put under noEvent.
 # It keeps its value from one event to the next, and there is an event when x would differ.
@@ -75,11 +73,11 @@ class Select(sympy.Function):
 
     @classmethod
     def eval(cls, condition: Expr, a: Expr, b: Expr) -> Expr | None:
-        return (a if condition else b) if condition.is_Number else None
+        return (a if condition else b) if condition.is_Number else a if a == b else None
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         condition, a, b = self.args
-        return Select(condition, a.diff(symbol), b.diff(symbol))
+        return self.func(condition, a.diff(symbol), b.diff(symbol))
 
 
 class If(Select):
@@ -126,33 +124,3 @@ def derivative_of(state: Symbol) -> Symbol:
 
 def pre_of(variable: Symbol) -> Symbol:
     return Symbol(f"pre({variable.name})")
-
-
-@dataclass(frozen=True)
-class Assign:
-    """``symbol = expression``."""
-
-    symbol: Symbol
-    expression: Expr
-
-
-@dataclass(frozen=True)
-class Solve:
-    """Find the ``symbol`` that makes ``expression`` zero, by Newton's method."""
-
-    symbol: Symbol
-    expression: Expr
-
-
-Step = Assign | Solve
-
-
-def needed(steps: Sequence[Step], results: Iterable[Symbol]) -> tuple[list[Step], set[Symbol]]:
-    """Return the steps that the results rest on, and every symbol that those steps touch."""
-    live = set(results)
-    kept = []
-    for step in reversed(steps):
-        if step.symbol in live:
-            kept.append(step)
-            live |= step.expression.free_symbols
-    return kept[::-1], live

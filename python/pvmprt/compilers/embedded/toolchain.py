@@ -21,6 +21,8 @@ _FLAGS = (
     *("-std=gnu99", "-O2", "-fno-math-errno", "-ffp-contract=fast"),
     *("-fno-tree-slp-vectorize", "-fvisibility=hidden"),
 )
+_MSVC_FLAGS = ("-O2", "-fno-math-errno", "-ffp-contract=fast", "-fno-slp-vectorize", "-Wl,/Brepro")
+_PLAIN_NAMES = ("-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX")
 _ZIG_SYSTEMS = {"linux": "linux-gnu.2.17", "windows": "windows-gnu", "darwin": "macos.11.0"}
 _SUFFIXES = {"windows": ".dll", "darwin": ".dylib"}
 _FMI2_SYSTEMS = {"windows": "win"}
@@ -59,14 +61,21 @@ _ALL_PLATFORMS = (
 
 
 def host_compiler() -> list[str]:
-    """Return the C compiler's command: $CC, else cc, gcc or clang, else the ziglang package."""
+    """Return the C compiler's command: $CC, else cc, gcc or clang, else the ziglang package.
+
+    A clang that targets MSVC comes last, since it works only beside Visual Studio.
+    """
     if chosen := os.environ.get("CC", "").strip():
         return _chosen_compiler(chosen)
-    for name in ("cc", "gcc", "clang"):
-        if path := shutil.which(name):
-            return [str(Path(path).absolute())]
+    paths = filter(None, map(shutil.which, ("cc", "gcc", "clang")))
+    found = [[str(Path(path).absolute())] for path in paths]
+    for compiler in found:
+        if not _targets_msvc(compiler):
+            return compiler
     if _has_zig():
         return _zig(_host())
+    if found:
+        return found[0]
     raise BuildError(
         "The embedded compiler needs a C compiler, and found none of cc, gcc and clang. "
         "Get one with 'pip install ziglang' or from your system's packages, or set CC to one."
@@ -120,6 +129,18 @@ def _host() -> _Platform:
     return _Platform(architecture, platform.system().lower())
 
 
+def _targets_msvc(compiler: list[str]) -> bool:
+    if _host().system != "windows" or "ziglang" in compiler:
+        return False
+    try:
+        answer = subprocess.run(
+            [*compiler, "-dumpmachine"], stdin=subprocess.DEVNULL, capture_output=True
+        )
+    except OSError:
+        return False  # the attempt to compile will say why
+    return b"msvc" in answer.stdout
+
+
 def _has_zig() -> bool:
     return importlib.util.find_spec("ziglang") is not None
 
@@ -135,8 +156,11 @@ def _compile(
 ) -> bytes:
     library = target.library(name)
     c_files = sorted(file for file in sources if file.endswith(".c"))
-    command = [*compiler, *_FLAGS, "-I.", "-shared", "-o", library, *c_files]
-    command += _link_flags(target, is_zig="ziglang" in compiler)
+    command = [*compiler, *_PLAIN_NAMES, "-I.", "-shared", "-o", library, *c_files]
+    if _targets_msvc(compiler):
+        command += _MSVC_FLAGS
+    else:
+        command += [*_FLAGS, *_link_flags(target, is_zig="ziglang" in compiler)]
     try:
         # The compiler sees only relative names, so no path can reach the binary or confuse it.
         with tempfile.TemporaryDirectory(prefix="pvmprt-") as folder:

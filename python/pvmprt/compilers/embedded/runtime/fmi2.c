@@ -1,6 +1,7 @@
 /* The functions of FMI 2.0: each names the modes that allow it, and hands the work on. */
+#include "instance.h" /* first, for the prefix */
+
 #include "fmi2Functions.h"
-#include "instance.h"
 
 #define REQUIRE(modes) if (!allowed(c, __func__, modes)) return fmi2Error
 
@@ -10,7 +11,7 @@
 
 void send_message(const Instance *self, Status status, const char *category, const char *message) {
     /* The logger reads a printf format, in which # also marks a value reference. */
-    char format[1024];
+    char format[2048];
     size_t length = 0;
     for (; *message && length + 2 < sizeof format; message++) {
         if (*message == '%' || *message == '#') format[length++] = *message;
@@ -76,28 +77,36 @@ fmi2Status fmi2Reset(fmi2Component c) {
 
 /* Variables */
 
-fmi2Status fmi2GetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
-                       fmi2Real values[]) {
-    REQUIRE(ANY_MODE);
-    return (fmi2Status)get_values(c, references, count, values);
-}
-
-fmi2Status fmi2SetReal(fmi2Component c, const fmi2ValueReference references[], size_t count,
-                       const fmi2Real values[]) {
-    REQUIRE(SETTABLE);
-    return (fmi2Status)set_values(c, references, count, values);
-}
+#define GET_AND_SET(Name, type, as_double)                                                        \
+    fmi2Status fmi2Get##Name(fmi2Component c, const fmi2ValueReference references[], size_t count, \
+                             fmi2##Name values[]) {                                               \
+        REQUIRE(ANY_MODE);                                                                        \
+        if (count && !(given(c, references) && given(c, values))) return fmi2Error;               \
+        for (size_t k = 0; k < count; k++) {                                                      \
+            double value;                                                                         \
+            if (get_value(c, type, references[k], &value)) return fmi2Error;                      \
+            values[k] = (fmi2##Name)value;                                                        \
+        }                                                                                         \
+        return fmi2OK;                                                                            \
+    }                                                                                             \
+    fmi2Status fmi2Set##Name(fmi2Component c, const fmi2ValueReference references[], size_t count, \
+                             const fmi2##Name values[]) {                                         \
+        REQUIRE(SETTABLE);                                                                        \
+        if (count && !(given(c, references) && given(c, values))) return fmi2Error;               \
+        for (size_t k = 0; k < count; k++)                                                        \
+            if (set_value(c, type, references[k], as_double values[k])) return fmi2Error;         \
+        return fmi2OK;                                                                            \
+    }
+GET_AND_SET(Real, TYPE_REAL, )
+GET_AND_SET(Integer, TYPE_INTEGER, (double))
+GET_AND_SET(Boolean, TYPE_BOOLEAN, !!)
 
 #define OTHER_TYPE(function, Value)                                                           \
     fmi2Status function(fmi2Component c, const fmi2ValueReference references[], size_t count, \
                         Value values[]) {                                                     \
         return (fmi2Status)access_other_type(c, __func__, references, count);                 \
     }
-OTHER_TYPE(fmi2GetInteger, fmi2Integer)
-OTHER_TYPE(fmi2GetBoolean, fmi2Boolean)
 OTHER_TYPE(fmi2GetString, fmi2String)
-OTHER_TYPE(fmi2SetInteger, const fmi2Integer)
-OTHER_TYPE(fmi2SetBoolean, const fmi2Boolean)
 OTHER_TYPE(fmi2SetString, const fmi2String)
 
 /* Saved states */
@@ -143,8 +152,13 @@ fmi2Status fmi2EnterEventMode(fmi2Component c) {
 
 fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *event) {
     REQUIRE(MODEL_EXCHANGE | EVENT_MODE);
-    if (!given(c, event)) return fmi2Error;
-    *event = (fmi2EventInfo){0}; /* the model has no events */
+    bool states_changed;
+    double next;
+    if (!given(c, event) || update_discrete_states(c, &states_changed, &next)) return fmi2Error;
+    *event = (fmi2EventInfo){.terminateSimulation = ((Instance *)c)->now.has_ended,
+                             .valuesOfContinuousStatesChanged = states_changed,
+                             .nextEventTimeDefined = next < INFINITY,
+                             .nextEventTime = next < INFINITY ? next : 0};
     return fmi2OK;
 }
 
@@ -156,8 +170,10 @@ fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) {
 fmi2Status fmi2CompletedIntegratorStep(fmi2Component c, fmi2Boolean no_rollback,
                                        fmi2Boolean *event, fmi2Boolean *terminate) {
     REQUIRE(MODEL_EXCHANGE | CONTINUOUS_TIME_MODE);
-    if (!given(c, event) || !given(c, terminate)) return fmi2Error;
-    *event = *terminate = fmi2False;
+    bool is_due;
+    if (!given(c, event) || !given(c, terminate) || complete_step(c, &is_due)) return fmi2Error;
+    *event = is_due;
+    *terminate = fmi2False;
     return fmi2OK;
 }
 
@@ -183,7 +199,7 @@ fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real derivatives[], size_t co
 
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t count) {
     REQUIRE(MODEL_EXCHANGE | STARTED);
-    return (fmi2Status)get_event_indicators(c, count);
+    return (fmi2Status)get_event_indicators(c, indicators, count);
 }
 
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real nominals[], size_t count) {
@@ -205,7 +221,9 @@ fmi2Status fmi2SetRealInputDerivatives(fmi2Component c, const fmi2ValueReference
 
 fmi2Status fmi2DoStep(fmi2Component c, fmi2Real time, fmi2Real length, fmi2Boolean no_rollback) {
     REQUIRE(CO_SIMULATION | STEP_MODE);
-    return (fmi2Status)do_step(c, time, length, NULL);
+    if (do_step(c, time, length, NULL)) return fmi2Error;
+    if (!((Instance *)c)->now.has_ended) return fmi2OK;
+    return (fmi2Status)discard(c, "the model has ended the simulation");
 }
 
 fmi2Status fmi2GetRealStatus(fmi2Component c, const fmi2StatusKind kind, fmi2Real *value) {
@@ -220,7 +238,7 @@ fmi2Status fmi2GetBooleanStatus(fmi2Component c, const fmi2StatusKind kind, fmi2
     REQUIRE(CO_SIMULATION | STEP_MODE | TERMINATED | FAILED);
     if (kind != fmi2Terminated) return (fmi2Status)discard(c, "there is no such status");
     if (!given(c, value)) return fmi2Error;
-    *value = fmi2False;
+    *value = ((Instance *)c)->now.has_ended;
     return fmi2OK;
 }
 

@@ -1,6 +1,7 @@
 /* The functions of FMI 3.0: each names the modes that allow it, and hands the work on. */
+#include "instance.h" /* first, for the prefix */
+
 #include "fmi3Functions.h"
-#include "instance.h"
 
 #define REQUIRE(modes) if (!allowed(c, __func__, modes)) return fmi3Error
 
@@ -10,7 +11,7 @@
 
 void send_message(const Instance *self, Status status, const char *category, const char *message) {
     /* To the logger, # marks a value reference. */
-    char text[1024];
+    char text[2048];
     size_t length = 0;
     for (; *message && length + 2 < sizeof text; message++) {
         if (*message == '#') text[length++] = '#';
@@ -41,7 +42,7 @@ static Status choose_intermediate_variables(Instance *self, const uint32_t refer
                                             size_t count) {
     if (count && !given(self, references)) return STATUS_ERROR;
     for (size_t k = 0; k < count; k++) {
-        if (references[k] >= FIRST_OUTPUT && references[k] < FIRST_STATE)
+        if (references[k] >= FIRST_OUTPUT && references[k] < FIRST_LOCAL)
             self->updates_outputs = true;
         else if (check_input(self, references[k]))
             return STATUS_ERROR;
@@ -100,8 +101,12 @@ fmi3Status fmi3UpdateDiscreteStates(fmi3Instance c, fmi3Boolean *again, fmi3Bool
     if (!given(c, again) || !given(c, terminate) || !given(c, nominals_changed) ||
         !given(c, states_changed) || !given(c, has_next_event) || !given(c, next_event_time))
         return fmi3Error;
-    *again = *terminate = *nominals_changed = *states_changed = *has_next_event = fmi3False;
-    *next_event_time = 0;
+    double next;
+    if (update_discrete_states(c, states_changed, &next)) return fmi3Error;
+    *again = *nominals_changed = fmi3False;
+    *terminate = ((Instance *)c)->now.has_ended;
+    *has_next_event = next < INFINITY;
+    *next_event_time = next < INFINITY ? next : 0;
     return fmi3OK;
 }
 
@@ -117,23 +122,36 @@ fmi3Status fmi3Reset(fmi3Instance c) {
 
 /* Variables */
 
-static Status check_scalars(Instance *self, size_t count, size_t value_count) {
-    return count == value_count ? STATUS_OK : fail(self, "each variable has exactly one value");
+static bool are_scalars(Instance *self, const void *references, size_t count, const void *values,
+                        size_t value_count) {
+    if (count == value_count) return !count || (given(self, references) && given(self, values));
+    fail(self, "each variable has exactly one value");
+    return false;
 }
 
-fmi3Status fmi3GetFloat64(fmi3Instance c, const fmi3ValueReference references[], size_t count,
-                          fmi3Float64 values[], size_t value_count) {
-    REQUIRE(ANY_MODE);
-    if (check_scalars(c, count, value_count)) return fmi3Error;
-    return (fmi3Status)get_values(c, references, count, values);
-}
-
-fmi3Status fmi3SetFloat64(fmi3Instance c, const fmi3ValueReference references[], size_t count,
-                          const fmi3Float64 values[], size_t value_count) {
-    REQUIRE(SETTABLE);
-    if (check_scalars(c, count, value_count)) return fmi3Error;
-    return (fmi3Status)set_values(c, references, count, values);
-}
+#define GET_AND_SET(Name, type)                                                                   \
+    fmi3Status fmi3Get##Name(fmi3Instance c, const fmi3ValueReference references[], size_t count, \
+                             fmi3##Name values[], size_t value_count) {                           \
+        REQUIRE(ANY_MODE);                                                                        \
+        if (!are_scalars(c, references, count, values, value_count)) return fmi3Error;            \
+        for (size_t k = 0; k < count; k++) {                                                      \
+            double value;                                                                         \
+            if (get_value(c, type, references[k], &value)) return fmi3Error;                      \
+            values[k] = (fmi3##Name)value;                                                        \
+        }                                                                                         \
+        return fmi3OK;                                                                            \
+    }                                                                                             \
+    fmi3Status fmi3Set##Name(fmi3Instance c, const fmi3ValueReference references[], size_t count, \
+                             const fmi3##Name values[], size_t value_count) {                     \
+        REQUIRE(SETTABLE);                                                                        \
+        if (!are_scalars(c, references, count, values, value_count)) return fmi3Error;            \
+        for (size_t k = 0; k < count; k++)                                                        \
+            if (set_value(c, type, references[k], values[k])) return fmi3Error;                   \
+        return fmi3OK;                                                                            \
+    }
+GET_AND_SET(Float64, TYPE_REAL)
+GET_AND_SET(Int32, TYPE_INTEGER)
+GET_AND_SET(Boolean, TYPE_BOOLEAN)
 
 /* Saved states */
 
@@ -180,8 +198,8 @@ fmi3Status fmi3CompletedIntegratorStep(fmi3Instance c, fmi3Boolean no_rollback, 
                                        fmi3Boolean *terminate) {
     REQUIRE(MODEL_EXCHANGE | CONTINUOUS_TIME_MODE);
     if (!given(c, event) || !given(c, terminate)) return fmi3Error;
-    *event = *terminate = fmi3False;
-    return fmi3OK;
+    *terminate = fmi3False;
+    return (fmi3Status)complete_step(c, event);
 }
 
 fmi3Status fmi3SetTime(fmi3Instance c, fmi3Float64 time) {
@@ -207,7 +225,7 @@ fmi3Status fmi3GetContinuousStateDerivatives(fmi3Instance c, fmi3Float64 derivat
 
 fmi3Status fmi3GetEventIndicators(fmi3Instance c, fmi3Float64 indicators[], size_t count) {
     REQUIRE(MODEL_EXCHANGE | STARTED);
-    return (fmi3Status)get_event_indicators(c, count);
+    return (fmi3Status)get_event_indicators(c, indicators, count);
 }
 
 fmi3Status fmi3GetNominalsOfContinuousStates(fmi3Instance c, fmi3Float64 nominals[], size_t count) {
@@ -218,7 +236,7 @@ fmi3Status fmi3GetNominalsOfContinuousStates(fmi3Instance c, fmi3Float64 nominal
 fmi3Status fmi3GetNumberOfEventIndicators(fmi3Instance c, size_t *count) {
     REQUIRE(MODEL_EXCHANGE | ANY_MODE);
     if (!given(c, count)) return fmi3Error;
-    *count = 0;
+    *count = N_INDICATORS;
     return fmi3OK;
 }
 
@@ -236,7 +254,6 @@ fmi3Status fmi3EnterStepMode(fmi3Instance c) {
     return (fmi3Status)enter_mode(c, STEP_MODE);
 }
 
-/* FMI 3 has no input derivatives: the importer ramps an input by setting it in this callback. */
 static void call_importer(Instance *self) {
     const fmi3Boolean step_finished = fmi3True, can_return_early = fmi3False;
     fmi3Boolean early_return_requested = fmi3False;
@@ -255,7 +272,8 @@ fmi3Status fmi3DoStep(fmi3Instance c, fmi3Float64 time, fmi3Float64 length, fmi3
         !given(c, time_reached))
         return fmi3Error;
     Status status = do_step(self, time, length, self->intermediate_update ? call_importer : NULL);
-    *event = *terminate = *early_return = fmi3False;
+    *event = *early_return = fmi3False;
+    *terminate = self->now.has_ended;
     *time_reached = self->now.model.v[TIME];
     return (fmi3Status)status;
 }

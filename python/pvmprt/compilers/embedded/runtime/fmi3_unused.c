@@ -1,6 +1,7 @@
 /* What FMI 3.0 requires every binary to export, though modelDescription.xml does not offer it. */
+#include "instance.h" /* first, for the prefix */
+
 #include "fmi3Functions.h"
-#include "instance.h"
 
 #ifdef __GNUC__ /* the standard fixes the signatures */
 #pragma GCC diagnostic ignored "-Wunused-parameter"
@@ -22,11 +23,9 @@ GET_AND_SET(Int8)
 GET_AND_SET(UInt8)
 GET_AND_SET(Int16)
 GET_AND_SET(UInt16)
-GET_AND_SET(Int32)
 GET_AND_SET(UInt32)
 GET_AND_SET(Int64)
 GET_AND_SET(UInt64)
-GET_AND_SET(Boolean)
 GET_AND_SET(String)
 OTHER_TYPE(fmi3GetBinary, size_t sizes[], fmi3Binary values[], size_t n)
 OTHER_TYPE(fmi3SetBinary, const size_t sizes[], const fmi3Binary values[], size_t n)

@@ -13,7 +13,8 @@ Instance *instantiate(const char *function, unsigned interface_type, const char 
                       .environment = environment,
                       .logger = logger,
                       .logs_errors = true,
-                      .logs_discards = true};
+                      .logs_discards = true,
+                      .logs_warnings = true};
     const char *fault = NULL;
     Instance *self = NULL;
     size_t name_size = strlen(draft.name) + 1;
@@ -47,7 +48,7 @@ Status reset(Instance *self) {
     memset(now, 0, sizeof *now);
     for (size_t i = FIRST_PARAMETER; i < FIRST_OUTPUT; i++) now->model.v[i] = declarations[i].start;
     now->solver_step = declarations[SOLVER_STEP].start;
-    now->stop_time = INFINITY;
+    now->stop_time = now->model.next_event = INFINITY;
     now->interface_type = interface_type;
     now->mode = INSTANTIATED;
     return STATUS_OK;
@@ -68,7 +69,9 @@ Status enter_mode(Instance *self, unsigned mode) {
 }
 
 Status exit_initialization(Instance *self) {
-    if (evaluate_all(self)) return STATUS_ERROR;
+    if (evaluate_all(self) || check_assertions(self)) return STATUS_ERROR;
     bool has_event_mode = self->now.interface_type == MODEL_EXCHANGE || self->uses_event_mode;
+    self->now.inputs_are_new = true;
+    if (!has_event_mode && handle_events(self)) return STATUS_ERROR;
     return enter_mode(self, has_event_mode ? EVENT_MODE : STEP_MODE);
 }

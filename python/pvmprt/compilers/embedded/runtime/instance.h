@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Whatever flags an importer compiles with, two FMUs in one process must not share these names. */
+/* Whatever flags an importer compiles with, a shared library must not export these names. */
 #if defined __GNUC__ && !defined _WIN32 && !defined __CYGWIN__
 #define HIDE_SYMBOLS
 #pragma GCC visibility push(hidden)
@@ -14,13 +14,18 @@
 
 #include "model.h"
 
-/* A value reference is a place in Model.v, or this one, which the model does not know. */
-enum { SOLVER_STEP = N_VARIABLES, N_REFERENCES };
+/* A value reference is a place in Model.v, or one of these, which the model does not know. The
+   slopes of the inputs have value references in FMI 3 alone. */
+enum { SOLVER_STEP = N_VARIABLES, FIRST_SLOPE, N_REFERENCES = FIRST_SLOPE + N_SLOPES };
+
+typedef enum { TYPE_REAL, TYPE_INTEGER, TYPE_BOOLEAN, TYPE_OTHER } Type;
 
 typedef struct {
     const char *name;
     const char *unit; /* as it follows a number: with a space before it, or empty */
     double start, minimum, maximum, nominal;
+    Type type;
+    bool is_discrete;
 } Declaration;
 
 /* Generated with modelDescription.xml, in declarations.c. */
@@ -28,7 +33,7 @@ extern const Declaration declarations[N_REFERENCES];
 extern const char instantiation_token[];
 
 /* The numbers are those of fmi2Status and fmi3Status. */
-typedef enum { STATUS_OK = 0, STATUS_DISCARD = 2, STATUS_ERROR = 3 } Status;
+typedef enum { STATUS_OK, STATUS_WARNING, STATUS_DISCARD, STATUS_ERROR } Status;
 
 enum {
     /* The modes of the standard's state machine. */
@@ -55,14 +60,17 @@ enum {
 /* All that a simulation needs to go on. Plain data, so that it can be copied and serialised. */
 typedef struct {
     Model model;
-    double slopes[N_INPUTS]; /* per second */
+    double slopes[N_INPUTS + 1]; /* per second */
     double solver_step;
     double stop_time;
     uint32_t interface_type;
     uint32_t mode;
-    bool slope_is_new[N_INPUTS]; /* set since the last step */
-    bool initialized;            /* the states follow from the present parameters and inputs */
-    bool evaluated;              /* the outputs and derivatives are up to date */
+    bool slope_is_new[N_INPUTS + 1]; /* set since the last step */
+    bool reported[N_ASSERTIONS + 1];
+    bool initialized;    /* the states follow from the present parameters and inputs */
+    bool evaluated;      /* the outputs and derivatives are up to date */
+    bool inputs_are_new; /* set since events were last handled */
+    bool has_ended;      /* by the model's own terminate() */
 } Simulation;
 
 typedef void Callback(void); /* cast back to its own type by the layer that stored it */
@@ -73,7 +81,7 @@ typedef struct {
     const char *name;
     void *environment;
     Callback *logger;
-    bool logs_errors, logs_discards;
+    bool logs_errors, logs_discards, logs_warnings;
 
     /* FMI 3 co-simulation alone. */
     Callback *intermediate_update;
@@ -87,6 +95,7 @@ void send_message(const Instance *self, Status status, const char *category, con
 /* messages.c. `fail` also ends the simulation, until a reset or a restored state. */
 Status fail(Instance *self, const char *format, ...);
 Status discard(Instance *self, const char *format, ...);
+void notify(Instance *self, const char *format, ...);
 Status set_logging(Instance *self, bool on, size_t count, const char *const categories[]);
 bool refuse_call(Instance *self, unsigned modes);
 Status unsupported(Instance *self, const char *function);
@@ -118,8 +127,8 @@ Status exit_initialization(Instance *self);
 Status evaluate_all(Instance *self);
 Status check_finite(Instance *self, size_t first, size_t end);
 Status check_input(Instance *self, uint32_t reference);
-Status get_values(Instance *self, const uint32_t references[], size_t count, double values[]);
-Status set_values(Instance *self, const uint32_t references[], size_t count, const double values[]);
+Status get_value(Instance *self, Type type, uint32_t reference, double *value);
+Status set_value(Instance *self, Type type, uint32_t reference, double value);
 Status access_other_type(Instance *self, const char *function, const uint32_t references[],
                          size_t count);
 Status set_time(Instance *self, double time);
@@ -127,7 +136,13 @@ Status get_states(Instance *self, double states[], size_t count);
 Status set_states(Instance *self, const double states[], size_t count);
 Status get_derivatives(Instance *self, double derivatives[], size_t count);
 Status get_nominals(Instance *self, double nominals[], size_t count);
-Status get_event_indicators(Instance *self, size_t count);
+Status get_event_indicators(Instance *self, double indicators[], size_t count);
+
+/* events.c */
+Status check_assertions(Instance *self);
+Status handle_events(Instance *self);
+Status update_discrete_states(Instance *self, bool *states_changed, double *next_event);
+Status complete_step(Instance *self, bool *event_is_due);
 
 /* stepping.c. With `after_each`, the step pauses in intermediate update mode to call it. */
 Status set_slope(Instance *self, uint32_t reference, int order, double slope);

@@ -1,4 +1,4 @@
-/* Tells the importer why a call was refused. */
+/* Tells the importer why a call was refused, and what the model warns of. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,10 +7,11 @@
 
 static const char ERRORS[] = "logStatusError";
 static const char DISCARDS[] = "logStatusDiscard";
+static const char WARNINGS[] = "logStatusWarning";
 
 static void report(const Instance *self, Status status, const char *category, const char *format,
                    va_list arguments) {
-    char cause[400], message[500];
+    char cause[800], message[1000];
     if (!self->logger) return;
     vsnprintf(cause, sizeof cause, format, arguments);
     snprintf(message, sizeof message, "%s: %s", self->function, cause);
@@ -38,17 +39,26 @@ Status discard(Instance *self, const char *format, ...) {
     return STATUS_DISCARD;
 }
 
+void notify(Instance *self, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    if (self->logs_warnings) report(self, STATUS_WARNING, WARNINGS, format, arguments);
+    va_end(arguments);
+}
+
 Status set_logging(Instance *self, bool on, size_t count, const char *const categories[]) {
-    if (count == 0) self->logs_errors = self->logs_discards = on;
+    if (count == 0) self->logs_errors = self->logs_discards = self->logs_warnings = on;
     for (size_t i = 0; i < count; i++) {
         if (!given(self, categories) || !given(self, categories[i])) return STATUS_ERROR;
         if (strcmp(categories[i], ERRORS) == 0)
             self->logs_errors = on;
         else if (strcmp(categories[i], DISCARDS) == 0)
             self->logs_discards = on;
+        else if (strcmp(categories[i], WARNINGS) == 0)
+            self->logs_warnings = on;
         else
-            return fail(self, "the log categories are %s and %s, not %s", ERRORS, DISCARDS,
-                        categories[i]);
+            return fail(self, "the log categories are %s, %s and %s, not %s", ERRORS, DISCARDS,
+                        WARNINGS, categories[i]);
     }
     return STATUS_OK;
 }

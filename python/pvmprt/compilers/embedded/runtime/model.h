@@ -2,14 +2,21 @@
 #ifndef MODEL_H
 #define MODEL_H
 
-#include "model_sizes.h" /* N_PARAMETERS, N_INPUTS, N_OUTPUTS, N_STATES, N_WORK */
+#include <math.h>
 
+#include "identity.h"    /* the prefix of every global name, and N_SLOPES */
+#include "model_sizes.h" /* the other N_ */
+
+/* Integers and Booleans are kept as doubles too. The discrete inputs follow the others. */
 enum {
     TIME = 0,
     FIRST_PARAMETER = 1,
-    FIRST_INPUT = FIRST_PARAMETER + N_PARAMETERS,
+    FIRST_CONSTANT = FIRST_PARAMETER + N_PARAMETERS,
+    FIRST_INPUT = FIRST_CONSTANT + N_CONSTANTS,
     FIRST_OUTPUT = FIRST_INPUT + N_INPUTS,
-    FIRST_STATE = FIRST_OUTPUT + N_OUTPUTS,
+    FIRST_LOCAL = FIRST_OUTPUT + N_OUTPUTS,
+    FIRST_INDICATOR = FIRST_LOCAL + N_LOCALS,
+    FIRST_STATE = FIRST_INDICATOR + N_INDICATORS,
     FIRST_DERIVATIVE = FIRST_STATE + N_STATES,
     N_VARIABLES = FIRST_DERIVATIVE + N_STATES
 };
@@ -17,21 +24,41 @@ enum {
 /* Plain data with no pointer: a copy of it is the model's whole state. */
 typedef struct {
     double v[N_VARIABLES];
-    double work[N_WORK]; /* constants worked out from the parameters, and Newton's guesses */
+    double held[N_HELD + 1]; /* what changes only at events */
+    double work[N_WORK];     /* Newton's guesses, and constants worked out from the parameters */
+    double next_event;       /* the time of the next event that is known ahead, or infinity */
+    double event_is_due;     /* a held value no longer fits the others */
 } Model;
+
+/* An event that is known for any time up to this one is due, whatever rounding has done. */
+static inline double soon(const Model *m) { return m->v[TIME] + 1e-9 + 1e-15 * fabs(m->v[TIME]); }
+
+/* Modelica's assert() and terminate(). */
+typedef struct {
+    int violated; /* the place in Model.held that says so */
+    enum { LEVEL_ERROR, LEVEL_WARNING, LEVEL_TERMINATE } level;
+    const char *message;
+} Assertion;
+
+extern const Assertion model_assertions[N_ASSERTIONS + 1];
 
 /* Each function returns NULL, or a static message that names the variable at fault. None of them
    checks the ranges of its inputs, or that its results are finite. */
 
-/* From the time, parameters and inputs, sets the work array and the initial states. */
+/* From the time, parameters and inputs, sets the initial states, the held values and the work
+   array, which come as zeros. */
 const char *model_initialize(Model *m);
 
-/* From the time, inputs and states, sets the outputs and derivatives. */
+/* From the time, inputs, states and held values, sets the other variables and event_is_due. */
 const char *model_evaluate(Model *m);
 
+/* Handles every event that is due: sets the held values and next_event, and may move states. */
+const char *model_update(Model *m);
+
 /* Takes `count` explicit Euler steps of `step` seconds from v[TIME], with each input moving at its
-   slope (per second). Changes the states and the work array alone: the caller then moves the time
-   and the inputs. */
-const char *model_advance(Model *m, double step, long count, const double slopes[N_INPUTS]);
+   slope (per second). After the first it stops where an event may be due, though not for
+   next_event, and sets `count` to the steps taken. Changes the states and the work array alone:
+   the caller then moves the time and the inputs. */
+const char *model_advance(Model *m, double step, long *count, const double slopes[]);
 
 #endif

@@ -1,6 +1,8 @@
-/* Co-simulation: divides a communication step into the solver's steps, and ramps the inputs. */
+/* Co-simulation: divides a communication step into the solver's steps, ramps the inputs, and stops
+   for events. An event waits for the end of the solver's step in which it falls. */
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "float_mode.h"
 #include "instance.h"
@@ -16,7 +18,8 @@ static const double MAX_COUNT = 2147483647; /* what a long holds on every platfo
 Status set_slope(Instance *self, uint32_t reference, int order, double slope) {
     if (check_input(self, reference)) return STATUS_ERROR;
     const char *name = declarations[reference].name;
-    if (order < 1) return fail(self, "%s has no derivative of order %d", name, order);
+    if (order < 1 || declarations[reference].is_discrete)
+        return fail(self, "%s has no derivative of order %d", name, order);
     if (!isfinite(slope)) return fail(self, "the derivative of %s must be a finite number", name);
     /* The standard lets a master offer any order, and gives an FMU no way to say which it uses. */
     if (order > 1) return STATUS_OK;
@@ -25,10 +28,16 @@ Status set_slope(Instance *self, uint32_t reference, int order, double slope) {
     return STATUS_OK;
 }
 
-/* Finds where the ramps leave the inputs after `length`, which is known within `rounding`. */
-static Status find_ramp_ends(Instance *self, double length, double rounding, double ends[]) {
+/* A master may work out a length as the difference of two rounded times. */
+static double rounding_of(double time, double length) {
+    return 4 * DBL_EPSILON * (fabs(time) + length);
+}
+
+/* Finds where the ramps leave the inputs after `length`. */
+static Status find_ramp_ends(Instance *self, double length, double ends[]) {
     const Simulation *now = &self->now;
-    for (size_t k = 0; k < N_INPUTS; k++) {
+    double rounding = rounding_of(now->model.v[TIME], length);
+    for (int k = 0; k < N_INPUTS; k++) {
         const Declaration *input = &declarations[FIRST_INPUT + k];
         double start = now->model.v[FIRST_INPUT + k], slope = now->slopes[k];
         double end = start + slope * length;
@@ -47,21 +56,44 @@ static Status find_ramp_ends(Instance *self, double length, double rounding, dou
     return STATUS_OK;
 }
 
-static Status advance(Instance *self, double step, long count, double end_time) {
+/* How many of the steps that are left it takes to reach the next event that is known ahead. */
+static long steps_to_event(const Model *model, double step, long left) {
+    double now = (model->v[TIME] + soon(model)) / 2, steps = ceil((model->next_event - now) / step);
+    return !(steps < (double)left) ? left : steps < 1 ? 1 : (long)steps;
+}
+
+static Status advance(Instance *self, double length, long count, double end_time) {
     Simulation *now = &self->now;
-    FloatMode host = enter_model_float_mode();
-    const char *fault = model_advance(&now->model, step, count, now->slopes);
-    set_float_mode(host);
-    now->evaluated = false;
-    if (fault) return fail(self, "%s, in the step to time %.15g s", fault, end_time);
-    now->model.v[TIME] = end_time;
-    return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE);
+    double *const time = now->model.v + TIME, *const inputs = now->model.v + FIRST_INPUT;
+    double start_time = *time, step = length / (double)count;
+    double starts[N_INPUTS + 1], ends[N_INPUTS + 1];
+    memcpy(starts, inputs, N_INPUTS * sizeof *inputs);
+    if (find_ramp_ends(self, length, ends)) return STATUS_ERROR;
+    if (now->inputs_are_new && handle_events(self)) return STATUS_ERROR;
+    memset(now->slope_is_new, false, sizeof now->slope_is_new);
+
+    for (long done = 0; done < count && !now->has_ended;) {
+        long steps = steps_to_event(&now->model, step, count - done);
+        FloatMode host = enter_model_float_mode();
+        const char *fault = model_advance(&now->model, step, &steps, now->slopes);
+        set_float_mode(host);
+        now->evaluated = false;
+        if (fault) return fail(self, "%s, at time %.15g s", fault, *time);
+        done += steps;
+        double passed = (double)done * step;
+        *time = done == count ? end_time : start_time + passed;
+        for (int k = 0; k < N_INPUTS; k++)
+            inputs[k] = done == count ? ends[k] : starts[k] + now->slopes[k] * passed;
+        if (check_finite(self, FIRST_STATE, FIRST_DERIVATIVE) || handle_events(self))
+            return STATUS_ERROR;
+    }
+    return STATUS_OK;
 }
 
 static Status advance_with_updates(Instance *self, double length, long count,
                                    void (*after_each)(Instance *)) {
     double start = self->now.model.v[TIME], step = length / (double)count;
-    for (long left = count; left-- > 0;) {
+    for (long left = count; left-- > 0 && !self->now.has_ended;) {
         double end = start + (left ? (double)(count - left) * step : length);
         if (advance(self, step, 1, end)) return STATUS_ERROR;
         const char *function = self->function;
@@ -79,10 +111,10 @@ static Status advance_with_updates(Instance *self, double length, long count,
 Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *)) {
     Simulation *now = &self->now;
     double *v = now->model.v;
+    if (now->has_ended) return STATUS_OK;
     if (!isfinite(length) || length <= 0)
         return fail(self, "the communication step must be positive and finite, not %g s", length);
-    /* A master may work out the length as the difference of two rounded times. */
-    double rounding = 4 * DBL_EPSILON * (fabs(v[TIME]) + length);
+    double rounding = rounding_of(v[TIME], length);
     if (!isfinite(time) || fabs(time - v[TIME]) > CLOCK_TOLERANCE + rounding)
         return fail(self, "the step starts at time %.15g s, but the FMU is at %.15g s", time,
                     v[TIME]);
@@ -98,13 +130,5 @@ Status do_step(Instance *self, double time, double length, void (*after_each)(In
 
     v[TIME] = time;
     if (after_each) return advance_with_updates(self, length, count, after_each);
-
-    double ends[N_INPUTS];
-    if (find_ramp_ends(self, length, rounding, ends)) return STATUS_ERROR;
-    if (advance(self, length / (double)count, count, time + length)) return STATUS_ERROR;
-    for (size_t k = 0; k < N_INPUTS; k++) {
-        v[FIRST_INPUT + k] = ends[k];
-        now->slope_is_new[k] = false;
-    }
-    return STATUS_OK;
+    return advance(self, length, count, time + length);
 }

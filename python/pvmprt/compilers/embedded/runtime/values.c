@@ -9,15 +9,24 @@ static bool is_input(size_t i) { return i >= FIRST_INPUT && i < FIRST_OUTPUT; }
 static bool is_state(size_t i) { return i >= FIRST_STATE && i < FIRST_DERIVATIVE; }
 static bool is_calculated(size_t i) { return i >= FIRST_OUTPUT && i < N_VARIABLES; }
 static bool is_parameter(size_t i) {
-    return (i >= FIRST_PARAMETER && i < FIRST_INPUT) || i == SOLVER_STEP;
+    return (i >= FIRST_PARAMETER && i < FIRST_CONSTANT) || i == SOLVER_STEP;
 }
 
 static double *place(Simulation *now, size_t i) {
+    if (i >= FIRST_SLOPE) return &now->slopes[i - FIRST_SLOPE];
     return i == SOLVER_STEP ? &now->solver_step : &now->model.v[i];
 }
 
 static Status unknown(Instance *self, uint32_t reference) {
     return fail(self, "no variable has the value reference %lu", (unsigned long)reference);
+}
+
+static Status check_type(Instance *self, Type type, uint32_t reference) {
+    static const char *const names[] = {"a 64-bit real", "a 32-bit integer", "a Boolean"};
+    if (reference >= N_REFERENCES) return unknown(self, reference);
+    const Declaration *variable = &declarations[reference];
+    if (variable->type == type) return STATUS_OK;
+    return fail(self, "%s is %s", variable->name, names[variable->type]);
 }
 
 /* Returns NULL or the model's message. */
@@ -28,19 +37,24 @@ static const char *evaluate(Simulation *now) {
     const char *fault = NULL;
     FloatMode host = enter_model_float_mode();
     if (!now->initialized) {
-        memset(model->work, 0, sizeof model->work); /* forget the guesses of an earlier try */
+        memset(model->work, 0, sizeof model->work); /* forget an earlier try */
+        memset(model->held, 0, sizeof model->held);
         fault = model_initialize(model);
         now->initialized = !fault;
     }
     if (!fault) {
-        double work[N_WORK];
-        memcpy(work, model->work, sizeof work);
-        fault = model_evaluate(model);
         /* Reading must not change a co-simulation's course, nor a failed try the next one's. */
-        bool failed = fault != NULL;
-        for (size_t i = 0; i < N_WORK && now->interface_type == MODEL_EXCHANGE; i++)
-            failed |= !isfinite(model->work[i]);
-        if (failed || now->interface_type == CO_SIMULATION) memcpy(model->work, work, sizeof work);
+        Model trial = *model;
+        bool keeps_guesses = now->interface_type == MODEL_EXCHANGE;
+        if (N_HELD > 0 && now->inputs_are_new && now->mode & (STEP_MODE | INTERMEDIATE_UPDATE_MODE))
+            fault = model_update(&trial);
+        if (!fault) fault = model_evaluate(&trial);
+        if (!fault) {
+            memcpy(trial.v + FIRST_STATE, model->v + FIRST_STATE, N_STATES * sizeof(double));
+            memcpy(model->v, trial.v, sizeof trial.v);
+            model->event_is_due = trial.event_is_due;
+            if (keeps_guesses) memcpy(model->work, trial.work, sizeof trial.work);
+        }
     }
     set_float_mode(host);
     now->evaluated = !fault;
@@ -71,21 +85,18 @@ Status check_input(Instance *self, uint32_t reference) {
     return STATUS_OK;
 }
 
-Status get_values(Instance *self, const uint32_t references[], size_t count, double values[]) {
+Status get_value(Instance *self, Type type, uint32_t i, double *value) {
     Simulation *now = &self->now;
-    if (count && !(given(self, references) && given(self, values))) return STATUS_ERROR;
-    for (size_t k = 0; k < count; k++) {
-        uint32_t i = references[k];
-        if (i >= N_REFERENCES) return unknown(self, i);
-        if (is_calculated(i)) {
-            if (now->mode == INSTANTIATED)
-                return fail(self, "%s has no value before initialization mode",
-                            declarations[i].name);
-            bool is_current = is_state(i) ? now->initialized : now->evaluated;
-            if ((!is_current && update(self)) || check_finite(self, i, i + 1)) return STATUS_ERROR;
-        }
-        values[k] = *place(now, i);
+    if (check_type(self, type, i)) return STATUS_ERROR;
+    if (is_calculated(i)) {
+        if (now->mode == INSTANTIATED)
+            return fail(self, "%s has no value before initialization mode", declarations[i].name);
+        bool is_current = is_state(i) ? now->initialized : now->evaluated;
+        if ((!is_current && update(self)) || check_finite(self, i, i + 1)) return STATUS_ERROR;
     }
+    *value = *place(now, i);
+    if (type == TYPE_INTEGER && (*value < INT32_MIN || *value > INT32_MAX))
+        return fail(self, "%s = %.15g is too large for an integer", declarations[i].name, *value);
     return STATUS_OK;
 }
 
@@ -109,58 +120,61 @@ static Status check_range(Instance *self, const Declaration *variable, double va
                 low ? variable->minimum : variable->maximum, variable->unit);
 }
 
-Status set_values(Instance *self, const uint32_t references[], size_t count,
-                  const double values[]) {
+Status set_value(Instance *self, Type type, uint32_t i, double value) {
     Simulation *now = &self->now;
-    if (count && !(given(self, references) && given(self, values))) return STATUS_ERROR;
-    for (size_t k = 0; k < count; k++) {
-        uint32_t i = references[k];
-        if (i >= N_REFERENCES) return unknown(self, i);
-        const Declaration *variable = &declarations[i];
-        if (is_input(i)) {
-            /* A new value ends the ramp of an earlier step, but not the one set for this step. */
-            if (!now->slope_is_new[i - FIRST_INPUT]) now->slopes[i - FIRST_INPUT] = 0;
-        } else if (is_parameter(i)) {
-            if (!(now->mode & (INSTANTIATED | INITIALIZATION_MODE)))
-                return fail(self, "the parameter %s is fixed after initialization", variable->name);
-        } else if (!is_state(i) || now->mode != CONTINUOUS_TIME_MODE) {
-            return fail(self, "%s is neither an input nor a parameter", variable->name);
-        }
-        /* A solver's trial states may leave their range. */
-        if (!is_state(i) && check_range(self, variable, values[k])) return STATUS_ERROR;
-        if (store(self, i, values[k])) return STATUS_ERROR;
+    if (check_type(self, type, i)) return STATUS_ERROR;
+    const Declaration *variable = &declarations[i];
+    if (i >= FIRST_SLOPE) return set_slope(self, FIRST_INPUT + i - FIRST_SLOPE, 1, value);
+    if (is_input(i)) {
+        if (variable->is_discrete && now->mode == CONTINUOUS_TIME_MODE && value != *place(now, i))
+            return fail(self, "the discrete input %s changes only in event mode", variable->name);
+        /* A new value ends the ramp of an earlier step, but not the one set for this step. */
+        if (!now->slope_is_new[i - FIRST_INPUT]) now->slopes[i - FIRST_INPUT] = 0;
+        now->inputs_are_new |= value != *place(now, i);
+    } else if (is_parameter(i)) {
+        if (!(now->mode & (INSTANTIATED | INITIALIZATION_MODE)))
+            return fail(self, "the parameter %s is fixed after initialization", variable->name);
+    } else if (i >= FIRST_CONSTANT && i < FIRST_INPUT) {
+        return fail(self, "%s decides the model's structure, so another value needs another build",
+                    variable->name);
+    } else if (!is_state(i) || now->mode != CONTINUOUS_TIME_MODE) {
+        return fail(self, "%s is neither an input nor a parameter", variable->name);
     }
-    return STATUS_OK;
+    /* A solver's trial states may leave their range. */
+    if (!is_state(i) && check_range(self, variable, value)) return STATUS_ERROR;
+    return store(self, i, value);
 }
 
 Status access_other_type(Instance *self, const char *function, const uint32_t references[],
                          size_t count) {
     if (!allowed(self, function, ANY_MODE)) return STATUS_ERROR;
     if (count == 0) return STATUS_OK;
-    if (!given(self, references)) return STATUS_ERROR;
-    if (references[0] >= N_REFERENCES) return unknown(self, references[0]);
-    return fail(self, "%s is a 64-bit real, as are all variables of this FMU",
-                declarations[references[0]].name);
+    return given(self, references) ? check_type(self, TYPE_OTHER, references[0]) : STATUS_ERROR;
 }
 
 Status set_time(Instance *self, double time) { return store(self, TIME, time); }
 
-static bool is_state_vector(Instance *self, const double vector[], size_t count) {
-    if (count == N_STATES) return given(self, vector);
-    fail(self, "the model has %d states, not %.0f", N_STATES, (double)count);
+static bool is_vector(Instance *self, const double vector[], size_t count, size_t size,
+                      const char *kind) {
+    if (count == size) return size == 0 || given(self, vector);
+    fail(self, "the model has %.0f %s, not %.0f", (double)size, kind, (double)count);
     return false;
+}
+
+static bool is_state_vector(Instance *self, const double vector[], size_t count) {
+    return is_vector(self, vector, count, N_STATES, "states");
 }
 
 Status get_states(Instance *self, double states[], size_t count) {
     if (!is_state_vector(self, states, count)) return STATUS_ERROR;
     if (!self->now.initialized && update(self)) return STATUS_ERROR;
-    memcpy(states, self->now.model.v + FIRST_STATE, N_STATES * sizeof(double));
+    for (size_t k = 0; k < count; k++) states[k] = self->now.model.v[FIRST_STATE + k];
     return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE);
 }
 
 Status set_states(Instance *self, const double states[], size_t count) {
     if (!is_state_vector(self, states, count)) return STATUS_ERROR;
-    for (size_t k = 0; k < N_STATES; k++)
+    for (size_t k = 0; k < count; k++)
         if (store(self, FIRST_STATE + k, states[k])) return STATUS_ERROR;
     return STATUS_OK;
 }
@@ -176,16 +190,19 @@ Status get_derivatives(Instance *self, double derivatives[], size_t count) {
     for (size_t i = FIRST_DERIVATIVE; i < N_VARIABLES; i++)
         if (!isfinite(v[i]))
             return refuse(self, "%s is not finite at time %.15g s", declarations[i].name, v[TIME]);
-    memcpy(derivatives, v + FIRST_DERIVATIVE, N_STATES * sizeof(double));
+    for (size_t k = 0; k < count; k++) derivatives[k] = v[FIRST_DERIVATIVE + k];
     return STATUS_OK;
 }
 
 Status get_nominals(Instance *self, double nominals[], size_t count) {
     if (!is_state_vector(self, nominals, count)) return STATUS_ERROR;
-    for (size_t k = 0; k < N_STATES; k++) nominals[k] = declarations[FIRST_STATE + k].nominal;
+    for (size_t k = 0; k < count; k++) nominals[k] = declarations[FIRST_STATE + k].nominal;
     return STATUS_OK;
 }
 
-Status get_event_indicators(Instance *self, size_t count) {
-    return count ? fail(self, "the model has no event indicators") : STATUS_OK;
+Status get_event_indicators(Instance *self, double indicators[], size_t count) {
+    if (!is_vector(self, indicators, count, N_INDICATORS, "event indicators")) return STATUS_ERROR;
+    if (count && update(self)) return STATUS_ERROR;
+    for (size_t k = 0; k < count; k++) indicators[k] = self->now.model.v[FIRST_INDICATOR + k];
+    return STATUS_OK;
 }

@@ -4,7 +4,7 @@
 /* The same loop again, for the processors that have fused multiply-add. It is chosen at run time,
    so the binary still runs on any x86-64. */
 __attribute__((target("avx,fma"))) static const char *
-advance_fused(Model *m, double step, long count, const double slopes[])
+advance_fused(Model *m, double step, long *count, const double slopes[])
 {
     return advance(m, step, count, slopes);
 }
@@ -28,7 +28,7 @@ static int can_fuse(void)
 #define can_fuse() 0
 #endif
 
-const char *model_advance(Model *m, double step, long count, const double slopes[N_INPUTS])
+const char *model_advance(Model *m, double step, long *count, const double slopes[])
 {
     return can_fuse() ? advance_fused(m, step, count, slopes) : advance(m, step, count, slopes);
 }

@@ -1,0 +1,222 @@
+"""A schedule to the pieces of C that the templates put together."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+from sympy import Expr, Rational, S, Symbol
+
+from pvmprt.compilers.embedded.emit import CONSTANT, FAST, Code, Emitter, c_string
+from pvmprt.compilers.embedded.optimize import fast_path, fold
+from pvmprt.compilers.embedded.schedule import Schedule
+from pvmprt.compilers.embedded.sort import listing
+from pvmprt.compilers.embedded.steps import Assign, Solve, Step, needed, previous, symbols_in
+from pvmprt.compilers.embedded.symbolic import (
+    SIMPLIFIED,
+    SOON,
+    TIME,
+    Magnitude,
+    derivative_of,
+    pre_of,
+)
+from pvmprt.compilers.embedded.variables import by_role
+
+_STEP = Symbol("step size")
+# Newton's method stops at a change this small, relative to the unknown's scale. The error that is
+# left is about the square of it.
+_TOLERANCE_IN_STEPS = Rational(1, 10**4)
+_TOLERANCE_ELSEWHERE = Rational(1, 10**8)
+_SMALLEST_SCALE = Rational(1, 1000)  # of an unknown that has no nominal value
+# The bits of a slow value's mask. Inputs beyond the last bit share the bits of earlier ones.
+_HOT_BIT, _CALL_BIT, _ANCHOR_BIT = 1, 1 << 30, 1 << 31
+
+
+def _iterated(steps: Sequence[Step]) -> list[Symbol]:
+    return [symbol for step in steps if isinstance(step, Solve) for symbol in step.writes]
+
+
+class Program:
+    def __init__(self, schedule: Schedule) -> None:
+        self.schedule = schedule
+        self.roles = by_role(schedule)
+        self.constants: dict[str, str] = {}
+        self.guessed = list(dict.fromkeys(_iterated(schedule.flow + schedule.start.sorted.steps)))
+        self.scales = {s: self.nominal(s) or Magnitude(s) + _SMALLEST_SCALE for s in self.guessed}
+        self.places = {
+            role: [f"m->v[FIRST_{role.upper()} + {k}]" for k in range(len(values))]
+            for role, values in self.roles.items()
+        }
+        cells = schedule.held + schedule.remembered
+        self.cells = {symbol: f"m->held[{k}]" for k, symbol in enumerate(cells)}
+        self.guesses = {symbol: f"m->work[{k}]" for k, symbol in enumerate(self.guessed)}
+
+    def nominal(self, symbol: Symbol) -> Expr | None:
+        declared = self.schedule.declarations.get(symbol)
+        return Magnitude(declared.nominal) if declared and declared.nominal else None
+
+    def stored(self, *roles: Any) -> dict[str, Expr]:
+        """Return the values of some roles by their places in the model's memory."""
+        return {p: v for r in roles for p, v in zip(self.places[r], self.roles[r], strict=True)}
+
+    def emitter(self, prefix: str, more: dict[Symbol, Code], tolerance: Expr) -> Emitter:
+        places = self.stored("input", "state")
+        places |= {"m->v[TIME]": TIME, "soon(m)": SOON, "simplified": SIMPLIFIED}
+        names = {symbol: Code(0, place, FAST) for place, symbol in places.items()}
+        for place, symbol in self.stored("parameter", "constant").items():
+            names[symbol] = Code(0, place, CONSTANT)
+        for symbol, place in self.cells.items():
+            names[pre_of(symbol)] = Code(0, place, FAST)
+        names |= {symbol: names[pre_of(symbol)] for symbol in self.schedule.held}
+        names |= {previous(s): Code(0, place, FAST) for s, place in self.guesses.items()}
+        return Emitter(prefix, names | more, self.constants, self.scales, tolerance)
+
+    def function(
+        self, steps: Sequence[Step], stores: dict[str, Expr], **lists: Sequence[Expr]
+    ) -> dict[str, Any]:
+        """Return a function that takes the steps, and then stores values all at once."""
+        scope = self.emitter("e", {}, _TOLERANCE_ELSEWHERE)
+        results = symbols_in(e for each in (stores.values(), *lists.values()) for e in each)
+        return {
+            "statements": scope.statements(needed(steps, results)[0], "return {};"),
+            "stores": {place: scope[value] for place, value in stores.items()},
+            **{name: [scope[value] for value in values] for name, values in lists.items()},
+        }
+
+    def context(self) -> dict[str, Any]:
+        """Return what the templates need."""
+        schedule, cells = self.schedule, self.cells
+        held = {place: symbol for symbol, place in cells.items()}
+        guesses = {self.guesses[symbol]: symbol for symbol in _iterated(schedule.flow)}
+        results = self.stored("output", "local", "indicator", "derivative")
+        moving = {p: s for p, s in held.items() if s in schedule.remembered}
+        for symbol in {*schedule.inputs} - {*schedule.ramped}:
+            moving.pop(cells.get(symbol, ""), None)
+        reinits = {
+            place: schedule.reinits[state]
+            for place, state in self.stored("state").items()
+            if state in schedule.reinits
+        }
+        return {
+            "places": self.places,
+            "cells": len(cells),
+            "guesses": len(self.guesses),
+            "assertions": [
+                (list(cells).index(symbol), assertion.level.upper(), self.message(symbol))
+                for symbol, assertion in schedule.system.violations.items()
+            ],
+            "evaluate": self.function(schedule.flow, results | guesses, watches=schedule.watches),
+            "remember": self.function(schedule.flow, moving),
+            "update": self.function(
+                schedule.event.steps,
+                held | reinits,
+                instants=schedule.instants,
+                looped=schedule.event.looped,
+                guessed=[pre_of(symbol) for symbol in schedule.event.looped],
+            ),
+            "repeats": {
+                place: c_string(f"the event does not come to an end: {name} keeps changing")
+                for place, name in [
+                    *((cells[s], self.spelt(s)) for s in schedule.repeats),
+                    *((p, s.name) for p, s in self.stored("state").items() if p in reinits),
+                ]
+            },
+            **self.initialization(held),
+            **self.euler_step(),
+            "constants": self.constants,
+        }
+
+    def spelt(self, symbol: Symbol) -> str:
+        return symbol.name if symbol in self.schedule.declarations else "a condition"
+
+    def message(self, violation: Symbol) -> str:
+        """Name the file without its folder, so that the FMU is the same wherever it is built."""
+        assertion = self.schedule.system.violations[violation]
+        place = f" ({PurePath(assertion.place).name})" if assertion.place else ""
+        return c_string(assertion.message + place)
+
+    def initialization(self, held: dict[str, Expr]) -> dict[str, Any]:
+        schedule, start = self.schedule, self.schedule.start
+        steps, looped = start.sorted.steps, start.sorted.looped
+        guesses = {place: symbol for symbol, place in self.guesses.items()}
+        resting = {p: s for p, s in self.stored("state").items() if s in start.resting}
+        first = {
+            place: declared.start if (declared := schedule.declarations.get(symbol)) else S.Zero
+            for place, symbol in (guesses | resting).items()
+        }
+        # An assertion on the parameters alone says more than the search that it would spoil.
+        parameters = {*self.roles["parameter"], *self.roles["constant"]}
+        early = {}
+        for symbol, assertion in schedule.system.violations.items():
+            kept, live = needed(steps, [symbol])
+            read = live.difference(*(step.writes for step in kept))
+            if assertion.level == "error" and read <= parameters and not _iterated(kept):
+                early[symbol] = self.message(symbol)
+        fault = "found no steady state for the initial inputs and parameters: {} does not settle"
+        if start.unconditioned:
+            fault += f", with {listing(start.unconditioned)} held for want of an initial condition"
+        return {
+            "start": self.function(
+                steps,
+                self.stored("state", "derivative") | held | guesses,
+                looped=looped,
+                guessed=[pre_of(symbol) for symbol in looped],
+            ),
+            "prepare": self.function(
+                steps,
+                first,
+                violations=list(early),
+                nominals=[self.nominal(state) or S.Zero for state in start.resting],
+            ),
+            "early": list(early.values()),
+            "resting": {
+                schedule.states.index(state): c_string(fault.replace("{}", state.name, 1))
+                for state in start.resting
+            },
+        }
+
+    def euler_step(self) -> dict[str, Any]:
+        schedule, states = self.schedule, self.schedule.states
+        updates = [Assign(Symbol(f"next {x}"), x + _STEP * derivative_of(x)) for x in states]
+        watches = [Assign(Symbol(f"watch {k}"), w) for k, w in enumerate(schedule.watches)]
+        due = [watch.symbol for watch in watches]
+        steps = needed([*schedule.flow, *updates, *watches], [s.symbol for s in updates] + due)[0]
+        iterated = _iterated(steps)
+        results = [update.symbol for update in updates] + iterated
+
+        # The innermost loop ramps the first input, and its like: the irradiances of an array.
+        units = [schedule.declarations[symbol].unit for symbol in schedule.ramped]
+        bits = [_HOT_BIT if unit == units[0] else 2 << k % 29 for k, unit in enumerate(units)]
+        names = {s: Code(0, f"u{k}", bits[k]) for k, s in enumerate(schedule.ramped)}
+        fixed = {s: p for p, s in self.stored("input").items() if s not in names}
+        fixed |= {symbol: self.cells[symbol] for symbol in schedule.held} | {_STEP: "step"}
+        names |= {symbol: Code(0, place, _CALL_BIT) for symbol, place in fixed.items()}
+        slow = {*self.roles["parameter"], *self.roles["constant"], *names}
+        variables = {f"x{k}": state for k, state in enumerate(states)}
+        variables |= {f"g{k}": previous(symbol) for k, symbol in enumerate(iterated)}
+        names |= {symbol: Code(0, name, FAST) for name, symbol in variables.items()}
+        names[TIME] = Code(0, "(m->v[TIME] + (double)n * step)", FAST)
+
+        path = fast_path(steps, slow, {s: self.scales[s] * _TOLERANCE_IN_STEPS for s in iterated})
+        anchors = {a.symbol: Code(0, f"a{k}", _ANCHOR_BIT) for k, a in enumerate(path.anchors)}
+        folded = fold(path.steps, results + path.guards + due, slow | set(anchors))
+        full = self.emitter("f", names, _TOLERANCE_IN_STEPS)
+        fast = self.emitter("q", names | anchors, _TOLERANCE_IN_STEPS)
+        homes = self.places["state"] + [self.guesses[symbol] for symbol in iterated]
+        return {
+            "bits": bits,
+            "anchor_bit": _ANCHOR_BIT,
+            "homes": dict(zip(variables, homes, strict=True)),
+            "full": {
+                "statements": full.statements([*steps, *path.anchors], "STOP({});"),
+                "stores": {v: full[s] for v, s in zip(variables, results, strict=True)},
+                "watches": [full[symbol] for symbol in due],
+                "anchors": [full[symbol] for symbol in anchors],
+                "slow": full.slow_groups(),
+            },
+            "fast": {
+                "statements": fast.statements(folded, "goto leave_fast_path;"),
+                "stores": {v: fast[s] for v, s in zip(variables, results, strict=True)},
+                "guards": [fast[symbol] for symbol in path.guards + due],
+                "slow": fast.slow_groups(),
+            },
+        }

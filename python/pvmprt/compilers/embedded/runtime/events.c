@@ -1,0 +1,50 @@
+/* Events, and the assertions that are checked at each of them. */
+#include <string.h>
+
+#include "float_mode.h"
+#include "instance.h"
+
+Status check_assertions(Instance *self) {
+    Simulation *now = &self->now;
+    double time = now->model.v[TIME];
+    for (int k = 0; k < N_ASSERTIONS; k++) {
+        const Assertion *assertion = &model_assertions[k];
+        if (!now->model.held[assertion->violated] || now->reported[k]) continue;
+        if (assertion->level == LEVEL_ERROR)
+            return fail(self, "%s, at time %.15g s", assertion->message, time);
+        now->reported[k] = true;
+        now->has_ended |= assertion->level == LEVEL_TERMINATE;
+        notify(self, "%s, at time %.15g s", assertion->message, time);
+    }
+    return STATUS_OK;
+}
+
+Status handle_events(Instance *self) {
+    Simulation *now = &self->now;
+    now->inputs_are_new = false;
+    if (N_HELD == 0) return STATUS_OK;
+    FloatMode host = enter_model_float_mode();
+    const char *fault = model_update(&now->model);
+    set_float_mode(host);
+    now->evaluated = false;
+    if (fault) return fail(self, "%s, at time %.15g s", fault, now->model.v[TIME]);
+    return check_assertions(self);
+}
+
+Status update_discrete_states(Instance *self, bool *states_changed, double *next_event) {
+    Simulation *now = &self->now;
+    double before[N_STATES + 1], *states = now->model.v + FIRST_STATE;
+    memcpy(before, states, N_STATES * sizeof *states);
+    if (handle_events(self) || check_finite(self, FIRST_STATE, FIRST_DERIVATIVE))
+        return STATUS_ERROR;
+    *states_changed = memcmp(before, states, N_STATES * sizeof *states) != 0;
+    /* A co-simulation handles its own events. */
+    *next_event = now->interface_type == MODEL_EXCHANGE ? now->model.next_event : INFINITY;
+    return STATUS_OK;
+}
+
+Status complete_step(Instance *self, bool *event_is_due) {
+    if (N_HELD > 0 && evaluate_all(self)) return STATUS_ERROR;
+    *event_is_due = self->now.model.event_is_due != 0;
+    return STATUS_OK;
+}
