@@ -151,6 +151,8 @@ def _is_about(column: Column, quantity: Quantity) -> bool:
 
 def _is_something_else(column: Column, quantity: Quantity) -> bool:
     name, unit = without_unit(column.name), stated_unit(column, quantity)
+    if quantity == "number":
+        return False
     if unit and unit.quantity != quantity:
         return True
     return (

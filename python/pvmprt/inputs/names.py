@@ -27,6 +27,7 @@ _PART_OF_SUN = (
 )
 _NOT_WIND_SPEED = r"dir|gust|chill|richtung|power"
 _VOLTAGE = r"\bvolt|spannung|\btensi[oó]n|电压"
+_REACTIVE = r"reactive|blindleist|\bq ?(ref|set|ac)\b"
 _FREQUENCY = r"\bfreq|frecuencia|\bm? ?hz\b|频率"
 
 # For each quantity: what rules a name out, then its names from the clearest to the vaguest.
@@ -65,12 +66,15 @@ _NAMES: dict[Quantity, tuple[str, tuple[str, ...]]] = {
         rf"{_TEMPERATURE}|rocof|rate|sampl|switch|ref\b|set ?point|nominal",
         (_FREQUENCY, r"^f\b|\bf$|\bf ?(ac|grid)\b"),
     ),
+    "reactive_power": (r"factor|limit|energy", (_REACTIVE, r"^q\b|\bq$")),
+    "number": (r"^$", ()),
 }
 _MENTIONS: dict[Quantity, str] = {
     "temperature": _TEMPERATURE,
     "wind": _WIND,
     "irradiance": _SUN + r"|\bd[nh]i\b|diffus|direct",
     "regulation": r"\breg ?[ad]\b|regulation|\bagc\b|signal day",
+    "reactive_power": _REACTIVE,
     "power": r"power|\bp ?(ref|ac|dc)\b|leistung",
     "voltage": _VOLTAGE,
     "frequency": _FREQUENCY,

@@ -22,7 +22,7 @@ _NO_OPTIONS = ReadOptions()
 def read_signal(
     source: str | Path | pd.Series, quantity: Quantity, options: ReadOptions = _NO_OPTIONS
 ) -> Signal:
-    """Read one quantity, in W/m2, [-1, 1], W, degrees Celsius, m/s, per unit or Hz.
+    """Read one quantity, in W/m2, [-1, 1], W, degrees Celsius, m/s, per unit, Hz or var.
 
     Whatever is dropped, changed or assumed on the way is counted in the signal's warnings.
     Raises InputError for a source that cannot be read, or can be read in more than one way.
@@ -30,7 +30,7 @@ def read_signal(
     is_series = isinstance(source, pd.Series)
     request = Request(f"the {quantity} Series" if is_series else str(source), quantity, options)
     request.check()
-    request.trusts_column = is_series or options.unit is not None
+    request.trusts_column = is_series or quantity == "number" or options.unit is not None
     if is_series:
         request.options = replace(options, column=series_name(source))
     try:

@@ -16,6 +16,8 @@ _SCENARIO_TABLES = {
     "wind": "temperature.wind",
     "voltage": "grid.voltage",
     "frequency": "grid.frequency",
+    "reactive_power": "grid.reactive_power",
+    "number": "inputs.NAME",
 }
 _RUN_FLAGS = {"irradiance.column", "regulation.column"}
 _MOST_CHOICES = 40

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.inputs.request import Request, counted
-from pvmprt.inputs.signal import Quantity
+from pvmprt.inputs.signal import SCHEDULED, Quantity
 from pvmprt.inputs.timing.clock import DAY, HOUR, spell_span, spell_time, usual_step
 from pvmprt.inputs.timing.timeline import Timeline
 
@@ -22,10 +22,12 @@ _LONG: dict[Quantity, float] = {
     "wind": HOUR,
     "voltage": 10.0,
     "frequency": 10.0,
+    "reactive_power": 60.0,
+    "number": 60.0,
 }
 _LONG_STEPS = 2.5
 _DARK = 10.0  # W/m2
-_STEP_EDGE = 1e-3  # s that a step in a power reference takes
+_STEP_EDGE = 1e-3  # s that a step in a schedule takes
 
 # NRCan's loggers look every 10 ms, and write each minute and on a change of 5 W/m2.
 _SCAN, _HEARTBEAT, _DEAD_BAND = 0.01, 60.0, 5.0
@@ -46,7 +48,7 @@ def put_in_order(
     starts = np.flatnonzero(is_first)
     sizes = np.diff(starts, append=len(times))
     differ = np.maximum.reduceat(values, starts) > np.minimum.reduceat(values, starts)
-    if request.quantity == "power" and differ.any() and sizes.max() == 2:
+    if request.quantity in SCHEDULED and differ.any() and sizes.max() == 2:
         request.warn(f"read {counted(differ.sum(), 'duplicate time')} with two values as steps")
         return put_in_order(times + _STEP_EDGE * ~is_first, values, first_day, request)
     first = spell_time(
@@ -104,7 +106,7 @@ def find_gaps(
         )
     is_regular = on_change or bool(np.mean(np.abs(steps - step) < 0.1 * step) >= 0.5)
     limit = max(_LONG[request.quantity], _LONG_STEPS * step)
-    if request.quantity == "power" and len(steps) < 100 and np.mean(steps == step) < 0.8:
+    if request.quantity in SCHEDULED and len(steps) < 100 and np.mean(steps == step) < 0.8:
         is_regular, limit = False, np.inf  # a schedule's corners, not samples
     is_hole = steps > (1.5 * step if is_regular else limit)
     if request.options.max_gap is not None:

@@ -7,10 +7,20 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-# Read as W/m2, [-1, 1], W, degrees Celsius, m/s, per unit and Hz.
+# Read as W/m2, [-1, 1], W, degrees Celsius, m/s, per unit, Hz and var. A number is read as it is.
 Quantity = Literal[
-    "irradiance", "regulation", "power", "temperature", "wind", "voltage", "frequency"
+    "irradiance",
+    "regulation",
+    "power",
+    "temperature",
+    "wind",
+    "voltage",
+    "frequency",
+    "reactive_power",
+    "number",
 ]
+# These may be written as a schedule: by their corners, with two values at the time of a step.
+SCHEDULED = ("power", "voltage", "frequency", "reactive_power", "number")
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,9 @@ class Unit:
         return self.symbol in ("pu", "%")
 
 
-_PER_AREA = r"(per)?(m2|m[^\x00-\x7f]{1,3}2?|m\?|sqm|squaremet(er|re)|met(er|re)(2|squared?)|м2)"
-_DEGREES = r"(deg(rees?)?|grad|o|[^\x00-\x7f]{1,3})?"
+_GARBLED = r"[^\x00-\x7f][^a-z]{0,8}"  # a ² or a °, after any number of wrong encodings
+_PER_AREA = rf"(per)?(m2|m{_GARBLED}|m\?|sqm|squaremet(er|re)|met(er|re)(2|squared?)|м2)"
+_DEGREES = rf"(deg(rees?)?|grad|o|{_GARBLED})?"
 
 # The first unit of each quantity is the one that it is read in.
 _UNITS = (
@@ -57,6 +58,10 @@ _UNITS = (
     Unit("kV", "voltage", "kv(ac|rms)?|kilovolts?", 1e3),
     Unit("Hz", "frequency", "hz|hertz"),
     Unit("mHz", "frequency", "mhz|millihertz", 1e-3),
+    Unit("var", "reactive_power", "vars?"),
+    Unit("kvar", "reactive_power", "kvars?", 1e3),
+    Unit("Mvar", "reactive_power", "mvars?", 1e6),
+    Unit("", "number", "(?!)"),
 )
 _FOREIGN = re.compile(
     r"(milli|[mk])?v(dc|ac|olts?)?|m?a|amps?|[kmg]?wh|[km]?va?r?|k?(lux|lx)|ohms?|[mc]m"
@@ -75,6 +80,8 @@ RANGES: dict[Quantity, tuple[float, float]] = {
     "wind": (0.0, 90.0),
     "voltage": (0.0, 1.5),
     "frequency": (45.0, 65.0),
+    "reactive_power": (-1e10, 1e10),
+    "number": (-1e30, 1e30),
 }
 
 
@@ -118,6 +125,10 @@ def choose_unit(column: Column, request: Request) -> Unit | None:
     quantity, name = request.quantity, quoted(column.name)
     choices = listed([unit.symbol for unit in units_of(quantity)])
     stated = stated_unit(column, quantity)
+    if quantity == "number":
+        if stated or request.options.unit:
+            request.warn(f"{name} is used as it is: its unit is not converted")
+        return None
     if request.options.unit is not None:
         unit = look_up(request.options.unit, quantity)
         if unit is None or unit.quantity != quantity:

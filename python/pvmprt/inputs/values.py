@@ -75,6 +75,9 @@ def without_sentinels(values: Floats, unit: Unit | None, request: Request) -> Fl
     low, high = _written_range(unit, request)
     if request.quantity == "power":
         low, high = 0.0, 3 * np.nanmax(values[~is_code], initial=0.0) or np.inf
+    elif request.quantity in ("reactive_power", "number"):
+        high = 10 * np.nanmax(size[~is_code], initial=0.0) or np.inf
+        low = -high
     elif unit and unit.is_energy:
         high = np.inf
     is_code &= (values < low) | (values > high)
@@ -99,7 +102,7 @@ def convert(
                 f"which with {request.option('unit', others[0].symbol)}",
                 looks_like="regulation" if -1.01 <= values.min() < -0.1 else None,
             )
-        if quantity in ("power", "temperature", "wind"):  # whose range fits other units too
+        if quantity in ("power", "temperature", "wind", "reactive_power"):  # no range tells
             request.warn(
                 f"{quoted(name)} states no unit and was read as {own.symbol}. If it is in one of "
                 f"{listed([unit.symbol for unit in others])}, set {request.option('unit', 'UNIT')}"
