@@ -82,6 +82,7 @@ def test_parts_of_the_light_are_added(read):
     [
         ("irradiance", "GHI (kW/m²)", 0.8, 800),
         ("irradiance", "GHI [KW M-2]", 0.8, 800),
+        ("irradiance", "GHI (kW/mï¿½)", 0.8, 800),
         ("irradiance", "ghi_kw_m2", 0.8, 800),
         ("irradiance", "ghi\n,kW/m^2", 0.8, 800),
         ("irradiance", "ghi (mW/cm2)", 80, 800),

@@ -1,4 +1,4 @@
-"""A grid's voltage and frequency."""
+"""A grid's voltage, frequency and reactive power, and plain numbers."""
 
 import pandas as pd
 import pytest
@@ -76,3 +76,19 @@ def test_a_60_hz_event(read, refusal, public_data):
     signal = read(path, "frequency", column="Bus1.F")
     assert signal.values.tolist() == frame["Bus1.F"].tolist()
     assert signal.times == pytest.approx(frame["Time"].to_numpy())
+
+
+def test_reactive_power_keeps_its_sign(read):
+    signal = read(table("P (kW),Q (kvar)", "400,-50", "400,-9999", "400,99"), "reactive_power")
+    assert signal.values.tolist() == [-50e3, 99e3]
+
+
+def test_a_number_is_read_as_it_is(read, refusal, warned):
+    signal = read(table("aux load (kW)", -2, 0.5), "number")
+    assert signal.values.tolist() == [-2, 0.5] and warned(signal, "not converted")
+    assert "Choose one of 'a', 'power'" in refusal(table("a,power", "1,2", "1,2"), "number")
+
+
+def test_two_voltages_at_one_time_are_a_step(read):
+    signal = read("time (s),U (pu)\n0,1\n5,1\n5,0.2\n60,0.2\n", "voltage")
+    assert (signal.times.tolist(), signal.gaps) == ([0, 5, 5.001, 60], ())

@@ -28,7 +28,7 @@ def day_of_regulation(write_csv):
 
 
 def test_every_option_of_the_reader_is_a_key():
-    for field in fields(ReadOptions)[:-2]:
+    for field in fields(ReadOptions):
         key = FileOptions.model_fields[field.name]
         if "Literal" in str(field.type):
             assert key.annotation == field.type

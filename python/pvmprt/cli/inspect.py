@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             "wind",
             "voltage",
             "frequency",
+            "reactive_power",
+            "number",
         ),
         help="the quantity to read (default: irradiance, unless the file plainly holds another)",
     )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pvmprt.inputs.signal import Quantity, ReadOptions, Signal
 
 DARK = 10.0  # W/m2, at most, at the ends of a dawn-to-dusk file
+_OTHER_GRID = 0.09  # off the nominal frequency: half of the way from 50 to 60 Hz
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,7 @@ def read(key: str, table: Source, quantity: "Quantity", files: Mapping[Dataset, 
     from pvmprt.inputs import read_signal
     from pvmprt.inputs.signal import ReadOptions
 
-    options = ReadOptions(
-        **{key.name: getattr(table, key.name, None) for key in fields(ReadOptions)}
-    )
+    options = ReadOptions(**{key.name: getattr(table, key.name) for key in fields(ReadOptions)})
     file, source = table.file, {"signal": key}
     if name := getattr(table, "dataset", None):
         dataset = DATASETS["regulation" if quantity == "regulation" else "irradiance"][name]
@@ -197,3 +196,31 @@ def check_coverage(recording: Recording, start: float, stop: float) -> None:
             f"{key}: {name} has no data from {to_clock(gaps[0][0])} to {to_clock(gaps[0][1])}"
             f"{more}. Set start and stop to one side, or bridge it with {key}.max_gap = {longest}"
         )
+
+
+def at_frequency(recording: Recording, stated: float | None, plant: float) -> Recording:
+    """Refuse another grid's frequency, unless its nominal (Hz) is stated: then scale it."""
+    key, usual = recording.key, float(np.median(recording.curve.values))
+    if abs(usual / (stated or plant) - 1) > _OTHER_GRID:
+        own = 50 if usual < 55 else 60
+        expected = f"{key}.nominal is {stated:g}" if stated else f"the plant is built for {plant:g}"
+        raise ScenarioError(
+            f"{key}: {recording.source['origin']} is of a {own} Hz grid, but {expected} Hz. Set "
+            f"plant.nominal_frequency = {own}, or scale it to the plant with {key}.nominal = {own}"
+        )
+    if stated is None or stated == plant:
+        return recording
+    curve = replace(recording.curve, values=recording.curve.values * plant / stated)
+    return replace(recording, curve=curve).warned(
+        f"its file, of a {stated:g} Hz grid, was scaled in proportion to the plant's {plant:g} Hz"
+    )
+
+
+def with_detail_noted(recording: Recording, record_period: float) -> Recording:
+    """Warn of a grid event that could fall between two records, where the plant never sees it."""
+    if recording.period > 0.99 * record_period:
+        return recording
+    return recording.warned(
+        f"its file has a sample every {recording.period:.3g} s, but the plant gets one every "
+        f"{record_period:g} s. Set a shorter record_period, or brief events are lost"
+    )

@@ -45,10 +45,12 @@ class FileOptions(Table):
     column: Text | None = None
     time_column: Text | None = None
     time_unit: Literal["ms", "s", "min", "h", "d", "hhmm"] | None = None
+    select: Text | None = None
     sheet: Text | None = None
     day: Text | None = None
     period: Positive | None = None
     unit: Text | None = None
+    nominal: Positive | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Text | None = None
