@@ -123,11 +123,23 @@ def test_sensors_in_one_table_are_not_merged(read, refusal, name, labels, minute
     assert f"told apart by '{name}'" in refusal(content)
     expected = [500 + m for label, m in zip(labels, minutes, strict=True) if label == labels[-1]]
     assert read(content, select=f"{name}={labels[-1]}").values.tolist() == expected
+    assert len(read(content, select=f"{name}=*").values) == 8
 
 
-@pytest.mark.parametrize(("name", "labels"), [("sky", "AABAABBA"), ("sensor", "AAAABBBB")])
+@pytest.mark.parametrize(
+    ("name", "labels"),
+    [
+        ("weather_id", "11211221"),
+        ("sky", "ABCBACAB"),
+        ("inverter", "11211221"),
+        ("sensor", "AAAABBBB"),
+        ("bin", ["10-20"] * 8),
+        ("cover", ["03/08"] * 8),
+    ],
+)
 def test_weather_words_and_a_replaced_sensor_are_one_series(read, name, labels):
-    assert len(read(labelled(name, labels, range(8))).values) == 8
+    signal = read(labelled(name, labels, range(8)))
+    assert (len(signal.values), signal.warnings) == (8, ())
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def label_columns(others: Sequence[Column], request: Request) -> dict[Column, st
         if not equals:
             raise request.error(f"select must be COLUMN=LABEL, not {quoted(choice)}")
         found[find_column(others, name, "select", request)] = label
-    return found
+    return {column: label for column, label in found.items() if label != "*"}
 
 
 def select(rows: Rows, labels: dict[Column, str | None], values: Column, request: Request) -> Rows:
@@ -61,11 +61,18 @@ def refuse_several_series(
     overlap = lengths.sum() - (spans["max"].max() - spans["min"].min())
     codes = frame["label"].cat.codes.to_numpy()
     in_blocks = np.count_nonzero(np.diff(codes)) == len(spans) - 1
-    by_turns = len(codes) >= 8 and np.mean(np.diff(codes) != 0) > 0.9
-    if overlap > lengths.min() / 2 and (names.is_label(column.name) or in_blocks or by_turns):
+    is_turn = (codes[len(spans) :] == codes[: -len(spans)]) & (
+        np.diff(codes)[len(spans) - 1 :] != 0
+    )
+    by_turns = len(codes) >= 8 and is_turn.mean() > 0.9
+    # Numbers under a bare "sensor" or "inverter" are as often its readings.
+    is_bare = column.kind == "number" and " " not in names.words(column.name)
+    by_name = names.is_label(column.name) and not is_bare
+    if overlap > lengths.min() / 2 and (by_name or in_blocks or by_turns):
         found = list(spans.index)
         best = next((x for x in found if names.rank(x, request.quantity) is not None), found[0])
         raise request.error(
             f"it holds {len(found)} series, told apart by {quoted(column.name)}: {listed(found)}. "
-            f"Choose one with {request.option('select', quoted(f'{column.name}={best}'))}"
+            f"Choose one with {request.option('select', quoted(f'{column.name}={best}'))}. If "
+            "they are all one series, give * as the label"
         )

@@ -82,8 +82,9 @@ _MENTIONS: dict[Quantity, str] = {
 _NEVER_READ = r"humid|\brh\b|feuchte|pressure|baro|druck|precip|\brain|price|zenith|azim"
 _SOMETHING_ELSE = rf"{_NEVER_READ}|batt|volt|current|energy"
 _LABEL = (
-    r"(.* )?(id|key|serial|entity|sensor|device|station|site|channel|inverter|meter|location"
-    r"|name|variable|parameter|metric|measurement|field|topic)( (no|nr|number|code))?"
+    r"(entity|sensor|device|station|site|channel|inverter|meter|location|plant|system|series|point"
+    r"|variable|parameter|metric|measurement|field|topic|serial|source(?= ))"
+    r"( (id|key|name|no|nr|number|code))?|id|name"
 )
 _COUNTER = r"(unnamed \d+|index|idx|record|rec|row|line|sample|id|no|nr|n|k|i)( (no|number))?"
 

@@ -100,7 +100,8 @@ def _patterns(shape: str) -> Iterator[str]:
         yield r"(?P<days>9{1,4}) days?,? " + _CLOCK
         if " " in shape:
             yield from (rf"{_CLOCK},? +{date}" for date in _DATES)
-    yield _DATE_WITH_NO_YEAR
+    if "/" in shape:  # 10-20 is as often a range
+        yield _DATE_WITH_NO_YEAR
     if re.fullmatch(r".{5,14} 9+:.*", shape):  # with no clock after it, "Gen 1" would be a date
         for date in (_DATE_WITH_NO_YEAR, rf"(?P<day>99?)[- ]{_NAME}", rf"{_NAME}[- ]+(?P<day>99?)"):
             yield rf"{date},? +{_CLOCK}"

@@ -86,8 +86,8 @@ def _draw_panel(
         for block, words, colour, dash in lines:
             rows = _extremes(block[column])
             labels.append(", ".join(printable(word, 24) for word in words))
-            style = {"color": colour, "linestyle": dash, "linewidth": 1, "label": labels[-1]}
-            axes.plot(block["time"][rows], block[column][rows] / unit, **style)
+            time, values = block["time"][rows], block[column][rows] / unit
+            axes.plot(time, values, dash, color=colour, linewidth=1, label=labels[-1])
     shown = [f"\u200b{label}" for label in labels]  # a leading "_" would hide the entry
     legend = axes.legend(axes.lines, shown, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for text in legend.get_texts():

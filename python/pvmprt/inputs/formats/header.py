@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
 import pyarrow as pa
 
@@ -141,7 +141,9 @@ def _unstacked(lowest: list[str], higher: list[list[str]]) -> list[str]:
     best = max(stack, key=lambda row: (any(map(names.quantity_mentioned, row)), len(set(row))))
     header = [name or below for name, below in zip(best, lowest, strict=True)]
     for row in stack:
-        spread = accumulate(row, lambda left, cell: cell or left)  # as merged cells are
+        spread = list(row)
+        for n in range(1, len(row)):  # a merged cell is written in its first column alone
+            spread[n] = row[n] or spread[n - 1]
         pairs = list(zip(spread, header, strict=True))
         meanings = Counter(name for _, name in set(pairs))
         header = [

@@ -117,9 +117,10 @@ def read_clock(found: TimeColumns, rows: Rows, table: Table, request: Request) -
 
 
 def _role(column: Column) -> str | None:
-    if column.kind in ("date", "time"):
-        return column.kind
     role = names.time_role(column.name) if column.named else None
+    if column.kind in ("date", "time"):
+        could_be_ratio = re.fullmatch(r"\d\d/\d\d", str(column.sample[0])) and column.named
+        return None if could_be_ratio and not role else column.kind
     if column.kind != "number" or role is None:
         return "time" if role == "time" and column.kind == "text" else None
     if len(without_unit(column.name)) <= 2 and not _mostly_rises(column):
