@@ -99,7 +99,8 @@ class Bench:
         """The folder that holds all of the paper's days. Naming one rules out a download."""
         folder = Path(os.environ.get("PVMPRT_DATA") or cache_folder() / "data").absolute()
         try:
-            locate([sets[f"day{n}"] for sets in DATASETS.values() for n in (1, 2, 3)], str(folder))
+            kinds = DATASETS["irradiance"], DATASETS["regulation"]
+            locate([sets[f"day{n}"] for sets in kinds for n in (1, 2, 3)], str(folder))
         except InputError:
             return None
         return folder

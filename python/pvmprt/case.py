@@ -55,6 +55,7 @@ class Wire:
     timing: Literal["start", "end", "ramp"]
     limits: tuple[float, float, str]  # the column's lowest and highest value, and their unit
     offset: float = 0.0  # from the column's unit to the input's
+    follows: str = ""  # another column: a value that a caller gives for that one goes here too
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ class Case:
     wires: tuple[Wire, ...] = ()
     recorded: tuple[str, ...] = OUTPUTS  # the FMU's variables in the time series
     sensing: Sensing = Sensing()
+    array: Mapping[str, Any] | None = None  # the fields of the true ZonedArray, for the report
 
     @property
     def rows(self) -> int:

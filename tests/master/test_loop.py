@@ -48,18 +48,29 @@ def test_controls_at_5_hz_and_records_at_10_hz():
     assert (run.vdc_ref == 470).all()
 
 
-def test_noise_is_71_db_down_and_only_the_controller_sees_it():
+def test_noise_is_71_db_down_for_the_controller():
     study = scenario(irradiance={"duration": 400, "value": 700})
     run = series(study, Spy).iloc[10::2]
     errors = np.array([run.seen_voltage / run.vdc - 1, run.seen_current / run.ipv - 1])
     assert -20 * np.log10(errors.std(axis=1)) == pytest.approx([71, 71], abs=0.5)
     assert abs(np.corrcoef(errors)[0, 1]) < 0.1
-    assert np.ptp(run.vdc) < 1e-3
+
+
+def test_noise_held_for_a_record_moves_the_link_as_the_papers_at_every_step_does():
+    study = scenario(irradiance={"duration": 10, "value": 700}, temperature={"cell": 35})
+    every_step, held = (
+        series(study | {"record_period": period}, Spy).query("time > 1").vdc.std()
+        for period in (1e-4, 0.05)
+    )
+    assert 0.01 < every_step < 470 * 10 ** (-71 / 20) / 2
+    assert held == pytest.approx(every_step, rel=0.3)
+    assert series(study | {"inputs": {"vdcNoise": 0}}, Spy).vdc[10:].std() < 1e-3
 
 
 def test_irradiance_is_ramped_between_records():
     """A ramp leaves the dc link a little behind at each record, where held steps would not."""
     study = scenario(irradiance={"points": [[0, 100], [1, 100], [2, 900]], "duration": 2})
+    study["noise_db"] = np.inf
     coarse = series(study, Spy).set_index("time")
     fine = series(study | {"record_period": 0.001}, Spy).iloc[::100]
     assert coarse.vdc.iloc[-1] - 470 > 0.2

@@ -1,5 +1,7 @@
 import base64
+import json
 import tracemalloc
+from dataclasses import asdict, replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -7,7 +9,8 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 
-from pvmprt.results import Output, SeriesWriter
+from plant.zone_oracle import zoned
+from pvmprt.results import Output, SeriesWriter, load_results
 from pvmprt.results.manifest import Manifest
 from pvmprt.results.report.survey import Survey
 from results.synthetic import RECORD, add_run, cloudy, cut, make_case, save, score, steady
@@ -146,3 +149,27 @@ def test_the_survey_of_a_longer_run_takes_no_more_memory(tmp_path):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.3 * peaks[0]
+
+
+def test_the_true_curve_is_drawn_at_the_worst_moment_also_when_opened_later(tmp_path):
+    array, moment = zoned(25, 0, [(153, 1000, 1, 0.75)])
+    case, output = replace(make_case(seconds=60), array=asdict(array)), Output(tmp_path / "out")
+    stuck = np.abs(np.arange(case.rows) - 400) <= 50  # on the lower peak, for 10 s
+    light = moment | {"available": array.max_power(moment)}
+    add_run(output, case, "pi", steady(case, **light, vdc=526.0))
+    low = {"vdc": np.where(stuck, 565, 526), "ppv": np.where(stuck, 190e3, 300e3)}
+    add_run(output, case, "mprt", steady(case, **light, **low))
+    results = output.finish(RECORD, "")
+    assert all(text in Page(results).figures[-1] for text in ("true curve", "day, 10:00:39", "pi"))
+    load_results(results.folder).write_report(tmp_path / "later.html")
+    assert (tmp_path / "later.html").read_bytes() == (results.folder / "report.html").read_bytes()
+
+
+def test_a_result_that_kept_no_array_has_a_report_without_the_curve(tmp_path):
+    path = save(tmp_path).folder / "run.json"
+    content = json.loads(path.read_text())
+    del content["runs"][0]["array"]
+    path.write_text(json.dumps(content))
+    results = load_results(tmp_path)
+    results.write_report(tmp_path / "report.html")
+    assert "a record of its array" in Page(results).text

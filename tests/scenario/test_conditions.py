@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pvlib import pvsystem
 from scipy import signal
 
-from pvmprt.signals.curves import Curve
+from pvmprt.signals.curves import Curve, WhiteNoise
 
 
 def papers_array(irradiance, temperature):
@@ -151,3 +151,11 @@ def test_the_same_inputs_give_the_same_bytes_in_another_process(case_of, write_c
     assert other == pickle.dumps(case_of(overrides, "default"))
     assert other != pickle.dumps(case_of({**overrides, "seed": 5}, "default"))
     assert str(sun.parent).encode() not in other
+
+
+def test_the_noise_in_the_inverters_loop_is_white_and_the_same_in_any_pieces():
+    noise, times = WhiteNoise(0.5, 100.0, 0.1, seed=3), 100 + 0.1 * np.arange(20_000)
+    values = noise(times)
+    assert np.array_equal(values, np.concatenate([noise(part) for part in np.split(times, 8)]))
+    assert (values[0], values.std()) == (0, pytest.approx(0.5, rel=0.02))
+    assert all(abs(np.corrcoef(values[lag:], values[:-lag])[0, 1]) < 0.03 for lag in (1, 4096))

@@ -252,6 +252,7 @@ class Simulation:
             own.append(Wire("vdc_ref", "", "start", (max(command.low, 0.0), command.high, "V")))
         wires = {wire.column.removeprefix("inputs."): wire for wire in reversed(job.case.wires)}
         self._wires = dict(reversed(wires.items())) | {wire.column: wire for wire in own}
+        self._led = [wire for wire in job.case.wires if wire.follows]
         self._quick_limits = {
             name: (max(wire.limits[0], -1e300), min(wire.limits[1], 1e300))
             for name, wire in self._wires.items()
@@ -287,7 +288,8 @@ class Simulation:
         loop, stretch = self._loop, self._loop.stretch
         rows = range(loop.plant.row + 1, min(loop.plant.row + loop.every, stretch.last) + 1)
         weather_changed = False
-        for name, value in inputs.items():
+        led = {wire.column: inputs[wire.follows] for wire in self._led if wire.follows in inputs}
+        for name, value in (led | inputs).items():
             if name == "vdc_ref":
                 loop.control.overrule(value)
                 loop.control.controller.command = value  # type: ignore[attr-defined]

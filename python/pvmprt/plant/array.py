@@ -48,6 +48,15 @@ class Array:
         voltages = np.linspace(self.open_circuit_voltage(*weather), self.mpp_voltage(*weather), 500)
         return float(np.interp(power, voltages * self.current(voltages, *weather), voltages))
 
+    def second_diode(self, share: float) -> float:
+        """Return the saturation current (A) of a diode of twice the ideality.
+
+        It takes this share of the photocurrent at the maximum power point, at 1000 W/m2 and 25 C.
+        """
+        module, point = self.module, _max_power_point(self.module, 1000.0, 25.0)
+        junction = float(point["v_mp"] + module.series_resistance * point["i_mp"])
+        return share * module.photocurrent / math.expm1(junction / (2 * module.ideality_voltage))
+
     def power_table(self, coldest: float, hottest: float) -> PowerTable:
         """Return the maximum power for all irradiances and this range of temperature."""
         rows = math.ceil((hottest - coldest) / TABLE_TEMPERATURE_STEP) + 1

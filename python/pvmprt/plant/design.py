@@ -84,6 +84,7 @@ class Design:
     inverter: Inverter
     fmu_parameters: dict[str, float]
     warnings: list[str]
+    second_diode: float  # A, its saturation current, which true_array leaves out
 
 
 _PAPER = (
@@ -113,7 +114,7 @@ def design_plant(
     kept = {key: value for key, value in base.items() if to_camel(key) in settings.parameters}
     inverter = _scale(_part(Inverter, base), given, kept, mpp_voltage / base_mpp_voltage)
 
-    factors = {key: factor for key, factor in settings.mismatch if factor != 1}
+    factors = settings.mismatch.model_dump(exclude_defaults=True, exclude={"second_diode"})
     mismatched = {key: factor * getattr(module, key) for key, factor in factors.items()}
     scaled = {
         key: value for key, value in asdict(inverter).items() if not math.isclose(value, base[key])
@@ -139,6 +140,7 @@ def design_plant(
         inverter,
         settings.parameters | {to_camel(key): float(value) for key, value in parameters.items()},
         warnings,
+        array.second_diode(settings.mismatch.second_diode),
     )
 
 

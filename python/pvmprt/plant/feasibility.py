@@ -11,8 +11,8 @@ MAX_STEP_TIMES_RATE = 1.2
 MIN_SHORT_CIRCUIT_RATIO = 2.0
 
 
-def check_plant(design: Design) -> None:
-    """Raise a ScenarioError with the reason if the plant cannot work."""
+def check_plant(design: Design, shaded_modules: float = 0.0) -> None:
+    """Raise a ScenarioError with the reason if the plant cannot work, with so many in the shade."""
     nameplate, inverter = design.nameplate, design.inverter
     if nameplate.mpp_voltage < nameplate.min_voltage:
         needed = nameplate.modules_in_series * nameplate.min_voltage / nameplate.mpp_voltage
@@ -28,12 +28,15 @@ def check_plant(design: Design) -> None:
             f"plant.short_circuit_ratio: a grid of {inverter.short_circuit_ratio:g} cannot take "
             f"the rated power; it must be above {MIN_SHORT_CIRCUIT_RATIO:g}"
         )
-    _check_solver_step(design)
+    _check_solver_step(design, shaded_modules)
 
 
-def _check_solver_step(design: Design) -> None:
-    inverter = design.inverter
+def _check_solver_step(design: Design, shaded_modules: float) -> None:
+    inverter, plant = design.inverter, design.nameplate
     conductance = design.true_array.open_circuit_conductance(*STRONG_SUN_AND_FROST)
+    # Bypassed modules leave a string shorter and so stiffer, until it cannot reach the window.
+    lit = 1 - shaded_modules / plant.modules_in_series
+    conductance /= max(lit, plant.min_voltage / plant.max_voltage)
     rates = {  # 1/s
         ("the dc link is too small for the array", "raise plant.dc_capacitance"): (
             conductance / inverter.dc_capacitance

@@ -84,6 +84,8 @@ class Mismatch(Table):
     shunt_resistance: Factor = 1.0
     ideality_voltage: Factor = 1.0
     temperature_coefficient: Factor = 1.0
+    # Not a factor: the share of the photocurrent that it takes at the rated maximum power point.
+    second_diode: Annotated[float, Field(ge=0, le=0.5)] = 0.0
 
 
 def _as_number(value: Any) -> Any:

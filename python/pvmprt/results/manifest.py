@@ -12,6 +12,7 @@ import numpy as np
 
 from pvmprt.atomic import OutputError, write_text
 from pvmprt.case import Scoring
+from pvmprt.plant.zoned_array import ZonedArray
 
 FORMAT = "pvmprt-results"
 FORMAT_VERSION = 1
@@ -39,6 +40,7 @@ class Run:
     record_period: float  # s
     scoring: Scoring
     metrics: Mapping[str, float]
+    array: ZonedArray | None = None  # the true one, which the first release did not keep
 
 
 @dataclass(frozen=True)
@@ -115,12 +117,13 @@ def _run(entry: dict[str, Any]) -> Run:
         name: math.nan if value is None else float(value)
         for name, value in entry["metrics"].items()
     }
-    return replace(Run(**entry), scoring=Scoring(**scoring), metrics=metrics)
+    array = ZonedArray.from_dict(entry["array"]) if entry.get("array") else None
+    return replace(Run(**entry), scoring=Scoring(**scoring), metrics=metrics, array=array)
 
 
 def _plain(value: Any) -> Any:
     """Return JSON's types. Whatever else a user's settings hold becomes text, and loses no run."""
-    if isinstance(value, Scoring | PartialRun):
+    if isinstance(value, Scoring | PartialRun | ZonedArray):
         value = asdict(value)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()

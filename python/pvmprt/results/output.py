@@ -14,6 +14,7 @@ from typing import Any
 
 from pvmprt.atomic import OutputError, write_text, writing
 from pvmprt.case import Case
+from pvmprt.plant.zoned_array import ZonedArray
 from pvmprt.results.folder import Folder, checksum
 from pvmprt.results.manifest import METRICS, REPORT, SCENARIO, SERIES, Manifest, PartialRun, Run
 from pvmprt.results.saved import Results, metrics_rows
@@ -64,7 +65,8 @@ class Output:
         key = (case.name, controller)
         file = self._files[key] if self.series_path(*key).exists() else None
         times = (case.start, case.stop, case.record_period)
-        self._runs[key] = Run(*key, file, *times, case.scoring, dict(metrics))
+        array = ZonedArray.from_dict(case.array) if case.array else None
+        self._runs[key] = Run(*key, file, *times, case.scoring, dict(metrics), array)
 
     def finish(
         self,

@@ -1,14 +1,16 @@
 """Says what is wrong with a scenario, where, and what was probably meant."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from pvmprt.errors import ScenarioError, UnknownNameError
-from pvmprt.scenario.layers import SIGNALS, Layer, table_at
+from pvmprt.scenario.layers import SIGNALS, ZONE_SIGNALS, Layer, table_at
 from pvmprt.scenario.schema import Scenario, Settings
 from pvmprt.signals.tables import Input
 from pvmprt.spelling import nearest
@@ -56,11 +58,15 @@ class Origin:
 
 def _keys_by_line(text: str) -> Iterator[tuple[int, int | None, list[str]]]:
     table: list[str] = []
-    cases = -1
+    cases, zones = -1, Counter[int | None]()
     for number, line in enumerate(text.split("\n"), 1):
         if header := _HEADER.match(line):
             parts = table = _parts(header[2])
             cases += header[1] == "[[" and table == ["cases"]
+            if "zones" in table[:2]:  # of the scenario, or of this case
+                after, owner = table.index("zones") + 1, cases if table[0] == "cases" else None
+                zones[owner] += after == len(table)
+                table.insert(after, str(zones[owner]))
         elif assignment := _ASSIGNMENT.match(line):
             parts = table + _parts(assignment[1])
         else:
@@ -76,7 +82,11 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
     """Return the first of pydantic's findings, in a user's terms."""
     # A mistyped key also shows as a missing one, so it goes first.
     finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
-    path = [part for part in finding["loc"] if isinstance(part, str) and not part.startswith("<")]
+    path = [
+        part if isinstance(part, str) else str(part + 1)
+        for before, part in pairwise(("", *finding["loc"]))
+        if before == "zones" or (isinstance(part, str) and not part.startswith("<"))
+    ]
     key, kind = ".".join(path), finding["type"]
     if kind == "extra_forbidden":
         return origin.fault(key, _unknown_key(path, case is not None), case, UnknownNameError)
@@ -88,7 +98,7 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
         wanted = re.sub(r"^\w+ | after validation.*|(?<= a )valid ", "", finding["msg"])
         wanted = wanted.replace(" a integer", " an integer")
         if kind in ("model_type", "dict_type"):
-            is_signal = key in SIGNALS or key.startswith("inputs.")
+            is_signal = key in SIGNALS or key.startswith("inputs.") or path[-1] in ZONE_SIGNALS
             wanted = f"should be a {'number, steps or a ' if is_signal else ''}table"
         cause = f"{wanted}, not {finding['input']!r:.60}"
     return origin.fault(key, cause, case)
@@ -102,6 +112,8 @@ def _unknown_key(path: list[str], in_case: bool) -> str:
     if parents[:1] == ["inputs"]:
         return f"unknown key. Did you mean {prefix}{nearest(leaf, Input.model_fields)[0]}?"
     keys = list(_keys(Settings if in_case else Scenario))
+    zone = f"zones.{parents[1] if parents[:1] == ['zones'] else 1}."
+    keys = [key.replace("zones.", zone) for key in keys]
     siblings = [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
     siblings = [name for name in siblings if "." not in name]
     misplaced = [key for key in keys if key.rpartition(".")[2] == leaf]

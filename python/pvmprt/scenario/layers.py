@@ -25,11 +25,10 @@ _RIVALS = {"regulation": "reference", "reference": "regulation"}
 
 def signals_in(layer: Layer) -> list[str]:
     """Return the dotted key of every signal that this layer could give."""
-    zones = layer["zones"] if isinstance(layer.get("zones"), list) else []
     return [
         *SIGNALS,
         *(f"inputs.{name}" for name in table_at(layer, "inputs")),
-        *(f"zones.{n}.{key}" for n, _ in enumerate(zones, 1) for key in ZONE_SIGNALS),
+        *(f"zones.{n}.{key}" for n in _numbered(layer.get("zones")) for key in ZONE_SIGNALS),
     ]
 
 
@@ -42,10 +41,15 @@ def table_at(layer: Layer, key: str) -> Layer:
     """Return the table at a dotted key, or an empty one that belongs to nothing."""
     table: Any = layer
     for part in filter(None, key_parts(key)):
-        if isinstance(table, list):  # of tables, which count from 1
-            table = {str(n): item for n, item in enumerate(table, 1)}
-        table = table.get(part) if isinstance(table, dict) else None
+        table = _numbered(table).get(part)
     return table if isinstance(table, dict) else {}
+
+
+def _numbered(tables: Any) -> Layer:
+    """Return a table as it is, and a list of tables by their numbers, which count from 1."""
+    if isinstance(tables, list):
+        return {str(number): table for number, table in enumerate(tables, 1)}
+    return tables if isinstance(tables, dict) else {}
 
 
 def kind_of(table: Layer) -> str | None:
@@ -55,8 +59,10 @@ def kind_of(table: Layer) -> str | None:
 
 def merge(base: Layer, layer: Layer) -> Layer:
     """Return ``base`` with ``layer`` over it. None takes a key back to its default."""
-    merged = _overlay({}, base)
-    for key in signals_in(layer | {"zones": None}):  # a list replaces the one below it whole
+    # A list of zones replaces the one below it whole, and keys such as zones.2.shade change it.
+    by_number = isinstance(layer.get("zones"), dict)
+    merged = _overlay({}, base | {"zones": _numbered(base.get("zones"))} if by_number else base)
+    for key in signals_in(layer if by_number else layer | {"zones": None}):
         old, new = table_at(merged, key), table_at(layer, key)
         kind = kind_of(new)
         if kind is None:
@@ -74,7 +80,10 @@ def merge(base: Layer, layer: Layer) -> Layer:
         _drop(table_at(merged, "temperature"), *WEATHER_KEYS)
     if temperature.get("air") is not None:
         _drop(table_at(merged, "temperature"), "cell")
-    return _overlay(merged, layer)
+    merged = _overlay(merged, layer)
+    if by_number and set(merged["zones"]) == set(numbers := _numbered([*merged["zones"]])):
+        merged["zones"] = [merged["zones"][number] for number in numbers]
+    return merged
 
 
 def override(scenario: Layer, overrides: Layer) -> Layer:

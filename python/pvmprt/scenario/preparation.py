@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,13 @@ from pvmprt.errors import InputError, ScenarioError
 from pvmprt.nameplate import Nameplate
 from pvmprt.plant.design import Design, design_plant
 from pvmprt.plant.feasibility import check_plant, plant_warnings
-from pvmprt.scenario import wiring
+from pvmprt.scenario import wiring, zones
 from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
 from pvmprt.scenario.sensors import sensing
 from pvmprt.scenario.validation import chosen_cases
 from pvmprt.signals.conditions import RegulatedReference, SampledConditions
-from pvmprt.signals.curves import Curve
+from pvmprt.signals.curves import Curve, WhiteNoise
 from pvmprt.signals.datasets import DATASETS, Dataset, locate
 from pvmprt.signals.sources import Signals
 from pvmprt.signals.temperature import cell_temperature
@@ -37,10 +38,10 @@ def prepare(scenario: Scenario, models: Models | None = None) -> list[Case]:
     """
     chosen = chosen_cases(scenario, Origin(scenario.name))
     datasets = [
-        DATASETS[key][name]
+        DATASETS[key.rpartition(".")[2]][table.dataset]
         for settings in chosen
-        for key in DATASETS
-        if (name := getattr(settings, key).dataset)
+        for key, table in settings.with_datasets().items()
+        if table.dataset
     ]
     files = locate(datasets, scenario.data_folder)
     cases = []
@@ -55,20 +56,20 @@ def prepare(scenario: Scenario, models: Models | None = None) -> list[Case]:
 
 def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | None) -> Case:
     signals = Signals(settings, files)
-    structure: Structure = {}
+    zoned = zones.zones_of(settings)
+    structure: Structure = {"zones": len(zoned)} if zoned else {}
     model = models(structure) if models else None
     if model:
         wiring.check_structure(structure, model)
         wiring.check_parameters(settings.parameters, model)
     design = design_plant(settings, settings.control_period, model)
-    check_plant(design)
-    wires = wiring.plant_wires(design.nameplate.rated_power)
+    array = zones.true_array(settings, design)
+    lights = zones.inputs(zoned, array, signals)
+    counts = [curve for wire, curve in lights.items() if wire.column.endswith("shaded_modules")]
+    check_plant(design, max((curve.values.max() for curve in counts), default=0.0))
+    wires = [*wiring.plant_wires(design.nameplate.rated_power), *lights]
     inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
-    conditions = _conditions(settings, design, signals, inputs)
-    first = {column: float(values[0]) for column, values in next(conditions.blocks(1)).items()}
-    voltage = design.true_array.voltage_for(
-        first["reference"], first["irradiance"], first["cell_temperature"]
-    )
+    conditions = _conditions(settings, design, signals, lights, inputs)
     hottest = conditions.temperature.values.max()
     warnings = [*signals.warnings, *design.warnings, *plant_warnings(design, hottest)]
     return Case(
@@ -79,8 +80,10 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         noise_db=settings.noise_db,
         seed=settings.seed,
         nameplate=design.nameplate,
-        fmu_parameters=_canonical(design.fmu_parameters),
-        initial_voltage=round(max(voltage, design.nameplate.min_voltage), 3),
+        fmu_parameters=_canonical(
+            design.fmu_parameters | (zones.parameters(array) if zoned else {})
+        ),
+        initial_voltage=round(max(_first_voltage(conditions), design.nameplate.min_voltage), 3),
         conditions=conditions,
         scoring=_scoring(settings, design.nameplate, conditions),
         controller_settings=_canonical(_controller_settings(settings.controller)),
@@ -90,11 +93,24 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         wires=(*wires, *inputs),
         recorded=tuple(_canonical(list(wiring.recorded(settings.record, model)))),
         sensing=sensing(settings.sensors, design.nameplate, signals.window.record_period),
+        array=_canonical(asdict(array)),
     )
 
 
+def _first_voltage(conditions: SampledConditions) -> float:
+    rows = next(conditions.blocks(1))
+    power, *weather = (float(rows[n][0]) for n in ("reference", "irradiance", "cell_temperature"))
+    if conditions.zones:
+        return conditions.zoned_array.voltage_for(power, rows)
+    return conditions.array.voltage_for(power, *weather)
+
+
 def _conditions(
-    settings: Settings, design: Design, signals: Signals, inputs: Mapping[Wire, Curve]
+    settings: Settings,
+    design: Design,
+    signals: Signals,
+    lights: Mapping[Wire, Curve],
+    inputs: Mapping[Wire, Curve],
 ) -> SampledConditions:
     rating = design.nameplate.rated_power
     irradiance = signals.irradiance()
@@ -118,6 +134,9 @@ def _conditions(
     q_ref = signals.curve("grid.reactive_power", 0.0)
     if np.abs(q_ref.values).max() > rating:
         raise ScenarioError(f"grid.reactive_power: it passes the plant's rating of {rating:.0f} VA")
+    others: dict[str, Curve | WhiteNoise] = {wire.column: curve for wire, curve in inputs.items()}
+    if "inputs.vdcNoise" in others and "vdcNoise" not in settings.inputs:
+        others["inputs.vdcNoise"] = wiring.link_noise(settings, design, signals.window)
     return SampledConditions(
         start=signals.window.start,
         record_period=signals.window.record_period,
@@ -129,12 +148,14 @@ def _conditions(
         max_power=design.true_array.power_table(
             float(temperature.values.min()), float(temperature.values.max())
         ),
+        zoned_array=zones.true_array(settings, design),
+        zones={wire.column: curve for wire, curve in lights.items()},
         reference=reference,
         reference_limit=limit,
         q_ref=q_ref,
         grid_voltage=signals.curve("grid.voltage", 1.0),
         grid_frequency=signals.curve("grid.frequency", design.inverter.nominal_frequency),
-        inputs={wire.column: curve for wire, curve in inputs.items()},
+        inputs=others,
     )
 
 

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from pvmprt.clock import to_seconds
 from pvmprt.fields import is_number
+from pvmprt.scenario import zones
 from pvmprt.scenario.faults import Origin, explain
 from pvmprt.scenario.layers import WEATHER_KEYS, Layer, merge
 from pvmprt.scenario.schema import FORMAT_VERSION, Scenario, Settings
@@ -68,9 +69,10 @@ def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
             yield "record_period", f"must go a whole number of times into the control's {period} s"
 
     irradiance, regulation = settings.irradiance, settings.regulation
-    for key, table in (("irradiance", irradiance), ("regulation", regulation)):
-        if table.dataset is not None and table.dataset not in DATASETS[key]:
-            yield f"{key}.dataset", _no_such(table.dataset, list(DATASETS[key]))
+    for key, table in settings.with_datasets().items():
+        names = DATASETS[key.rpartition(".")[2]]
+        if table.dataset is not None and table.dataset not in names:
+            yield f"{key}.dataset", _no_such(table.dataset, list(names))
         yield from _idle_options(key, table)
     yield from _idle_options("reference", settings.reference)
     if irradiance.duration is not None and irradiance.kind in FILE_KINDS:
@@ -78,6 +80,7 @@ def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
     if settings.reference.kind and regulation.kind:
         yield "reference", "is given directly, so the regulation signal has no use: remove one"
     yield from _temperature_conflicts(settings)
+    yield from zones.conflicts(settings)
 
 
 def _temperature_conflicts(settings: Settings) -> Iterator[tuple[str, str]]:

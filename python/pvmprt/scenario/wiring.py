@@ -6,12 +6,16 @@ import numpy as np
 
 from pvmprt.case import OUTPUTS, Wire
 from pvmprt.errors import ScenarioError, UnknownNameError
-from pvmprt.signals.curves import Curve
+from pvmprt.plant.design import Design
+from pvmprt.scenario.schema import Settings
+from pvmprt.signals.curves import Curve, WhiteNoise
 from pvmprt.signals.sources import Signals
 from pvmprt.signals.tables import CellTemperature, GridFrequency, GridVoltage, Irradiance
+from pvmprt.signals.window import Window
 from pvmprt.spelling import did_you_mean
 from pvmprt.variables import Model, Structure, Variable
 
+_DC_LOOP_MEMORY = 2.5e-3  # s, over which it averages white noise at the maximum power point
 _ALSO_RECORDED = ("vac", "frequency")
 _OWN_COLUMNS = ("cell_temperature", "available", "reference", "regulation", "vdc_ref")
 _DRIVEN_BY = {
@@ -83,6 +87,18 @@ def other_inputs(
         limits = variable.low, variable.high, variable.unit
         found[Wire(key, variable.name, "start", limits)] = curve
     return found
+
+
+def link_noise(settings: Settings, design: Design, window: Window) -> WhiteNoise:
+    """Return the paper's noise (V) on the voltage that the inverter's own loop measures.
+
+    The paper draws a value at each of the solver's steps, and the loop averages them. A value
+    that holds for a whole record is smaller, so that it moves the dc link by as much.
+    """
+    step, period = design.inverter.solver_step, window.record_period
+    averaged = max(min(period, _DC_LOOP_MEMORY) / step, 1.0)
+    deviation = design.nameplate.mpp_voltage * 10 ** (-settings.noise_db / 20) / averaged**0.5
+    return WhiteNoise(deviation, window.start, period, settings.seed)
 
 
 def recorded(wanted: Sequence[str], model: Model | None) -> tuple[str, ...]:

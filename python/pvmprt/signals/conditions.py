@@ -8,6 +8,7 @@ import numpy as np
 from pvmprt.case import Block, Floats
 from pvmprt.plant.array import Array
 from pvmprt.plant.power_table import PowerTable
+from pvmprt.plant.zoned_array import POINTS, ZonedArray
 from pvmprt.signals.curves import Curve
 
 BLOCK_ROWS = 36000
@@ -33,14 +34,16 @@ class SampledConditions:
     irradiance: Curve  # W/m2
     temperature: Curve  # C, that the cells tend to
     thermal_lag: float  # s
-    array: Array  # the true one
+    array: Array  # the true one, in even light and with one diode
     max_power: PowerTable  # of that array
+    zoned_array: ZonedArray  # the true one, whole
+    zones: Mapping[str, Curve]  # the columns of its light, if it has zones
     reference: Curve | RegulatedReference  # W
     reference_limit: float  # W
     q_ref: Curve  # var
     grid_voltage: Curve  # pu
     grid_frequency: Curve  # Hz
-    inputs: Mapping[str, Curve]  # the FMU's other inputs, by column
+    inputs: Mapping[str, Callable[[Floats], Floats]]  # the FMU's other inputs, by column
 
     def blocks(self, size: int = BLOCK_ROWS) -> Iterator[Block]:
         """Yield the run's rows in order, ``size`` at a time."""
@@ -51,25 +54,27 @@ class SampledConditions:
     def reader(self) -> Callable[[int, int], Block]:
         reference = self.reference
         filter_time = 0.0 if isinstance(reference, Curve) else reference.filter_time
-        filtered_irradiance = self.irradiance.lagged(filter_time)
+        lights = {"irradiance": self.irradiance, **self.zones}
+        filtered = {n: c.lagged(filter_time) for n, c in lights.items() if n.endswith("irradiance")}
         cell_temperature = self.temperature.lagged(self.thermal_lag)
 
         def read(first: int, stop: int) -> Block:
             time = self.start + np.arange(first, stop) * self.record_period
-            irradiance, temperature = self.irradiance(time), cell_temperature(time)
+            weather = {column: curve(time) for column, curve in lights.items()}
+            weather["cell_temperature"] = cell_temperature(time)
             if isinstance(reference, Curve):
                 wanted, regulation = reference(time), {}
             else:
                 signal = reference.signal(time)
-                estimate = self.max_power(filtered_irradiance(time), temperature)
+                smooth = weather | {column: curve(time) for column, curve in filtered.items()}
+                estimate = self._available(smooth, self.max_power, POINTS // 2)
                 held_back = reference.range * (1 - signal) / 2
                 wanted = np.minimum(estimate, self.reference_limit) - held_back
                 regulation = {"regulation": signal}
             return {
                 "time": time,
-                "irradiance": irradiance,
-                "cell_temperature": temperature,
-                "available": self.max_power(irradiance, temperature),
+                **weather,
+                "available": self._available(weather, self.max_power),
                 "reference": wanted.clip(0.0, self.reference_limit),
                 **regulation,
                 "q_ref": self.q_ref(time),
@@ -81,10 +86,13 @@ class SampledConditions:
         return read
 
     def available_in_any_weather(self) -> Callable[[Block], Floats]:
-        max_power = self.array.power_table(*CELL_TEMPERATURES)
-        return lambda rows: max_power(rows["irradiance"], rows["cell_temperature"])
+        table = self.max_power if self.zones else self.array.power_table(*CELL_TEMPERATURES)
+        return lambda rows: self._available(rows, table)
 
     def departure(self, records: Block) -> Floats:
-        weather = np.maximum(records["irradiance"], 1e-3), records["cell_temperature"]
-        current = np.maximum(self.array.current(records["vdc"], *weather), 0.0)
-        return records["ppv"] - records["vdc"] * current
+        return records["ppv"] - records["vdc"] * self.zoned_array.current(records["vdc"], records)
+
+    def _available(self, rows: Block, table: PowerTable, points: int = POINTS) -> Floats:
+        if self.zones:
+            return self.zoned_array.max_power(rows, points)
+        return table(rows["irradiance"], rows["cell_temperature"])

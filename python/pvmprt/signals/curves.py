@@ -1,6 +1,7 @@
 """Signals as functions of time. Each gives the same value however the times are split up."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from pvmprt.case import Floats
 
 _ROUNDING = 1e-6  # s: a record that is this close to a step is on it
 _CHUNK = 65536  # samples turned into Python floats at a time
+_PAGE = 4096  # records of noise that are drawn together
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,32 @@ class Curve:
             return level + start + (start - trail[index]) * np.expm1(elapsed / -time_constant)
 
         return response
+
+
+@dataclass(frozen=True)
+class WhiteNoise:
+    """A Gaussian value for each record but the first, however the records are split up."""
+
+    deviation: float
+    start: float  # s
+    period: float  # s
+    seed: int
+
+    def __call__(self, times: Floats) -> Floats:
+        """Return the values at these records, which follow one another."""
+        page, first = divmod(round((times[0] - self.start) / self.period), _PAGE)
+        pages = range(page, page + math.ceil((first + len(times)) / _PAGE))
+        streams = (np.random.default_rng([self.seed, number, _PAGE]) for number in pages)
+        values = np.concatenate([stream.standard_normal(_PAGE) for stream in streams])
+        values[0] *= page > 0
+        return self.deviation * values[first : first + len(times)]
+
+
+def weighted_sum(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:
+    """Return the sum of curves, each times its weight. A step takes a millisecond in it."""
+    edges = [curve.times[1:] - 1e-3 for curve in curves if curve.hold]
+    times = np.unique(np.concatenate([*(curve.times for curve in curves), *edges]))
+    return Curve(times, np.dot(weights, [curve(times) for curve in curves]))
 
 
 def _recur(factors: Floats, terms: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
@@ -39,6 +39,21 @@ _PJM = (
     "Rick10119/Integrating-Fast-response-Capability-into-Virtual-Power-Plant-Operation-for-"
     "Ancillary-Services/cd326284c14151eeed9ae35f5b8e1bee8600e771"
 )
+_IBERIA = Dataset(
+    "frequency/iberia_20250428_toledo_2s.csv",
+    "brmurray/apagon_april28/42da1d999b0c92926fd139e906dfaf1bcbba3adf",
+    "data_shareable/external/toledo_data.csv",
+    "f073cc8acd8d3ce08eae065b8e22c284573de7c1f72ce87f0672e60e02490a68",
+    "AnalyzerL1PhaseVoltage",
+    "A meter at Toledo, Spain, 2025-04-28, collected by the LEMUR Lab of the Universidad de Oviedo",
+)
+# Sensors at the corners of a square of about 70 m, near that of day1 and on the same day.
+_NEIGHBOURS = {
+    "VAR05": "f768d01d2aed53e64dcfa1e35c380a0f76e9b94b873d726406918de7f5d2a8d0",
+    "VAR06": "2e3e6d6a3b4134d355a4790d3b4635e7d3aeb87dd325984c6db01faaa2a9a21f",
+    "VAR09": "9f8771ed1b5d5309f57f653e84a18019a70964f54b4ec1c80a087a2f551ae520",
+    "VAR10": "76e39efcf115249f46736103453cf762ee5ad77d81dba005b3241ec1123e16ef",
+}
 
 DATASETS = {
     "irradiance": {
@@ -50,6 +65,17 @@ DATASETS = {
             "G1 (W/m2)",
             "Natural Resources Canada, Varennes, 2014-07-17",
         ),
+        **{
+            f"day1_zone{number}": Dataset(
+                f"irradiance/nrcan_20140717_{sensor}.csv",
+                _NRCAN,
+                f"data/Very variable/Varennes/20140717_{sensor}.csv",
+                sha256,
+                "G1 (W/m2)",
+                f"Natural Resources Canada, Varennes, sensor {sensor}, 2014-07-17",
+            )
+            for number, (sensor, sha256) in enumerate(_NEIGHBOURS.items(), 1)
+        },
         "day2": Dataset(
             "irradiance/sandia_Livermore_Sample_GHI.mat",
             "sandialabs/wvm/cb2be8b1f20d4d45f2b88cc93d92d4f0f89f8491",
@@ -91,6 +117,8 @@ DATASETS = {
             "NREL Measurement and Instrumentation Data Center, 2018-10-14",
         ),
     },
+    "voltage": {"iberia": _IBERIA},
+    "frequency": {"iberia": replace(_IBERIA, column="AnalyzerL1Frequency")},
     "regulation": {
         "day1": Dataset(
             "regulation/pjm_regd_2020-07-16_param_day_15.mat",

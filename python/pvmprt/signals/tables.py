@@ -1,5 +1,6 @@
 """The tables that say where a signal comes from."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -9,6 +10,7 @@ from pvmprt.fields import NotNegative, Pairs, Positive, Seed, Share, Table, Text
 from pvmprt.signals.conditions import CELL_TEMPERATURES
 from pvmprt.signals.python_series import is_series
 
+MOST_ZONES = 16
 FILE_KINDS = ("file", "dataset")
 KINDS = (*FILE_KINDS, "value", "steps", "points", "synthetic")
 
@@ -84,6 +86,8 @@ class Clouds(Table):
     cloud_depth: Share = 0.6  # share of the light that a typical cloud takes
     cloud_duration: Annotated[float, Field(ge=1, le=DAY)] = 35.0  # s, of the mean shadow
     edge_time: Annotated[float, Field(ge=1, le=600)] = 8.0  # s, for a typical edge to pass
+    speed: Annotated[float, Field(ge=0.1, le=100)] | None = None  # m/s, across the zones
+    array_width: Annotated[float, Field(gt=0, le=5000)] = 70.0  # m, along the wind
     daylight: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
 
     @field_validator("daylight")
@@ -102,6 +106,39 @@ class Irradiance(Source):
     dataset: Text | None = None
     synthetic: Clouds | None = None
     duration: Positive | None = None  # s, of a signal that is not from a file
+
+
+class ZoneIrradiance(Source):
+    """The scenario's, unless a source is given."""
+
+    limits = Irradiance.limits
+
+    dataset: Text | None = None
+    synthetic: Clouds | None = None
+
+
+class ShadedModules(Written):
+    limits = (0.0, 1000.0, "")
+
+
+class Shade(Written):
+    limits = (0.0, 1.0, "")
+
+
+class Zone(Table):
+    """Strings in parallel that have the same light and the same shade."""
+
+    share: Annotated[float, Field(gt=0, le=1)] | None = None  # of the strings
+    irradiance: ZoneIrradiance = Field(default_factory=ZoneIrradiance)
+    shaded_modules: ShadedModules = Field(default_factory=ShadedModules)  # in each string
+    shade: Shade = Field(default_factory=Shade)  # the share of the light that those lose
+
+
+def zone_shares(zones: Sequence[Zone]) -> list[float]:
+    """Return shares that add up to 1. The zones that give none divide what is left."""
+    given = [zone.share or 0.0 for zone in zones]
+    shares = [share or (1 - sum(given)) / given.count(0.0) for share in given]
+    return [share / sum(shares) for share in shares] or [1.0]
 
 
 class Swings(Table):
@@ -193,3 +230,18 @@ class SignalSettings(Table):
     reference: Reference = Field(default_factory=Reference)
     grid: Grid = Field(default_factory=Grid)
     inputs: dict[str, Input] = Field(default_factory=dict)
+    zones: list[Zone] = Field(default_factory=list)
+
+    @field_validator("zones", mode="before")
+    @classmethod
+    def _check_zones(cls, zones: Any) -> Any:
+        if not isinstance(zones, list):
+            raise ValueError("write [[zones]] above each zone, or number them from 1 with no gap")
+        if len(zones) > MOST_ZONES:
+            raise ValueError(f"has {len(zones)} zones, and the limit is {MOST_ZONES}")
+        return zones
+
+    def with_datasets(self) -> dict[str, Irradiance | Regulation | ZoneIrradiance]:
+        """Return the tables that may name a public data set, by their dotted keys."""
+        own = {f"zones.{n}.irradiance": zone.irradiance for n, zone in enumerate(self.zones, 1)}
+        return {"irradiance": self.irradiance, "regulation": self.regulation, **own}

@@ -20,8 +20,9 @@ WIDTH = 7.16  # in, that of a journal's two columns
 INK, GREY, RED = "#1a1a1a", "#8a8a8a", "#b2182b"
 METHODS = {"fixed": 1, "adaptive": 2, "mprt": 3}
 # Okabe and Ito's colours, which most colour-blind readers tell apart.
-_COLOURS = {"fixed": "#e69f00", "adaptive": "#0072b2", "mprt": "#009e73", "estimator": "#cc79a7"}
-_SPARE = ("#d55e00", "#56b4e9", "#6a3d9a", "#8c564b", *_COLOURS.values())
+_COLOURS = {"fixed": "#e69f00", "adaptive": "#0072b2", "mprt": "#009e73"}
+_COLOURS |= {"pi": "#56b4e9", "estimator": "#cc79a7"}
+_SPARE = ("#d55e00", "#6a3d9a", "#8c564b", *_COLOURS.values())
 _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 0.68, 0.28, 0.3, 0.44, 0.13  # in
 _STYLE = {
     "axes.titley": 1.0,  # any fixed value spares a search for the title's place

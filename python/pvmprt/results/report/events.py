@@ -1,7 +1,7 @@
 """Finds the stretches of a run that are worth a closer look.
 
 Each finder rates every possible window of a block and returns the best, or None. All but the
-overshoot and the gain are chosen from the conditions alone, and so favour no controller.
+overshoot, the gain and the worst are chosen from the conditions alone, and so favour no controller.
 """
 
 from collections.abc import Callable
@@ -88,6 +88,19 @@ def step(run: Run, block: Block) -> Event | None:
         return None
     time = float(block["time"][sizes.argmax() + 1])
     return Event(float(sizes.max()) / rated, run, time - 1.0, time + 7.0)
+
+
+def worst(run: Run, block: Block) -> Event | None:
+    """Find the 10 s of the largest error, and in them the record that halves its energy."""
+    errors = np.abs(block["ppv"] - np.minimum(block["reference"], block["available"]))
+    rows = _rows(run, block, 10.0)
+    means = _means(errors * (block["available"] > DAYLIGHT * run.scoring.rated_power), rows)
+    first = int(means.argmax())
+    if not means[first] > 0:
+        return None
+    energy = errors[first : first + rows].cumsum()
+    time = float(block["time"][first + energy.searchsorted(energy[-1] / 2)])
+    return Event(float(means[first]) / run.scoring.rated_power, run, time, time)
 
 
 FINDERS: dict[str, Callable[[Run, Block], Event | None]] = {

@@ -13,7 +13,7 @@ import jinja2
 
 from pvmprt.results import tables
 from pvmprt.results.manifest import REPORT_MARK, Manifest, Run
-from pvmprt.results.report import canvas, whole, zooms
+from pvmprt.results.report import canvas, power_curves, whole, zooms
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.survey import Survey
 from pvmprt.scoring import settling
@@ -42,8 +42,8 @@ def render(folder: Path, manifest: Manifest) -> str:
     # The figures are numbered down the page.
     numbering = count(len(survey.cases) + 1)
     kinds = list(_ZOOMS)
-    kinds.insert(kinds.index("step"), "violins")
-    drawn = {*survey.events, *(["violins"] if survey.has_daylight else [])}
+    kinds[kinds.index("step") : kinds.index("step")] = ["violins", "curves"]
+    drawn = {*survey.events, *["violins"] * survey.has_daylight, *["curves"] * bool(survey.worst)}
     numbers = {kind: next(numbering) for kind in kinds if kind in drawn}
     close_ups = {numbers[kind]: event for kind, event in survey.events.items()}
     with canvas.style():
@@ -51,7 +51,10 @@ def render(folder: Path, manifest: Manifest) -> str:
             _figure(whole.overview(survey, case, close_ups), number, case)
             for number, case in enumerate(survey.cases, 1)
         ]
-        figures = {"violins": _figure(whole.violins(survey), numbers.get("violins"))}
+        figures = {
+            "violins": _figure(whole.violins(survey), numbers.get("violins")),
+            "curves": _figure(power_curves.at_worst(survey), numbers.get("curves")),
+        }
         for kind, (draw, absent) in _ZOOMS.items():
             event = survey.events.get(kind)
             picture = draw(survey, event) if event else Picture(absent)
@@ -85,7 +88,7 @@ def _figure(picture: Picture, number: int | None, case: str | None = None) -> di
 
 def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
     energies = {f"energy_{name}": name for name in ("available", "delivered", "curtailed")}
-    scores = {f"pjm_{name}": name for name in ("score", "correlation", "delay", "precision")}
+    parts = {f"pjm_{name}": name for name in ("correlation", "delay", "precision")}
     shallow, deep = (f"{edge:.0%}" for edge in DEPTH_EDGES)
     depths = (f"under {shallow}", f"{shallow} to {deep}", f"from {deep}")
     by_depth = {"estimate_error": "any", **dict(zip(ESTIMATE_BY_DEPTH, depths, strict=True))}
@@ -100,7 +103,7 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
     )
     content = {
         "paper": (rows, tables.paper_columns(rows, runs)),
-        "energy": (rows, tables.columns(rows, "energy", energies, "Wh")),
+        "energy": (rows, tables.columns(rows, "energy", energies, "kWh")),
         "settling": (
             stepped,
             tables.columns(stepped, "steps", counts, "", 0)
@@ -109,8 +112,8 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
         "pjm": (
             scored,
             tables.columns(scored, "", {"pjm_hours": "offered"}, "h")
-            + tables.columns(scored, "PJM's performance score", scores, "", 3)
-            + tables.columns(scored, "", {"pjm_score_ideal": "ideal score"}, "", 3),
+            + tables.pjm_columns(scored)
+            + tables.columns(scored, "parts of the older score", parts, "", 3),
         ),
         "estimate": (
             estimated,

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
-from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, Event
+from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, Event, worst
 from pvmprt.results.series import read_blocks, read_window
 from pvmprt.scoring import pjm
 
@@ -85,6 +85,7 @@ class Survey:
         self.cases = _first((run.case for run in self._runs), MOST_CASES)
         self.envelopes: dict[tuple[str, str], Envelope] = {}
         self.events: dict[str, Event] = {}
+        self.worst: dict[str, Event] = {}  # the moment of each case whose array is known
         rows = dict.fromkeys(self.controllers, 1)
         for run in self._runs:
             rows[run.controller] += round((run.stop - run.start) / run.record_period)
@@ -134,6 +135,9 @@ class Survey:
                 block = {name: np.append(tail[name], values) for name, values in block.items()}
             for kind in kinds:
                 self._offer(kind, FINDERS[kind](run, block))
+            if run.array and run.case in self.cases and (moment := worst(run, block)):
+                known = self.worst.get(run.case, moment)
+                self.worst[run.case] = max(known, moment, key=lambda event: event.merit)
             tail = {name: values[-overlap:] for name, values in block.items()}
         if market is not None:
             self._offer("regulation", _busiest_regulation(run, market.samples()))
