@@ -24,6 +24,7 @@ _LABELS = {
     "cell_temperature": "cell_temperature (C)",
     "ipv": "ipv (A)",
     "qac": "qac (var)",
+    "vac": "vac (pu)",
     "frequency": "frequency (Hz)",
 }
 _DASHES = ("-", "--", ":", "-.")
