@@ -2,6 +2,7 @@ import hashlib
 from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pvmprt.inputs
@@ -159,3 +160,43 @@ def test_a_file_is_read_again_only_when_it_changes(morning, write_csv, case_of, 
     assert len(reads) == 1
     write_csv("sun.csv", range(30), {"ghi": 100})
     assert case_of({"irradiance.file": morning}).stop == 29
+
+
+@pytest.fixture
+def event(write_csv):
+    columns = {"U (kV)": [20, 19, 20], "f (Hz)": [50, 49.5, 50], "Q (kvar)": -40, "load": [1, 2, 3]}
+    return write_csv("grid.csv", 10 * HOUR + np.array([0, 10, 20]), columns)
+
+
+def test_the_grid_and_other_inputs_come_from_files(event, case_of, rows_of):
+    files = {f"grid.{key}.file": event for key in ("voltage", "frequency", "reactive_power")}
+    other = {"inputs.aux": {"file": event, "column": "load"}, "plant.nominal_frequency": 50}
+    case = case_of(files | other | {"grid.voltage.nominal": 20e3})
+    assert (case.start, case.stop) == (10 * HOUR, 10 * HOUR + 20)
+    columns = ("grid_voltage", "grid_frequency", "q_ref", case.wires[-1].column)
+    found = [at(rows_of(case), column, 10 * HOUR + 10) for column in columns]
+    assert found == pytest.approx([0.95, 49.5, -40e3, 2])
+
+
+def test_a_50_hz_file_on_a_60_hz_plant_is_refused_or_scaled(event, case_of, rows_of):
+    with pytest.raises(ScenarioError, match="of a 50 Hz grid, but the plant is built for 60 Hz"):
+        case_of({"grid.frequency.file": event})
+    with pytest.raises(ScenarioError, match=r"of a 50 Hz grid, but grid\.frequency\.nominal is 60"):
+        case_of({"grid.frequency": {"file": event, "nominal": 60}})
+    case = case_of({"grid.frequency": {"file": event, "nominal": 50}})
+    assert at(rows_of(case), "grid_frequency", 10 * HOUR + 10) == pytest.approx(59.4)
+    assert "scaled in proportion" in case.warnings[0]
+
+
+def test_a_grid_file_that_is_finer_than_the_records_is_remarked(case_of):
+    sag = pd.Series([1.0] * 52 + [0.2] * 5 + [1.0] * 50, pd.to_timedelta(range(0, 1070, 10), "ms"))
+    assert "shorter record_period" in case_of({"grid.voltage": sag}).warnings[0]
+    assert case_of({"grid.voltage": sag, "record_period": 0.01}).warnings == ()
+
+
+def test_the_iberian_blackout_is_a_data_set(case_of, rows_of, public_data):
+    grid = {"voltage": {"dataset": "iberia", "nominal": 27100}, "frequency": {"dataset": "iberia"}}
+    plant = {"plant.nominal_frequency": 50, "data_folder": public_data}
+    rows = rows_of(case_of({"grid": grid, "start": "12:33", "stop": "12:34", **plant}))
+    assert at(rows, "grid_voltage", 12 * HOUR + 33 * 60 + 18) == pytest.approx(29077.078 / 27100)
+    assert (rows["grid_frequency"][-1], rows["grid_voltage"][-1] < 0.01) == (47.476, True)

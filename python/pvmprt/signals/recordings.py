@@ -73,7 +73,7 @@ def read(key: str, table: Source, quantity: "Quantity", files: Mapping[Dataset, 
     options = ReadOptions(**{key.name: getattr(table, key.name) for key in fields(ReadOptions)})
     file, source = table.file, {"signal": key}
     if name := getattr(table, "dataset", None):
-        dataset = DATASETS["regulation" if quantity == "regulation" else "irradiance"][name]
+        dataset = DATASETS[quantity if quantity in DATASETS else "irradiance"][name]
         file = files[dataset]
         source |= {"origin": Path(dataset.file).name, "credit": dataset.credit}
         if options.column is None and quantity in DATASETS:

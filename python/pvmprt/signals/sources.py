@@ -34,6 +34,9 @@ _QUANTITIES: dict[str, "Quantity"] = {
     "temperature.cell": "temperature",
     "temperature.air": "temperature",
     "temperature.wind": "wind",
+    "grid.voltage": "voltage",
+    "grid.frequency": "frequency",
+    "grid.reactive_power": "reactive_power",
 }
 _OWN_OPTIONS = {"column", "unit", "hold"}  # what a column does not share with its file
 
@@ -45,9 +48,11 @@ class Signals:
         self._settings = settings
         lights = ["irradiance", *(f"zones.{n + 1}.irradiance" for n in range(len(settings.zones)))]
         quantities: dict[str, Quantity] = dict.fromkeys(lights, "irradiance")
+        quantities |= _QUANTITIES
+        quantities |= {f"inputs.{name}": "number" for name in settings.inputs}
         self._recordings = {
             key: recordings.read(key, table, quantity, files)
-            for key, quantity in (quantities | _QUANTITIES).items()
+            for key, quantity in quantities.items()
             if (table := self._file_table(key))
         }
         self._leader = next(iter(self._recordings.values()), None)
@@ -108,8 +113,12 @@ class Signals:
     def curve(self, key: str, default: float) -> Curve:
         """Return the signal of the table at this dotted key, or the default if it gives none."""
         table = self._table(key)
-        if table and key in self._recordings:
-            return self._from_file(self._recordings[key], table.limits)
+        if isinstance(table, Source) and (recording := self._recordings.get(key)):
+            if key == "grid.frequency":  # whose default is the plant's nominal
+                recording = recordings.at_frequency(recording, table.nominal, default)
+            if key.startswith("grid."):
+                recording = recordings.with_detail_noted(recording, self.window.record_period)
+            return self._from_file(recording, table.limits)
         if table is None or table.kind is None:
             return Curve.constant(default)
         if table.value is not None:
@@ -131,7 +140,7 @@ class Signals:
 
     def _from_file(self, recording: Recording, limits: tuple[float, float, str]) -> Curve:
         start, stop = self.window.start, self.window.stop
-        if self._leader and recording is not self._leader:
+        if self._leader and recording.key != self._leader.key:
             recording = recordings.align(recording, self._leader.first_day, start, stop)
         elif recording.key == "regulation":
             recording = recordings.align(recording, recording.first_day, start, stop)

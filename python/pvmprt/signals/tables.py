@@ -189,15 +189,19 @@ class Temperature(Table):
     lag: NotNegative = 300.0  # s
 
 
-class GridVoltage(Written):
+class GridVoltage(Source):
     limits = (0.0, 1.5, "pu")
 
+    dataset: Text | None = None
 
-class GridFrequency(Written):
+
+class GridFrequency(Source):
     limits = (40.0, 70.0, "Hz")
 
+    dataset: Text | None = None
 
-class ReactivePower(Written):
+
+class ReactivePower(Source):
     limits = (-1e12, 1e12, "var")
 
 
@@ -209,10 +213,13 @@ class Grid(Table):
     reactive_power: ReactivePower | None = None
 
 
-class Input(Written):
+class Input(Source):
     """Another input of the FMU, in the FMU's own unit."""
 
     limits = (-1e300, 1e300, "")
+
+
+WithDataset = Irradiance | ZoneIrradiance | Regulation | GridVoltage | GridFrequency
 
 
 class SignalSettings(Table):
@@ -241,7 +248,8 @@ class SignalSettings(Table):
             raise ValueError(f"has {len(zones)} zones, and the limit is {MOST_ZONES}")
         return zones
 
-    def with_datasets(self) -> dict[str, Irradiance | Regulation | ZoneIrradiance]:
+    def with_datasets(self) -> dict[str, WithDataset]:
         """Return the tables that may name a public data set, by their dotted keys."""
         own = {f"zones.{n}.irradiance": zone.irradiance for n, zone in enumerate(self.zones, 1)}
-        return {"irradiance": self.irradiance, "regulation": self.regulation, **own}
+        grid = {f"grid.{key}": table for key, table in self.grid if hasattr(table, "dataset")}
+        return {"irradiance": self.irradiance, "regulation": self.regulation, **own, **grid}
