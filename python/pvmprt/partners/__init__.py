@@ -1,0 +1,1 @@
+"""Other tools that step a Simulation. Each module needs the extra of its own name."""
