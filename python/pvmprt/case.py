@@ -80,6 +80,18 @@ class Sensing:
 
 
 @dataclass(frozen=True)
+class Dispatch:
+    """How the reference is worked out during a run, from what the plant itself can know."""
+
+    sensor: Callable[[Block], Floats]  # the available power (W) that an irradiance sensor implies
+    limit: float  # W
+    reserve: float | None  # the share of the estimate that the regulation signal moves in
+    ramp_limit: float | None  # W/s
+    at_grid: bool  # whether the reference is for the grid connection, and not the array
+    grid_code: bool  # whether the FMU's grid code has its say
+
+
+@dataclass(frozen=True)
 class Scoring:
     """The thresholds of the metrics. The defaults are for the paper's plant."""
 
@@ -87,6 +99,7 @@ class Scoring:
     voltage_bins: tuple[float, float] = (450.0, 500.0)  # V, the edges in Table II
     overshoot_margin: float = 10e3  # W
     regulation_range: float | None = None  # W; None where the reference holds no regulation
+    reserve_limit: float | None = None  # W, the most that a reserve is held from; None for none
 
 
 @dataclass(frozen=True)
@@ -112,6 +125,7 @@ class Case:
     recorded: tuple[str, ...] = OUTPUTS  # the FMU's variables in the time series
     sensing: Sensing = Sensing()
     array: Mapping[str, Any] | None = None  # the fields of the true ZonedArray, for the report
+    dispatch: Dispatch | None = None  # None where the reference is known beforehand
 
     @property
     def rows(self) -> int:

@@ -5,12 +5,14 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
 
 import pvmprt
 from pvmprt.cli import main
+from pvmprt.master.fmu import open_fmu
 
 CONTROLLERS = """
 import os, pathlib, time
@@ -34,6 +36,10 @@ class TooHigh(Raises):
 class Dies(Raises):
     def fail(self):
         os._exit(9)
+
+class Crashes(Raises):
+    def fail(self):
+        __import__("ctypes").string_at(0)
 
 class Hangs(Raises):
     def fail(self):
@@ -166,3 +172,53 @@ def test_help_loads_no_numerical_library():
     assert "sweep" in result.stdout
     assert "pvmprt.cli" in result.stderr
     assert "numpy" not in result.stderr
+
+
+def test_it_runs_and_explains_where_fmpys_logging_library_does_not_load(folder):
+    """As on ARM Linux."""
+    code = "import sys; sys.modules['fmpy.logging'] = None"
+    arguments = [*with_controllers("mprt", "mine.py:TooHigh"), "--jobs", "1"]
+    run = "; from pvmprt.cli import program; sys.exit(program())"
+    result = subprocess.run(
+        [sys.executable, "-c", code + run, *arguments], capture_output=True, text=True
+    )
+    assert "Failed to add logger proxy" in result.stdout
+    assert "vdcRef = 1" in result.stderr
+    assert kept(folder).metrics.controller.tolist() == ["mprt"]
+
+
+def test_a_crash_beside_openmodelicas_fmu_costs_one_run_with_one_job(
+    folder, capsys, openmodelica_fmu
+):
+    arguments = [
+        *with_controllers("mine.py:Crashes", "mprt"),
+        "--fmu",
+        str(openmodelica_fmu("fixed")),
+    ]
+    assert main([*arguments, "--jobs", "1"]) == 1
+    assert "Crashes on default: Its worker process died (Segm" in capsys.readouterr().err
+    assert kept(folder).metrics.controller.tolist() == ["mprt"]
+
+
+@pytest.mark.parametrize(("status", "calls"), [(3, ["freeInstance"]), (4, [])])
+def test_an_instance_is_freed_unless_its_status_was_fatal(monkeypatch, status, calls):
+    made = []
+    simulation = pvmprt.Simulation()
+    plant = simulation._loop.plant
+    slave, free = plant.binary.slave, plant.binary.slave.freeInstance
+    monkeypatch.setattr(plant, "_do_step", lambda: status)
+    monkeypatch.setattr(slave, "freeInstance", lambda: made.append("freeInstance"))
+    with pytest.raises(pvmprt.PvmprtError, match="the FMU failed"):
+        simulation.step()
+    simulation.close()
+    free()
+    assert made == calls
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads Linux's list of loaded libraries")
+def test_the_library_is_unloaded_when_the_fmu_makes_no_instance(fmu_path):
+    with open_fmu(fmu_path) as fmu:
+        fmu.description.guid = "another"
+        with pytest.raises(pvmprt.PvmprtError, match="Cannot load"):
+            fmu.load()
+        assert str(fmu.folder) not in Path("/proc/self/maps").read_text()

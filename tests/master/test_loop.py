@@ -101,11 +101,9 @@ def test_the_size_of_the_stretches_changes_nothing(fmu_path, size):
     pd.testing.assert_frame_equal(records(1000), records(size), check_exact=True)
 
 
-def test_drives_an_fmi_3_fmu(tmp_path):
+def test_fmi_3_gives_the_same_numbers(tmp_path):
     fmu = pvmprt.build_fmu(tmp_path, fmi=3)
-    np.testing.assert_allclose(
-        series(scenario(), Spy, fmu=fmu).ppv, series(scenario(), Spy).ppv, rtol=0.005
-    )
+    pd.testing.assert_frame_equal(series(scenario(), fmu=fmu), series(scenario()), check_exact=True)
 
 
 @pytest.mark.parametrize("solver", ["fixed", "cvode"])
@@ -114,6 +112,14 @@ def test_drives_openmodelicas_fmus(openmodelica_fmu, solver):
     theirs = pvmprt.run(study, controllers=[Spy], fmu=openmodelica_fmu(solver), jobs=1)
     assert "OpenModelica" in theirs.record["fmu"]["compiler"]
     np.testing.assert_allclose(theirs.series().ppv, series(study, Spy).ppv, atol=500)
+
+
+def test_a_controller_may_log_a_frequency_of_its_own():
+    class Own(Spy):
+        logged, frequency = ("frequency",), 5.0
+
+    run = series(scenario(1), Own)
+    assert (run.frequency[3], run["plant.frequency"][3]) == (5, pytest.approx(60, abs=0.01))
 
 
 def test_fmpy_still_logs_after_a_study(fmu_path, capsys):

@@ -39,3 +39,11 @@ def test_a_column_with_no_file_is_in_the_irradiance_file(write_csv, case_of, row
 def test_weather_that_would_cook_the_cells_is_refused(case_of):
     with pytest.raises(ScenarioError, match="heats the cells to 140 C"):
         case_of({"irradiance": 2000, "temperature": {"air": 60, "wind": 0}})
+
+
+def test_wind_that_the_model_ignores_is_pointed_out(case_of):
+    def warnings(model):
+        return case_of({"stop": 5, "temperature": {"air": 20, "wind": 3, "model": model}}).warnings
+
+    assert "temperature.wind: it has no effect" in warnings("pvsyst")[0]
+    assert warnings("faiman") == ()

@@ -11,6 +11,7 @@ import numpy as np
 from pvmprt.case import Block, Case
 from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
+from pvmprt.master.dispatcher import Dispatcher
 
 
 class Control:
@@ -25,10 +26,17 @@ class Control:
             raise _raised("raised in reset()", error) from error
         logged = getattr(controller, "logged", ())
         self._logged = (logged,) if isinstance(logged, str) else tuple(logged)
-        self.names = ("vdc_ref", *self._logged)
-        if clashes := [name for name in self._logged if name in (*taken, "vdc_ref")]:
+        self.dispatcher = Dispatcher(case, controller) if case.dispatch else None
+        dispatched = self.dispatcher.logged if self.dispatcher else ()
+        self.names = ("vdc_ref", *dispatched, *self._logged)
+        if clashes := [name for name in self._logged if name in (*taken, "vdc_ref", *dispatched)]:
             raise SimulationError(f"a controller cannot log {clashes[0]!r}: that column is taken.")
-        self._read = attrgetter("command", *(f"controller.{name}" for name in self._logged))
+        self._read = attrgetter(
+            "command",
+            *(f"dispatcher.{name}" for name in dispatched),
+            *(f"controller.{name}" for name in self._logged),
+        )
+        self._logs_more = len(self.names) > 1
         self.log = array("d")
 
     def step(self, voltage: float, current: float, reference: float) -> None:
@@ -41,7 +49,7 @@ class Control:
             command = self._checked(command)
         self.command = command
         try:
-            self.log.extend(self._read(self)) if self._logged else self.log.append(command)
+            self.log.extend(self._read(self)) if self._logs_more else self.log.append(command)
         except Exception as error:
             reason = f"the controller must log numbers, as {self._logged}: {error}"
             raise SimulationError(reason) from None

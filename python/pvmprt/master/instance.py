@@ -31,6 +31,11 @@ class Instance:
         self._case, self._pace = case, pace
         self._parameters = fmu.find(case.fmu_parameters, "parameter")
         (self._vdc_ref,) = fmu.find(["vdcRef"], "input")
+        self._exchange: list[Variable] = []
+        if case.dispatch and case.dispatch.grid_code:
+            self._exchange = fmu.find(["pRef", "pAvailable"], "input") + fmu.find(
+                ["pAsked"], "output"
+            )
         wired = fmu.find([wire.input for wire in case.wires], "input")
         self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
         slopes = {
@@ -64,32 +69,36 @@ class Instance:
             function = kind(ctypes.cast(slave.dll[name], c_void_p).value)
             return partial(function, c_void_p(slave.component), *arguments)
 
+        def transfer(verb: str, variables: Sequence[Variable], values: Any) -> Callable[[], int]:
+            references, count = _vector(variables)
+            if self.binary.is_fmi3:
+                return call(f"fmi3{verb}Float64", references, count, values, count)
+            return call(f"fmi2{verb}Real", references, count, values)
+
         self._inputs_at, self._slopes_at, self._outputs_at = c_void_p(), c_void_p(), c_void_p()
         self._time, self._command, self._ended = c_double(), c_double(), c_bool()
-        step = c_double(self._case.record_period)
-        inputs, command = [*self._inputs.values()], _vector([self._vdc_ref])
+        self._offer, self._asked = (c_double * 2)(), c_double()
+        inputs, step = [*self._inputs.values()], c_double(self._case.record_period)
         self._slopes_offset = ctypes.sizeof(c_double) * _vector(inputs)[1].value
-        self._set_slopes: Callable[[], int] = int
-        gets = _vector(self._outputs)
+        self._set_command = transfer("Set", [self._vdc_ref], byref(self._command))
+        self._set_inputs = transfer("Set", inputs, self._inputs_at)
+        self._get_outputs = transfer("Get", self._outputs, self._outputs_at)
+        self._set_offer = transfer("Set", self._exchange[:2], self._offer)
+        self._get_asked = transfer("Get", self._exchange[2:], byref(self._asked))
         if self.binary.is_fmi3:
-            sets = _vector([*inputs, *self._slopes])
             reports = byref(c_bool()), byref(self._ended), byref(c_bool()), byref(c_double())
-            self._set_command = call("fmi3SetFloat64", *command, byref(self._command), command[1])
-            self._set_inputs = call("fmi3SetFloat64", *sets, self._inputs_at, sets[1])
             self._do_step = call(
-                "fmi3DoStep", self._time, step, c_bool(True), *reports, kind=_LONG_CALL
+                "fmi3DoStep", self._time, step, c_bool(False), *reports, kind=_LONG_CALL
             )
-            self._get_outputs = call("fmi3GetFloat64", *gets, self._outputs_at, gets[1])
-            return
-        self._set_command = call("fmi2SetReal", *command, byref(self._command))
-        self._set_inputs = call("fmi2SetReal", *_vector(inputs), self._inputs_at)
-        self._do_step = call("fmi2DoStep", self._time, step, c_int(0), kind=_LONG_CALL)
-        self._get_outputs = call("fmi2GetReal", *gets, self._outputs_at)
-        if self._slopes:
+            self._set_slopes = transfer("Set", self._slopes, self._slopes_at)
+        else:
+            self._do_step = call("fmi2DoStep", self._time, step, c_int(0), kind=_LONG_CALL)
             orders = (c_int * len(self._slopes))(*[1] * len(self._slopes))
             self._set_slopes = call(
                 "fmi2SetRealInputDerivatives", *_vector(self._slopes), orders, self._slopes_at
             )
+        if not self._slopes:
+            self._set_slopes = int
 
     def start(self, stretch: Stretch) -> None:
         """Initialise the plant at the stretch's first row, and fill that in."""
@@ -120,6 +129,13 @@ class Instance:
         self._command.value = voltage
         if (status := self._set_command()) > WARNING:
             raise self._failure(status, "the FMU failed")
+
+    def ask(self, reference: float, available: float) -> float:
+        """Return the power (W) that the grid code asks of the array in the place of a reference."""
+        self._offer[:] = reference, available
+        if (status := self._set_offer()) > WARNING or (status := self._get_asked()) > WARNING:
+            raise self._failure(status, "the FMU's grid code failed")
+        return self._asked.value
 
     def step(self, until: int) -> None:
         """Step to this row, and fill in each row on the way."""

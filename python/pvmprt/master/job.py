@@ -82,7 +82,7 @@ class Job:
         if abs(shares[worst]) <= _TOLERANCE:
             return None
         return (
-            f"at {to_clock(sample['time'][worst])}, the FMU's array gives {shares[worst]:+.1%} of "
-            "the available power more than its parameters say. The column available, and each "
-            "reference and metric that is made from it, may be as far off"
+            f"at {to_clock(sample['time'][worst])}, the FMU's array gives {abs(shares[worst]):.1%} "
+            f"of the available power {'more' if shares[worst] > 0 else 'less'} than its parameters "
+            "say. The column available, and all that is made from it, may be as far off"
         )

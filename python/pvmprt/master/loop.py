@@ -41,7 +41,7 @@ class Loop:
             taken = {*self.stretch.conditions, "regulation", *OUTPUTS}
             try:
                 self.control = Control(controller, case, taken)
-                self.control.step(*self.sensors.measure(0), self.stretch.cells["reference"][0])
+                self.respond(0)
             except SimulationError as error:
                 raise self._at_this_time(error) from error.__cause__
         except BaseException:
@@ -50,19 +50,29 @@ class Loop:
 
     def advance(self, periods: int) -> None:
         """Run this many control periods, or as many as the stretch still has."""
-        plant, sensors, control, every = self.plant, self.sensors, self.control, self.every
-        references, last = self.stretch.cells["reference"], self.stretch.last
+        plant, every, last = self.plant, self.every, self.stretch.last
         try:
             for row in range(plant.row + every, last + every, every)[:periods]:
-                plant.set(sensors.deliver(control.command))
-                if row > last:  # the run ends within this period
+                plant.set(self.sensors.deliver(self.control.command))
+                if row <= last:
+                    plant.step(row)
+                    self.respond(row)
+                else:  # the run ends within this period
                     plant.step(last)
-                    break
-                plant.step(row)
-                voltage, current = sensors.measure(row)
-                control.step(voltage, current, references[row])
         except SimulationError as error:
             raise self._at_this_time(error) from error.__cause__
+
+    def respond(self, row: int) -> None:
+        """Measure the plant, and have the controller choose its next command."""
+        control, cells = self.control, self.stretch.cells
+        voltage, current = self.sensors.measure(row)
+        if dispatcher := control.dispatcher:
+            reference = dispatcher.step(
+                self.plant, cells, row, voltage * current, control.controller
+            )
+        else:
+            reference = cells["reference"][row]
+        control.step(voltage, current, reference)
 
     def blocks(self, progress: Callable[[int], None], periods: int = 1000) -> Iterator[Block]:
         """Run to the end and yield the records. ``progress`` is told the rows now and then."""
@@ -98,6 +108,8 @@ class Loop:
     def _begin_stretch(self, before: Stretch | None) -> None:
         first = before.first + before.last if before else 0
         conditions = self._read(first, min(first + self._stretch_rows, self._last_row) + 1)
+        if self.case.dispatch:
+            conditions["sensor_estimate"] = self.case.dispatch.sensor(conditions)
         layout, period = self.plant.layout, self.case.record_period
         self.stretch = Stretch(first, conditions, layout, period, before)
         self.sensors.use(self.stretch)
@@ -111,13 +123,18 @@ class Loop:
         return {name: column[:rows].copy() for name, column in columns.items()}
 
     def named(self, columns: dict[str, Any]) -> dict[str, Any]:
-        """Rename any variable of the plant under whose name the controller logs its own."""
-        logged = self.control.names
-        return {f"plant.{n}" if n in logged else n: column for n, column in columns.items()}
+        """Rename the columns whose names the dispatcher or the controller has for its own."""
+        names = {name: f"plant.{name}" for name in self.control.names}
+        if self.control.dispatcher:
+            names["reference"] = "schedule"
+        return {names.get(name, name): column for name, column in columns.items()}
 
     def warnings(self) -> list[str]:
         """Return what the FMU has warned of."""
-        return [
+        held = (
+            "this FMU cannot ramp its irradiance, which it holds over each record. Build it again"
+        )
+        return [held] * (self.plant.binary.is_fmi3 and not self.plant.layout.ramps) + [
             f"at {self._clock(seconds)}, the FMU warned: {message}"
             for message, seconds in self.plant.warnings.items()
         ]

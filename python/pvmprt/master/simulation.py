@@ -303,6 +303,10 @@ class Simulation:
             part = slice(rows.start, rows.stop)
             block = {name: column[part] for name, column in stretch.conditions.items()}
             block["available"][:] = self._max_power(block)
+            if dispatch := self._job.case.dispatch:
+                block["sensor_estimate"][:] = dispatch.sensor(block)
+        if dispatcher := loop.control.dispatcher:
+            dispatcher.given = inputs.get("reference")
 
     def _score(self, job: Job) -> Scored:
         scored = job.take([*self._history, self._loop.records()])

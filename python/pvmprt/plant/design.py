@@ -104,6 +104,12 @@ def design_plant(
     for key in [*given, *(asdict(Module()) if settings.plant.module else ())]:
         if to_camel(key) in settings.parameters:
             raise ScenarioError(f"parameters.{to_camel(key)}: the table plant sets it too")
+    grid_code = {name: float(value) for name, value in settings.grid_code.fmu_parameters().items()}
+    for name in grid_code:
+        if name in settings.parameters:
+            raise ScenarioError(f"parameters.{name}: the table grid_code sets it too")
+        if model and name not in model.variables:
+            raise ScenarioError(f"grid_code: {model.path} has no parameter {name}. Build it again")
     base, warnings = _defaults(settings.parameters, model)
     base_array = _array(base)
     module = _module(settings.plant, base_array.module)
@@ -138,7 +144,9 @@ def design_plant(
         nameplate,
         replace(array, module=replace(module, **mismatched)),
         inverter,
-        settings.parameters | {to_camel(key): float(value) for key, value in parameters.items()},
+        settings.parameters
+        | grid_code
+        | {to_camel(key): float(value) for key, value in parameters.items()},
         warnings,
         array.second_diode(settings.mismatch.second_diode),
     )

@@ -20,6 +20,10 @@ _Deviation = Annotated[float, Field(ge=0, le=20)]
 _Response = Annotated[float, Field(ge=0, le=1000)]
 _Wait = Annotated[float, Field(ge=0, le=1e6)]
 
+# The FMU's parameters of which any one makes it ask for another power than the reference.
+SWITCHES = tuple(
+    f"gridCode.{name}.enabled" for name in ("droop", "voltVar", "voltWatt", "powerFactor", "trip")
+)
 _PRIORITIES = {"automatic": 0, "real": 1, "reactive": 2}
 _RELATIONS = {"<": (operator.lt, "must be below"), "<=": (operator.le, "must not be above")}
 
@@ -169,12 +173,6 @@ class GridCode(Table):
     def sets_reactive_power(self) -> bool:
         """Whether a function takes the place of the reactive power reference."""
         return self.volt_var.enabled or self.power_factor.enabled
-
-    @property
-    def active(self) -> bool:
-        """Whether the FMU may ask for another power than the reference."""
-        others = (self.droop, self.volt_watt, self.trip)
-        return self.sets_reactive_power or any(function.enabled for function in others)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from pvmprt.fields import Table, Text, Whole
+from pvmprt.plant.grid_code import GridCode
 
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 
@@ -98,6 +99,7 @@ class PlantSettings(Table):
     solver_step: Annotated[float, Field(ge=1e-7, le=2e-4)] | None = None  # s
     plant: Plant = Field(default_factory=Plant)
     mismatch: Mismatch = Field(default_factory=Mismatch)
+    grid_code: GridCode = Field(default_factory=GridCode)
     parameters: dict[str, Annotated[float, BeforeValidator(_as_number)]] = Field(
         default_factory=dict  # by the FMU's names
     )

@@ -98,6 +98,35 @@ def pjm_columns(rows: Sequence[Row]) -> list[Column]:
     ]
 
 
+def reserve_columns(rows: Sequence[Row]) -> list[Column]:
+    """Return the reserve that was promised, against the one that was there."""
+    energies = {f"reserve_{name}": name for name in ("promised", "held", "shortfall")}
+    return [
+        *columns(rows, "reserve", energies, "kWh"),
+        *columns(rows, "reserve", {"reserve_error": "error"}, "%"),
+    ]
+
+
+def response_columns(rows: Sequence[Row]) -> list[Column]:
+    """Return what the grid code asked for, against what came."""
+    counts = {"response_events": "all", "response_events_missed": "missed"}
+    return [
+        *columns(rows, "response", {"response_asked": "asked"}, "kWh"),
+        *columns(rows, "response", {"response_share": "delivered"}, "%", 1),
+        *columns(rows, "events", counts, "", 0),
+        *columns(rows, "rise", {"rise_time": "time", "rise_time_ideal": "ideal"}, "s", 1),
+    ]
+
+
+def trip_columns(rows: Sequence[Row]) -> list[Column]:
+    """Return the trips, and what they cost."""
+    return [
+        *columns(rows, "trips", {"trips": "count"}, "", 0),
+        *columns(rows, "trips", {"time_tripped": "out"}, "s", 1),
+        *columns(rows, "trips", {"energy_tripped": "lost"}, "kWh"),
+    ]
+
+
 def printable(text: str, width: int | None = None) -> str:
     """Return a user's name with no control characters, and at most `width` cells wide."""
     text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -152,6 +181,9 @@ def _market_columns(rows: Sequence[Row]) -> list[Column]:
         *settling_columns(rows, "", {"settling_time": "settling"}),
         *pjm_columns(rows),
         *columns(rows, "estimate", {"estimate_error": "error"}, "%"),
+        *reserve_columns(rows),
+        *response_columns(rows),
+        *trip_columns(rows),
     ]
 
 

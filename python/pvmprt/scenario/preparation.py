@@ -14,6 +14,7 @@ from pvmprt.nameplate import Nameplate
 from pvmprt.plant.design import Design, design_plant
 from pvmprt.plant.feasibility import check_plant, plant_warnings
 from pvmprt.scenario import wiring, zones
+from pvmprt.scenario.dispatch import dispatch
 from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
 from pvmprt.scenario.sensors import sensing
@@ -70,6 +71,8 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     wires = [*wiring.plant_wires(design.nameplate.rated_power), *lights]
     inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
     conditions = _conditions(settings, design, signals, lights, inputs)
+    plan = dispatch(settings, design.nameplate, design.fmu_parameters, model)
+    record = [*["inService"] * bool(plan and plan.grid_code), *settings.record]
     hottest = conditions.temperature.values.max()
     warnings = [*signals.warnings, *design.warnings, *plant_warnings(design, hottest)]
     return Case(
@@ -91,9 +94,10 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         warnings=tuple(_canonical(warnings)),
         structure=_canonical(structure),
         wires=(*wires, *inputs),
-        recorded=tuple(_canonical(list(wiring.recorded(settings.record, model)))),
+        recorded=tuple(_canonical(list(wiring.recorded(record, model)))),
         sensing=sensing(settings.sensors, design.nameplate, signals.window.record_period),
         array=_canonical(asdict(array)),
+        dispatch=plan,
     )
 
 
@@ -124,6 +128,10 @@ def _conditions(
                 f"reference: it reaches {reference.values.max():.0f} W, and was capped at "
                 f"{limit:.0f} W (reference.limit)"
             )
+    elif (reserve := settings.reference.reserve) is not None:
+        # This is where the true available power would put it. The run works out its own.
+        signal = signals.regulation() if settings.regulation.kind else Curve.constant(-1.0)
+        reference = RegulatedReference(signal, 0.0, 0.0, reserve)
     else:
         held_back = settings.regulation.range
         if held_back is None:
@@ -164,12 +172,15 @@ def _scoring(settings: Settings, plant: Nameplate, conditions: SampledConditions
     low, high = metrics.voltage_bins or (
         round(edge * plant.voltage_scale, 0) for edge in paper.voltage_bins
     )
-    margin = metrics.overshoot_margin
+    margin, regulation_range = metrics.overshoot_margin, 0.0
+    if not isinstance(reference, Curve) and (settings.regulation.kind or not reference.share):
+        regulation_range = reference.range + reference.share * conditions.reference_limit
     return Scoring(
         rated_power=plant.rated_power,
         voltage_bins=(low, high),
         overshoot_margin=paper.overshoot_margin * plant.power_scale if margin is None else margin,
-        regulation_range=None if isinstance(reference, Curve) else reference.range or None,
+        regulation_range=regulation_range or None,
+        reserve_limit=None if settings.reference.reserve is None else conditions.reference_limit,
     )
 
 

@@ -30,6 +30,8 @@ class Sensors(Table):
     voltage: Channel = Field(default_factory=Channel)
     current: Channel = Field(default_factory=Channel)
     command_delay: Delay = 0.0
+    # Of the sensor from which a controller with no estimate of the available power gets one.
+    irradiance_gain: Annotated[float, Field(ge=0.5, le=1.5)] = 1.02
 
 
 _TYPICAL = {

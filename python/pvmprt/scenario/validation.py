@@ -75,10 +75,24 @@ def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
             yield f"{key}.dataset", _no_such(table.dataset, list(names))
         yield from _idle_options(key, table)
     yield from _idle_options("reference", settings.reference)
+    if settings.grid.reactive_power:
+        yield from _idle_options("grid.reactive_power", settings.grid.reactive_power)
+    for name, given in settings.inputs.items():
+        yield from _idle_options(f"inputs.{name}", given)
     if irradiance.duration is not None and irradiance.kind in FILE_KINDS:
         yield "irradiance.duration", "a file has its own length: set start and stop to run a part"
     if settings.reference.kind and regulation.kind:
         yield "reference", "is given directly, so the regulation signal has no use: remove one"
+    reactive = settings.grid.reactive_power
+    if settings.grid_code.sets_reactive_power and reactive and reactive.value != 0:
+        yield "grid.reactive_power", "has no effect, as the grid code sets the reactive power"
+    if settings.reference.reserve is not None:
+        if settings.reference.kind:
+            yield "reference.reserve", "makes the reference, which is also given: remove one"
+        if regulation.range is not None:
+            yield "regulation.range", "has no effect, as reference.reserve is the range"
+        if "filter_time" in settings.reference.model_fields_set:
+            yield "reference.filter_time", "has no effect on a reserve, which uses no filter"
     yield from _temperature_conflicts(settings)
     yield from zones.conflicts(settings)
 

@@ -17,7 +17,10 @@ from pvmprt.variables import Model, Structure, Variable
 
 _DC_LOOP_MEMORY = 2.5e-3  # s, over which it averages white noise at the maximum power point
 _ALSO_RECORDED = ("vac", "frequency")
-_OWN_COLUMNS = ("cell_temperature", "available", "reference", "regulation", "vdc_ref")
+_OWN_COLUMNS = (
+    *("cell_temperature", "available", "reference", "regulation", "vdc_ref"),
+    *("schedule", "sensor_estimate", "available_estimate", "setpoint", "response"),
+)
 _DRIVEN_BY = {
     "irradiance": "irradiance",
     "cellTemperature": "temperature",
@@ -25,6 +28,8 @@ _DRIVEN_BY = {
     "gridVoltage": "grid.voltage",
     "gridFrequency": "grid.frequency",
     "vdcRef": "the controller",
+    "pRef": "reference",
+    "pAvailable": "the estimate of the available power",
 }
 _HOW_SET = {"input": "an input: drive it with inputs", "parameter": "a parameter: set parameters"}
 

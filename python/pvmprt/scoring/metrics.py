@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pvmprt.case import Block, Case
-from pvmprt.scoring import pjm
+from pvmprt.scoring import pjm, services
 from pvmprt.scoring.settling import Settling
 
 TRAVEL = ("vdc_travel_low", "vdc_travel_mid", "vdc_travel_high")
@@ -45,6 +45,7 @@ class Scorer:
         # By depth: the sums of the estimate's absolute error and of the available power.
         self._estimate = np.zeros((2, len(ESTIMATE_BY_DEPTH)))
         self._settling = Settling(scoring.rated_power)
+        self._services = services.Services(case)
         self._market = None
         if scoring.regulation_range and case.record_period <= pjm.SAMPLE_PERIOD:
             self._market = pjm.Sampler(scoring.regulation_range)
@@ -79,6 +80,7 @@ class Scorer:
         self._last_voltage = voltage[-1]
 
         self._settling.add(block, target, error)
+        self._services.add(block)
         if self._market is not None and "regulation" in block:
             self._market.add(block)
         if "available_estimate" in block:
@@ -101,6 +103,7 @@ class Scorer:
             **self._market_metrics(),
             "estimate_error": _ratio(*self._estimate.sum(axis=1)),
             **dict(zip(ESTIMATE_BY_DEPTH, map(_ratio, *self._estimate), strict=True)),
+            **self._services.metrics(),
         }
 
     def _market_metrics(self) -> dict[str, float]:
@@ -134,7 +137,7 @@ def totals(runs: Sequence[Mapping[str, float]]) -> dict[str, float]:
     pooled["settling_time"] = mean("settling_time", "reference_steps")
     pooled["estimate_error"] = mean("estimate_error", "energy_available")
     pooled["tracking_error"] = _tracking_error(pooled)
-    return pooled
+    return pooled | services.totals(runs)
 
 
 def _tracking_error(energies: Mapping[str, float]) -> float:

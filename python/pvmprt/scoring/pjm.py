@@ -15,6 +15,7 @@ from pvmprt.case import Block
 SAMPLE_PERIOD = 10.0  # s
 _WINDOW = 30  # samples in five minutes: the length of a correlation, and the longest delay
 _INTERVAL = 300.0  # s, that are scored together since 2025
+_LEAST_RANGE = 0.1  # of a reserve's range in full sun, under which none is offered
 _FLAT_SIGNAL = 0.01  # a standard deviation under which there is nothing to correlate with
 _FLAT_RESPONSE = 1e-9
 
@@ -49,7 +50,7 @@ class Sampler:
     def __init__(self, regulation_range: float) -> None:
         self._half_range = regulation_range / 2
         self._last_interval = -math.inf
-        self._parts: list[NDArray[np.float64]] = [np.empty((5, 0))]
+        self._parts: list[NDArray[np.float64]] = [np.empty((6, 0))]
 
     def add(self, block: Block) -> None:
         """Keep the first row of each 10 s of the clock."""
@@ -57,16 +58,22 @@ class Sampler:
         rows = np.flatnonzero(np.diff(interval, prepend=self._last_interval))
         self._last_interval = interval[-1]
         if rows.size:
-            names = ("time", "regulation", "reference", "available", "ppv")
-            self._parts.append(np.array([block[name][rows] for name in names]))
+            # The market's request comes before any ramp limit or grid code.
+            asked = "setpoint" if "schedule" in block else "reference"
+            columns = [block[n][rows] for n in ("time", "regulation", asked, "available", "ppv")]
+            ranges = block.get("regulation_range")  # of a reserve, which moves with the sun
+            halves = np.full(rows.size, self._half_range) if ranges is None else ranges[rows] / 2
+            self._parts.append(np.array([*columns, halves]))
 
     def samples(self) -> Samples:
         """Return the samples so far, measured from the middle of the moving range."""
-        time, signal, reference, available, power = np.hstack(self._parts)
-        middle = reference / self._half_range - signal
-        offered = (reference > 0) & (middle >= 1 - 1e-6)
-        ideal = np.minimum(reference, available) / self._half_range - middle
-        return Samples(time, signal, power / self._half_range - middle, ideal, offered)
+        time, signal, reference, available, power, halves = np.hstack(self._parts)
+        enough = halves >= _LEAST_RANGE * self._half_range
+        halves = np.where(enough, halves, self._half_range)
+        middle = reference / halves - signal
+        offered = enough & (reference > 0) & (middle >= 1 - 1e-6)
+        ideal = np.minimum(reference, available) / halves - middle
+        return Samples(time, signal, power / halves - middle, ideal, offered)
 
 
 def score_2025(samples: Samples) -> float:

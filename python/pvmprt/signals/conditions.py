@@ -22,6 +22,18 @@ class RegulatedReference:
     signal: Curve  # in [-1, 1]
     range: float  # W
     filter_time: float  # s, of the irradiance behind the estimate
+    share: float = 0.0  # of the estimate, which adds to the range
+
+
+@dataclass(frozen=True, eq=False)
+class IrradianceSensor:
+    """What the data sheet says of the sensor's reading. It knows nothing of shade or ageing."""
+
+    gain: float
+    max_power: PowerTable
+
+    def __call__(self, rows: Block) -> Floats:
+        return self.max_power(self.gain * rows["irradiance"], rows["cell_temperature"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,19 +74,22 @@ class SampledConditions:
             time = self.start + np.arange(first, stop) * self.record_period
             weather = {column: curve(time) for column, curve in lights.items()}
             weather["cell_temperature"] = cell_temperature(time)
+            available = self._available(weather, self.max_power)
             if isinstance(reference, Curve):
                 wanted, regulation = reference(time), {}
             else:
                 signal = reference.signal(time)
-                smooth = weather | {column: curve(time) for column, curve in filtered.items()}
-                estimate = self._available(smooth, self.max_power, POINTS // 2)
-                held_back = reference.range * (1 - signal) / 2
-                wanted = np.minimum(estimate, self.reference_limit) - held_back
+                estimate = available
+                if filter_time:
+                    smooth = weather | {column: curve(time) for column, curve in filtered.items()}
+                    estimate = self._available(smooth, self.max_power, POINTS // 2)
+                most = np.minimum(estimate, self.reference_limit)
+                wanted = most - (reference.range + reference.share * most) * (1 - signal) / 2
                 regulation = {"regulation": signal}
             return {
                 "time": time,
                 **weather,
-                "available": self._available(weather, self.max_power),
+                "available": available,
                 "reference": wanted.clip(0.0, self.reference_limit),
                 **regulation,
                 "q_ref": self.q_ref(time),

@@ -165,6 +165,9 @@ class Reference(Source):
 
     filter_time: NotNegative = 120.0  # s
     limit: Positive | None = None  # W
+    reserve: Annotated[float, Field(ge=0, le=1)] | None = None  # share of the estimated power
+    ramp_limit: Positive | None = None  # W/s
+    at: Literal["array", "grid"] = "array"
 
 
 class CellTemperature(Source):
