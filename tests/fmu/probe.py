@@ -14,6 +14,7 @@ SIZES = """
 #define N_INDICATORS 0
 #define N_STATES 1
 #define N_HELD 0
+#define N_UNTIMED_CAUSES 0
 #define N_ASSERTIONS 0
 #define N_WORK 4
 """

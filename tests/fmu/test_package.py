@@ -13,8 +13,10 @@ import pytest
 from fmpy.validation import validate_fmu
 
 from fmu.probe import PROBE
+from fmu.programs import FMI_HEADERS
 from pvmprt import __version__
 from pvmprt.compilers.embedded.package import write_fmu
+from pvmprt.compilers.embedded.toolchain import host_compiler
 from pvmprt.errors import BuildError
 
 
@@ -54,7 +56,8 @@ def test_no_dependency_is_left_out(plant):
             if known == "time":
                 model.fmu.setTime(1e-3)
             else:
-                model[known] = 1.01 * model[known] + 0.01
+                is_highest = model[known] == float(plant.variables[known].max or "inf")
+                model[known] = 0 if is_highest else 1.01 * model[known] + 0.01
             moved = [
                 unknown
                 for unknown, value in zip(unknowns, before, strict=True)
@@ -121,6 +124,22 @@ def test_the_binary_exports_fmi_alone_and_needs_only_the_c_library(plant):
     exported = set(re.findall(r"(?:GLOBAL|WEAK) +\w+ +\d+ (\w+)", readelf("--dyn-syms")))
     assert exported == standard
     assert set(re.findall(r"NEEDED.*\[(\w+)", readelf("--dynamic"))) <= {"libc", "libm"}
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("nm"), reason="needs nm")
+def test_every_global_name_in_the_sources_has_the_prefix(probe, tmp_path):
+    # FMPy's header for FMI 2 is changed to ignore the prefix, which the standard's does not.
+    headers = shutil.copytree(FMI_HEADERS, tmp_path / "headers")
+    header = headers / "fmi2Functions.h"
+    prefixed = "JOIN(FMI2_FUNCTION_PREFIX, name)\n#define JOIN(a, b) GLUE(a, b)\n"
+    prefixed += "#define GLUE(a, b) a##b"
+    header.write_text(re.sub(r"(?<=fmi2FullName\(name\) )name", prefixed, header.read_text()))
+    sources = (probe.folder / "sources").glob("*.c")
+    subprocess.run([*host_compiler(), "-c", "-I", headers, *sources], cwd=tmp_path, check=True)
+    listed = subprocess.check_output(["nm", "-g", "--defined-only", *tmp_path.glob("*.o")])
+    names = re.findall(r"^\w+ \w (\w+)$", listed.decode(), re.MULTILINE)
+    assert {f"Probe_fmi{probe.version}GetVersion", "Probe_fail"} <= set(names)
+    assert [name for name in names if not name.startswith("Probe_")] == []
 
 
 @pytest.mark.parametrize(("builder", "fmi"), [("build_plant", 2), ("build_probe", 3)])

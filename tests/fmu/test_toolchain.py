@@ -36,6 +36,22 @@ def test_compilers_are_tried_in_order(bare_machine, monkeypatch, tmp_path):
     assert host_compiler() == [str(tmp_path / "clang"), "-m64"]
 
 
+def test_a_clang_for_msvc_comes_last_and_gets_no_gnu_flags(bare_machine, monkeypatch, tmp_path):
+    monkeypatch.setattr("platform.system", lambda: "Windows")
+    clang = script(
+        tmp_path / "clang",
+        '[ "$1" = -dumpmachine ] && echo x86_64-pc-windows-msvc && exit\n'
+        'all="$*"; while [ "$1" != -o ]; do shift; done; echo "$all" > "$2"',
+    )
+    assert host_compiler() == [clang]
+    (flags,) = set(compile_binaries("m", {}, fmi=3, all_platforms=False).values())
+    assert not {b"-s", b"-static", b"-fPIC", b"-Wl,--no-insert-timestamp"} & {*flags.split()}
+    monkeypatch.setattr(toolchain, "_has_zig", lambda: True)
+    assert "ziglang" in host_compiler()
+    mingw = script(tmp_path / "clang", "echo x86_64-w64-windows-gnu")
+    assert host_compiler() == [mingw]
+
+
 def test_no_compiler_is_one_clear_error(bare_machine):
     with pytest.raises(BuildError, match=r"needs a C compiler.*pip install ziglang"):
         host_compiler()

@@ -43,7 +43,8 @@ static double spoilt(double value) {
 
 static uint32_t reference_in(unsigned first, unsigned end) {
     if (seldom()) return below(4) ? below(N_REFERENCES + 2) : UINT32_MAX;
-    return first + (end > first ? below(end - first) : 0);
+    uint32_t reference = first + below(end - first);
+    return declarations[reference].type == TYPE_REAL ? reference : reference_in(first, end);
 }
 
 /* Near the default, on a bound, or anywhere between the bounds. */
@@ -106,6 +107,8 @@ static void step(void) {
 #endif
 }
 
+static void leave_event_mode(void);
+
 static void integrate(void) {
     size_t n = seldom() ? below(2 * N_STATES) : N_STATES;
     double *x = calloc(n, sizeof *x);
@@ -119,8 +122,10 @@ static void integrate(void) {
         derivatives++;
     }
     succeeds(F(GetNominalsOfContinuousStates)(instance, SPOILT(x), n));
-    succeeds(F(GetEventIndicators)(instance, NULL, seldom()));
+    double indicators[N_INDICATORS + 1];
+    succeeds(F(GetEventIndicators)(instance, SPOILT(indicators), N_INDICATORS + seldom()));
     succeeds(F(CompletedIntegratorStep)(instance, true, SPOILT(&flag), &flag));
+    if (N_HELD > 0 && succeeds(F(EnterEventMode)(instance))) leave_event_mode();
     free(x);
 }
 
@@ -209,7 +214,7 @@ static void logger(void *environment, const char *name, fmi2Status status, const
     va_start(arguments, format);
     CHECK(vsnprintf(text, sizeof text, format, arguments) > 0 && strcmp(name, "random") == 0);
     va_end(arguments);
-    messages++;
+    messages += status > 1;
 }
 
 static void *create(const char *name, const char *token) {
@@ -219,7 +224,7 @@ static void *create(const char *name, const char *token) {
 #else
 static void logger(void *environment, fmi3Status status, const char *category, const char *text) {
     CHECK(strlen(text) > 0);
-    messages++;
+    messages += status > 1;
 }
 
 static void update(void *environment, double time, bool may_set, bool may_get, bool finished,

@@ -102,9 +102,10 @@ class Emitter:
                 lines += self._loop(step, name, on_failure)
                 continue
             code = self.code(step.expression)
-            if code.rate == FAST:
-                kind = "int" if isinstance(step.expression, Condition) else "double"
-                lines.append(f"const {kind} {name} = {code.text};")
+            # A condition is cheapest where it is tested, but a chain of them must stay short.
+            is_test = isinstance(step.expression, Condition) and len(code.text) < 1000
+            if code.rate == FAST and not is_test:
+                lines.append(f"const double {name} = {code.text};")
                 code = Code(code.delay, name, FAST)
             self.known[step.symbol] = code
         return lines

@@ -114,12 +114,12 @@ class _Lowering:
         following = start + interval * Floor((last - start) / interval + 3 * S.Half)
         self.system.rules[instant] = Select(INITIAL, first, Select(tick, following, last))
         self.system.instants.append(instant)
-        for violated, fault in [
-            (Negated(Greater(interval, 0)), "is not positive"),
-            (Both(tick, AtLeast(SOON, instant)), "is shorter than the solver's step"),
-        ]:
-            message = f"the interval of a sample() {fault}"
-            self.add_assertion(Assertion(S.One, message, ""), violated, lasts=True)
+        empty, missed = (
+            Assertion(S.One, f"the interval of a sample() is {fault}", "")
+            for fault in ("not positive", "shorter than the solver's step")
+        )
+        self.add_assertion(empty, Negated(Greater(interval, 0)))
+        self.add_assertion(missed, Both(tick, AtLeast(SOON, instant)), lasts=True)
         return tick
 
     def trigger(self, conditions: Sequence[Expr]) -> Symbol:

@@ -46,7 +46,7 @@ class Matching:
         depends = csr_array(self.incidence[:, match])
         count, labels = csgraph.connected_components(depends, connection="strong")
         return [
-            ([self.equations[k] for k in rows], [self.unknowns[k] for k in match[rows]])
+            ([self.equations[k] for k in rows.tolist()], [self.unknowns[k] for k in match[rows]])
             for rows in (np.flatnonzero(labels == label) for label in range(count))
         ]
 

@@ -7,10 +7,19 @@ from typing import Any
 from sympy import Expr, Rational, S, Symbol
 
 from pvmprt.compilers.embedded.emit import CONSTANT, FAST, Code, Emitter, c_string
-from pvmprt.compilers.embedded.optimize import fast_path, fold
+from pvmprt.compilers.embedded.fast_path import FastPath
+from pvmprt.compilers.embedded.fold import fold
+from pvmprt.compilers.embedded.matching import sources
 from pvmprt.compilers.embedded.schedule import Schedule
 from pvmprt.compilers.embedded.sort import listing
-from pvmprt.compilers.embedded.steps import Assign, Solve, Step, needed, previous, symbols_in
+from pvmprt.compilers.embedded.steps import (
+    Assign,
+    Solve,
+    Step,
+    needed,
+    previous,
+    symbols_in,
+)
 from pvmprt.compilers.embedded.symbolic import (
     SIMPLIFIED,
     SOON,
@@ -71,10 +80,14 @@ class Program:
         return Emitter(prefix, names | more, self.constants, self.scales, tolerance)
 
     def function(
-        self, steps: Sequence[Step], stores: dict[str, Expr], **lists: Sequence[Expr]
+        self,
+        steps: Sequence[Step],
+        stores: dict[str, Expr],
+        tolerance: Expr = _TOLERANCE_ELSEWHERE,
+        **lists: Sequence[Expr],
     ) -> dict[str, Any]:
         """Return a function that takes the steps, and then stores values all at once."""
-        scope = self.emitter("e", {}, _TOLERANCE_ELSEWHERE)
+        scope = self.emitter("e", {}, tolerance)
         results = symbols_in(e for each in (stores.values(), *lists.values()) for e in each)
         return {
             "statements": scope.statements(needed(steps, results)[0], "return {};"),
@@ -96,19 +109,24 @@ class Program:
             for place, state in self.stored("state").items()
             if state in schedule.reinits
         }
+        early = self.early_violations()
         return {
             "places": self.places,
             "cells": len(cells),
             "guesses": len(self.guesses),
+            "untimed": len(schedule.watches) + len(schedule.inputs) - len(schedule.ramped),
             "assertions": [
                 (list(cells).index(symbol), assertion.level.upper(), self.message(symbol))
                 for symbol, assertion in schedule.system.violations.items()
+                if symbol not in early
             ],
             "evaluate": self.function(schedule.flow, results | guesses, watches=schedule.watches),
             "remember": self.function(schedule.flow, moving),
             "update": self.function(
                 schedule.event.steps,
                 held | reinits,
+                # A relation must agree with its indicator, but a sample needs no more than a step.
+                _TOLERANCE_ELSEWHERE if schedule.watches else _TOLERANCE_IN_STEPS,
                 instants=schedule.instants,
                 looped=schedule.event.looped,
                 guessed=[pre_of(symbol) for symbol in schedule.event.looped],
@@ -120,7 +138,7 @@ class Program:
                     *((p, s.name) for p, s in self.stored("state").items() if p in reinits),
                 ]
             },
-            **self.initialization(held),
+            **self.initialization(held, early),
             **self.euler_step(),
             "constants": self.constants,
         }
@@ -134,7 +152,17 @@ class Program:
         place = f" ({PurePath(assertion.place).name})" if assertion.place else ""
         return c_string(assertion.message + place)
 
-    def initialization(self, held: dict[str, Expr]) -> dict[str, Any]:
+    def early_violations(self) -> list[Symbol]:
+        """An error in the parameters alone is checked once, before it can spoil the start."""
+        system, parameters = self.schedule.system, {*self.roles["parameter"]}
+        reads = sources(list(system.violations), system.shared | system.rules)
+        return [
+            symbol
+            for (symbol, assertion), read in zip(system.violations.items(), reads, strict=True)
+            if assertion.level == "error" and read <= parameters
+        ]
+
+    def initialization(self, held: dict[str, Expr], early: list[Symbol]) -> dict[str, Any]:
         schedule, start = self.schedule, self.schedule.start
         steps, looped = start.sorted.steps, start.sorted.looped
         guesses = {place: symbol for symbol, place in self.guesses.items()}
@@ -143,14 +171,6 @@ class Program:
             place: declared.start if (declared := schedule.declarations.get(symbol)) else S.Zero
             for place, symbol in (guesses | resting).items()
         }
-        # An assertion on the parameters alone says more than the search that it would spoil.
-        parameters = {*self.roles["parameter"], *self.roles["constant"]}
-        early = {}
-        for symbol, assertion in schedule.system.violations.items():
-            kept, live = needed(steps, [symbol])
-            read = live.difference(*(step.writes for step in kept))
-            if assertion.level == "error" and read <= parameters and not _iterated(kept):
-                early[symbol] = self.message(symbol)
         fault = "found no steady state for the initial inputs and parameters: {} does not settle"
         if start.unconditioned:
             fault += f", with {listing(start.unconditioned)} held for want of an initial condition"
@@ -164,10 +184,10 @@ class Program:
             "prepare": self.function(
                 steps,
                 first,
-                violations=list(early),
+                violations=early,
                 nominals=[self.nominal(state) or S.Zero for state in start.resting],
             ),
-            "early": list(early.values()),
+            "early": [self.message(symbol) for symbol in early],
             "resting": {
                 schedule.states.index(state): c_string(fault.replace("{}", state.name, 1))
                 for state in start.resting
@@ -196,7 +216,7 @@ class Program:
         names |= {symbol: Code(0, name, FAST) for name, symbol in variables.items()}
         names[TIME] = Code(0, "(m->v[TIME] + (double)n * step)", FAST)
 
-        path = fast_path(steps, slow, {s: self.scales[s] * _TOLERANCE_IN_STEPS for s in iterated})
+        path = FastPath(steps, slow, self.scales, _TOLERANCE_IN_STEPS)
         anchors = {a.symbol: Code(0, f"a{k}", _ANCHOR_BIT) for k, a in enumerate(path.anchors)}
         folded = fold(path.steps, results + path.guards + due, slow | set(anchors))
         full = self.emitter("f", names, _TOLERANCE_IN_STEPS)

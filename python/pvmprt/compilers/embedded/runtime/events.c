@@ -19,10 +19,14 @@ Status check_assertions(Instance *self) {
     return STATUS_OK;
 }
 
+bool may_have_event(const Model *model) {
+    return N_HELD > 0 && (N_UNTIMED_CAUSES > 0 || model->next_event <= soon(model));
+}
+
 Status handle_events(Instance *self) {
     Simulation *now = &self->now;
     now->inputs_are_new = false;
-    if (N_HELD == 0) return STATUS_OK;
+    if (!may_have_event(&now->model)) return STATUS_OK;
     FloatMode host = enter_model_float_mode();
     const char *fault = model_update(&now->model);
     set_float_mode(host);

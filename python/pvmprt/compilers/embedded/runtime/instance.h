@@ -140,6 +140,7 @@ Status get_event_indicators(Instance *self, double indicators[], size_t count);
 
 /* events.c */
 Status check_assertions(Instance *self);
+bool may_have_event(const Model *model);
 Status handle_events(Instance *self);
 Status update_discrete_states(Instance *self, bool *states_changed, double *next_event);
 Status complete_step(Instance *self, bool *event_is_due);

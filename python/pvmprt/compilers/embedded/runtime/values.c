@@ -46,7 +46,8 @@ static const char *evaluate(Simulation *now) {
         /* Reading must not change a co-simulation's course, nor a failed try the next one's. */
         Model trial = *model;
         bool keeps_guesses = now->interface_type == MODEL_EXCHANGE;
-        if (N_HELD > 0 && now->inputs_are_new && now->mode & (STEP_MODE | INTERMEDIATE_UPDATE_MODE))
+        bool is_stepping = now->mode & (STEP_MODE | INTERMEDIATE_UPDATE_MODE);
+        if (is_stepping && now->inputs_are_new && may_have_event(model))
             fault = model_update(&trial);
         if (!fault) fault = model_evaluate(&trial);
         if (!fault) {

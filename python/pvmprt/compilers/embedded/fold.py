@@ -1,110 +1,15 @@
-"""Makes the Euler step cheap: a fast path for the usual branches, and folded coefficients.
-
-A symbol is *slow* if it need not be worked out in every step: a parameter, an input, the step
-size, a held value or an anchor. An anchor is a value from the last full step, about which the fast
-path expands exp, sin and cos.
-"""
+"""Makes steps cheap by writing them into each other, so that slow coefficients multiply out."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 
 import sympy
-from sympy import Add, Expr, Mul, Rational, Symbol
+from sympy import Add, Expr, Mul, Symbol
 
-from pvmprt.compilers.embedded.solve import inverse
-from pvmprt.compilers.embedded.steps import Assign, Solve, Step, needed, previous
-from pvmprt.compilers.embedded.symbolic import AtLeast, Both, If, Magnitude, Negated, Select
+from pvmprt.compilers.embedded.steps import Assign, Solve, Step, needed
 
-# The degree and reach of each Taylor series. Its remainder is under 2e-10, relative.
-_SERIES = {
-    sympy.exp: (3, Rational(1, 128)),
-    sympy.sin: (2, Rational(1, 1024)),
-    sympy.cos: (2, Rational(1, 1024)),
-}
-_LARGEST_LOOP = 4  # unknowns, for one Newton step in closed form
-_LARGEST_FOLD = 2000  # nodes: a value that is written into all its users can double at each step
-
-
-@dataclass(frozen=True)
-class FastPath:
-    steps: list[Step]  # with no small Solve, and no call that a series can replace
-    guards: list[Symbol]  # if any is true, the step must be done again in full
-    anchors: list[Assign]  # to follow each full step
-
-
-def fast_path(steps: Sequence[Step], slow: set[Symbol], tolerances: dict[Symbol, Expr]) -> FastPath:
-    """Specialise steps for the else branches, and for small moves from the last full step."""
-    path = FastPath([], [], [])
-    slow = set(slow)
-    offsets: dict[tuple[Expr, Rational, Expr], tuple[Symbol, Symbol]] = {}
-
-    def define(kind: str, value: Expr) -> Symbol:
-        path.steps.append(step := Assign(Symbol(f"{kind} {len(path.steps)}"), value))
-        return step.symbol
-
-    def anchor(value: Expr) -> Symbol:
-        path.anchors.append(Assign(Symbol(f"anchor {len(path.anchors)}"), value))
-        return path.anchors[-1].symbol
-
-    def keep_within(value: Expr, limit: Expr, active: Expr = sympy.S.One) -> None:
-        path.guards.append(define("guard", Both(active, Negated(AtLeast(limit, Magnitude(value))))))
-
-    def usual(node: Expr, stale: dict[Symbol, Symbol], active: Expr = sympy.S.One) -> Expr:
-        """``active`` is the slow condition under which the node's value is used."""
-        if node.free_symbols <= slow or not node.args:
-            return node.xreplace(stale)
-        if isinstance(node, Select) and (condition := node.args[0]).free_symbols <= slow:
-            a = usual(node.args[1], stale, Both(active, condition))
-            return Select(
-                condition, a, usual(node.args[2], stale, Both(active, Negated(condition)))
-            )
-        if isinstance(node, If):
-            path.guards.append(define("guard", Both(active, usual(node.args[0], stale, active))))
-            return usual(node.args[2], stale, active)
-        if node.func not in _SERIES:
-            return node.func(*(usual(argument, stale, active) for argument in node.args))
-        degree, reach = _SERIES[node.func]
-        argument = usual(node.args[0], stale, active)
-        if (argument, reach, active) not in offsets:
-            centre = anchor(node.args[0])
-            offsets[argument, reach, active] = centre, define("offset", argument - centre)
-            keep_within(path.steps[-1].writes[0], reach, active)
-        centre, offset = offsets[argument, reach, active]
-        terms = (node.func(centre).diff(centre, k) / sympy.factorial(k) for k in range(degree + 1))
-        return Add(*(term * offset**k for k, term in enumerate(terms)))
-
-    def newton_step(loop: Solve) -> None:
-        last = {unknown: previous(unknown) for unknown in loop.writes}
-        jacobian = sympy.Matrix(loop.residuals).jacobian(loop.writes)
-        guarded = {call: Symbol("series") for call in jacobian.atoms(*_SERIES)}
-        # Where the guards of the series keep the slopes from moving, the full step's still serve.
-        if jacobian.xreplace(guarded).free_symbols <= slow | {*guarded.values()}:
-            adjugate, determinant = inverse(jacobian)
-            gains = (adjugate / determinant).applyfunc(anchor)
-        else:
-            slopes = jacobian.applyfunc(lambda e: define("slope", usual(e, last)) if e else e)
-            adjugate, determinant = inverse(slopes)
-            determinant = define("determinant", determinant)
-            keep_within(determinant, sympy.Float(1e300))
-            gains = adjugate / determinant
-        changes = gains * sympy.Matrix([usual(residual, last) for residual in loop.residuals])
-        for unknown, value in zip(loop.writes, changes, strict=True):
-            change = define("change", value)
-            keep_within(change, tolerances[unknown].xreplace(last))
-            path.steps.append(Assign(unknown, last[unknown] - change))
-
-    for step in steps:
-        if isinstance(step, Assign):
-            path.steps.append(Assign(step.symbol, usual(step.expression, {})))
-            if step.reads <= slow:
-                slow.add(step.symbol)
-        elif step.inner or len(step.writes) > _LARGEST_LOOP:
-            path.steps.append(step)
-        else:
-            newton_step(step)
-    return path
+_LARGEST_FOLD = 10_000  # nodes: a value that is written into its users can double at each step
 
 
 def fold(steps: Sequence[Step], results: Sequence[Symbol], slow: set[Symbol]) -> list[Step]:
