@@ -19,6 +19,7 @@ _INSTALL = (
     "OpenModelica is not installed: there is no omc on the PATH or in OPENMODELICAHOME. Install it "
     "from https://openmodelica.org/download/, or build with --compiler embedded."
 )
+_MISSING = "\nIf that class is in another library, add the folder that holds it to MODELICAPATH."
 _NAME = r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*"
 _OPTIONS = "--fmiFilter=protected"
 # The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
@@ -71,14 +72,17 @@ def build(
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
             f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {_string(shutil.copy(_MENDS, folder))})',
-            *(f"loadFile({_string(file)}, uses=false)" for file in (*files, "Export.mo")),
+            *(f"loadFile({_string(file)})" for file in (*files, "Export.mo")),
             f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
             # For the type "cs", omc would also differentiate every output, in every step.
-            f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}})',
+            f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}}) <> ""',
         ]
         messages = _run(omc, folder, commands).replace((folder / "PVMPRT").as_posix(), str(library))
         if not (folder / f"{name}.fmu").is_file():
-            raise BuildError(f"OpenModelica built no FMU:\n{messages}")
+            hint = _MISSING * bool(re.search(r"[Cc]lass \w+\.\S+ not found", messages))
+            raise BuildError(f"OpenModelica built no FMU:\n{messages}{hint}")
+        if re.search(r"\b(Warning|Error):", messages):
+            logging.getLogger(__name__).warning("OpenModelica says:\n%s", messages)
         _finish(folder / f"{name}.fmu", path, solver, documentation(text))
 
 
@@ -118,11 +122,14 @@ def _plain_temporary_folder() -> str:
 
 
 def _run(omc: str, folder: Path, commands: Sequence[str]) -> str:
-    """Run the commands, and return OpenModelica's messages."""
+    """Run commands for as long as they give true, and return OpenModelica's messages."""
     script, log = folder / "build.mos", folder / "messages.txt"
-    keep = f"writeFile({_string(log)}, getErrorString(), append=true);"
-    lines = (f"{command};\n{keep}\n" for command in (f"cd({_string(folder)})", *commands))
-    script.write_text("echo(false);\n" + "".join(lines), encoding="utf-8")
+    lines = [
+        f'echo(false); ok := cd({_string(folder)}) <> "";',
+        *(f"if ok then ok := {command}; end if;" for command in commands),
+        f"said := getErrorString(); writeFile({_string(log)}, said);",
+    ]
+    script.write_text("\n".join(lines), encoding="utf-8")
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # for root, omc starts no server
         ended = subprocess.run([omc, script], stdin=subprocess.DEVNULL, capture_output=True)
         rest = (ended.stdout + ended.stderr).decode(errors="replace")
