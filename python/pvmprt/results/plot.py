@@ -18,7 +18,8 @@ _POWER = "Power (kW)"
 # The columns that share a plot, or whose unit is known. Any other has a plot to itself.
 _LABELS = {
     **dict.fromkeys(("available", "reference", "ppv", "pac"), _POWER),
-    **dict.fromkeys(("average_power", "available_estimate"), _POWER),
+    **dict.fromkeys(("average_power", "available_estimate", "sensor_estimate"), _POWER),
+    **dict.fromkeys(("schedule", "setpoint", "response", "regulation_range"), _POWER),
     **dict.fromkeys(("vdc", "vdc_ref"), "DC link (V)"),
     "irradiance": "irradiance (W/m2)",
     "cell_temperature": "cell_temperature (C)",

@@ -142,6 +142,12 @@ def _conditions(
     q_ref = signals.curve("grid.reactive_power", 0.0)
     if np.abs(q_ref.values).max() > rating:
         raise ScenarioError(f"grid.reactive_power: it passes the plant's rating of {rating:.0f} VA")
+    nominal = design.inverter.nominal_frequency
+    frequency = signals.curve("grid.frequency", nominal)
+    if np.abs(frequency.values - nominal).min() > 0.1 * nominal:
+        signals.warnings.append(
+            f"grid.frequency: it is never near the plant's {nominal:g} Hz (plant.nominal_frequency)"
+        )
     others: dict[str, Curve | WhiteNoise] = {wire.column: curve for wire, curve in inputs.items()}
     if "inputs.vdcNoise" in others and "vdcNoise" not in settings.inputs:
         others["inputs.vdcNoise"] = wiring.link_noise(settings, design, signals.window)
@@ -162,7 +168,7 @@ def _conditions(
         reference_limit=limit,
         q_ref=q_ref,
         grid_voltage=signals.curve("grid.voltage", 1.0),
-        grid_frequency=signals.curve("grid.frequency", design.inverter.nominal_frequency),
+        grid_frequency=frequency,
         inputs=others,
     )
 

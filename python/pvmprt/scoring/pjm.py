@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 from pvmprt.case import Block
 
 SAMPLE_PERIOD = 10.0  # s
+COLUMNS = (  # that a Sampler reads, where a run has them
+    *("regulation", "reference", "available", "ppv"),
+    *("schedule", "setpoint", "regulation_range"),
+)
 _WINDOW = 30  # samples in five minutes: the length of a correlation, and the longest delay
 _INTERVAL = 300.0  # s, that are scored together since 2025
 _LEAST_RANGE = 0.1  # of a reserve's range in full sun, under which none is offered

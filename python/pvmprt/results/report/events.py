@@ -1,7 +1,7 @@
 """Finds the stretches of a run that are worth a closer look.
 
-Each finder rates every possible window of a block and returns the best, or None. All but the
-overshoot, the gain and the worst are chosen from the conditions alone, and so favour no controller.
+Each finder rates every possible window of a block and returns the best, or None. Those of
+OF_CONDITIONS look at nothing else, and so favour no controller.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
+from pvmprt.scoring import services
 from pvmprt.scoring.settling import STEP, step_sizes
 
 LONGEST = 120.0  # s, of any window
@@ -103,9 +104,42 @@ def worst(run: Run, block: Block) -> Event | None:
     return Event(float(means[first]) / run.scoring.rated_power, run, time, time)
 
 
+def reserve(run: Run, block: Block) -> Event | None:
+    """Find the two minutes in which the reserve falls furthest short of its promise."""
+    if run.scoring.reserve_limit is None:
+        return None
+    promised, held = services.reserve(block, run.scoring.reserve_limit)
+    short = ((promised - held).clip(0) + 1e-3 * promised) / run.scoring.rated_power
+    return _best(run, block, _means(short, _rows(run, block, LONGEST)), LONGEST)
+
+
+def response(run: Run, block: Block) -> Event | None:
+    """Find the grid code's largest request, from a little before it began."""
+    if "trips" not in run.metrics:
+        return None
+    asked = np.abs(services.response(block, run.scoring.rated_power)[0]) / run.scoring.rated_power
+    peak = int(_means(np.append(asked, np.zeros(10)), 11).argmax())
+    if asked[peak] < services.EVENT:
+        return None
+    times, idle = block["time"], asked == 0
+    start = max(times[:peak][idle[:peak]].max(initial=times[0]), times[peak] - LONGEST / 2) - 5
+    stop = times[peak:][idle[peak:]].min(initial=times[-1]) + 5
+    return Event(float(asked[peak]), run, float(start), float(min(stop, start + LONGEST)))
+
+
+def trip(run: Run, block: Block) -> Event | None:
+    """Find the first trip."""
+    if not run.metrics.get("trips") or block["inService"].all():
+        return None
+    time = float(block["time"][block["inService"].argmin()])
+    return Event(1 / (1 + time - run.start), run, time - 30.0, time + 60.0)
+
+
 FINDERS: dict[str, Callable[[Run, Block], Event | None]] = {
-    finder.__name__: finder for finder in (overshoot, gain, low_irradiance, tracking, step)
+    finder.__name__: finder
+    for finder in (overshoot, gain, reserve, response, trip, low_irradiance, tracking, step)
 }
+OF_CONDITIONS = ("low_irradiance", "tracking", "step")
 
 
 def _rows(run: Run, block: Block, seconds: float) -> int:

@@ -13,7 +13,7 @@ import jinja2
 
 from pvmprt.results import tables
 from pvmprt.results.manifest import REPORT_MARK, Manifest, Run
-from pvmprt.results.report import canvas, power_curves, whole, zooms
+from pvmprt.results.report import canvas, power_curves, services, whole, zooms
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.survey import Survey
 from pvmprt.scoring import settling
@@ -33,6 +33,9 @@ _ZOOMS = {
         zooms.regulation,
         "No regulation was offered: there is no moving signal, or too little sun for its range.",
     ),
+    "reserve": (services.reserve, "No reserve was promised."),
+    "response": (services.response, "The grid code asked for no change of power."),
+    "trip": (services.trip, "The plant never tripped."),
 }
 
 
@@ -44,6 +47,9 @@ def render(folder: Path, manifest: Manifest) -> str:
     kinds = list(_ZOOMS)
     kinds[kinds.index("step") : kinds.index("step")] = ["violins", "curves"]
     drawn = {*survey.events, *["violins"] * survey.has_daylight, *["curves"] * bool(survey.worst)}
+    if survey.serving:
+        kinds.append("energy")
+        drawn.add("energy")
     numbers = {kind: next(numbering) for kind in kinds if kind in drawn}
     close_ups = {numbers[kind]: event for kind, event in survey.events.items()}
     with canvas.style():
@@ -55,6 +61,8 @@ def render(folder: Path, manifest: Manifest) -> str:
             "violins": _figure(whole.violins(survey), numbers.get("violins")),
             "curves": _figure(power_curves.at_worst(survey), numbers.get("curves")),
         }
+        if survey.serving:
+            figures["energy"] = _figure(services.energy(survey), numbers["energy"])
         for kind, (draw, absent) in _ZOOMS.items():
             event = survey.events.get(kind)
             picture = draw(survey, event) if event else Picture(absent)
@@ -101,7 +109,11 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
     stepped, scored, estimated = map(
         those_with, ("settling_time", "pjm_precision", "estimate_error")
     )
+    reserving, coded = those_with("reserve_held"), those_with("trips")
     content = {
+        "reserve": (reserving, tables.reserve_columns(reserving)),
+        "response": (coded, tables.response_columns(coded)),
+        "trips": (coded, tables.trip_columns(coded)),
         "paper": (rows, tables.paper_columns(rows, runs)),
         "energy": (rows, tables.columns(rows, "energy", energies, "kWh")),
         "settling": (

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
-from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, Event, worst
+from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, OF_CONDITIONS, Event, worst
 from pvmprt.results.series import read_blocks, read_window
 from pvmprt.scoring import pjm
 
 MOST_CASES = 12  # that get a figure of their whole run
 MOST_CONTROLLERS = 8  # in the figures; the tables hold all
-_COLUMNS = ("available", "reference", "regulation", "ppv", "vdc", "k_tr")
+_COLUMNS = (*pjm.COLUMNS, "vdc", "k_tr")
+_OF_SERVICES = ("available_estimate", "response", "inService")
 _SLICES = 600  # of an envelope: about a pixel each
 _DOTS = 250  # of a controller's scatter plot
 _MARKET_SAMPLES = 90  # a quarter of an hour
@@ -83,6 +84,7 @@ class Survey:
         self.controllers = _first((run.controller for run in recorded), MOST_CONTROLLERS)
         self._runs = [run for run in recorded if run.controller in self.controllers]
         self.cases = _first((run.case for run in self._runs), MOST_CASES)
+        self.serving = [run for run in self._runs if _serves(run)]
         self.envelopes: dict[tuple[str, str], Envelope] = {}
         self.events: dict[str, Event] = {}
         self.worst: dict[str, Event] = {}  # the moment of each case whose array is known
@@ -117,13 +119,13 @@ class Survey:
         if run.case in self.cases:
             self.envelopes[run.case, run.controller] = envelope
         # The conditions are the same for every controller, so one search of them is enough.
-        kinds = list(FINDERS) if first_of_case else ["overshoot", "gain"]
+        kinds = [kind for kind in FINDERS if first_of_case or kind not in OF_CONDITIONS]
         market = None
         if first_of_case and run.scoring.regulation_range and run.metrics.get("pjm_hours"):
             market = pjm.Sampler(run.scoring.regulation_range)
         overlap = round(LONGEST / run.record_period)
         tail: Block = {}
-        for block in read_blocks(self._path(run), _COLUMNS):
+        for block in read_blocks(self._path(run), _COLUMNS + _OF_SERVICES * _serves(run)):
             available, reference = block["available"], block["reference"]
             error = block["ppv"] - np.minimum(reference, available)
             envelope.add(available=available, reference=reference, error=error, vdc=block["vdc"])
@@ -159,6 +161,10 @@ def _busiest_regulation(run: Run, samples: pjm.Samples) -> Event | None:
     first = int(travel.argmax())
     start, stop = samples.time[[first, first + count - 1]].tolist()
     return Event(float(travel[first]), run, start, stop) if travel[first] > 0 else None
+
+
+def _serves(run: Run) -> bool:
+    return "trips" in run.metrics or "reserve_held" in run.metrics
 
 
 def _first(names: Iterable[str], count: int) -> list[str]:

@@ -15,11 +15,11 @@ from pvmprt.results.tables import printable
 from pvmprt.scoring import pjm
 from pvmprt.scoring.settling import BAND
 
-_ASKED: dict[str, Any] = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
+ASKED: dict[str, Any] = {"color": cv.INK, "linewidth": 0.8, "dashes": (4, 2), "zorder": 3}
 _HELD: dict[str, Any] = {"drawstyle": "steps-post"}
 
 
-class _Zoom:
+class Zoom:
     """Every controller's rows during an event, and a figure to draw them on."""
 
     def __init__(self, survey: Survey, event: Event, *columns: str) -> None:
@@ -57,7 +57,7 @@ class _Zoom:
         """Draw the available power and the reference."""
         available, reference = (self.own[name] / self.watts for name in ("available", "reference"))
         self.line(axes, self.own, available, "available", color=cv.GREY, linewidth=0.8)
-        self.line(axes, self.own, reference, "reference", **_ASKED)
+        self.line(axes, self.own, reference, "reference", **ASKED)
 
     def focus(self, axes: Axes, *powers: NDArray[np.float64]) -> None:
         """Scale to these powers (W), and let the other lines leave the plot."""
@@ -72,7 +72,7 @@ class _Zoom:
 
 def gain(survey: Survey, event: Event) -> Picture:
     """Draw Algorithm 1 at work."""
-    zoom, name = _Zoom(survey, event, "k_tr", "average_power", "vdc"), event.run.controller
+    zoom, name = Zoom(survey, event, "k_tr", "average_power", "vdc"), event.run.controller
     averaged = name in zoom.logging("average_power")
     panels = [(zoom.power_label, 1.4), ("Gain (V/MW)", 0.8), ("DC link (V)", 0.8)]
     if averaged:
@@ -102,7 +102,7 @@ def gain(survey: Survey, event: Event) -> Picture:
 
 def overshoot(survey: Survey, event: Event) -> Picture:
     """Draw the response to the end of a cloud, with the accumulator and the voltage step."""
-    zoom = _Zoom(survey, event, "accumulator", "voltage_step")
+    zoom = Zoom(survey, event, "accumulator", "voltage_step")
     inner = {"accumulator": "Accumulator (V)", "voltage_step": "Step (V)"}
     inner = {column: text for column, text in inner.items() if zoom.logging(column)}
     panels = [(zoom.power_label, 2.0), *((text, 0.9) for text in inner.values())]
@@ -124,7 +124,7 @@ def overshoot(survey: Survey, event: Event) -> Picture:
 
 def low_irradiance(survey: Survey, event: Event) -> Picture:
     """Draw each controller's dc-link voltage while the reference is out of reach."""
-    zoom = _Zoom(survey, event, "vdc")
+    zoom = Zoom(survey, event, "vdc")
     panels = [(zoom.power_label, 0.85), *[("DC link (V)", 0.85)] * len(zoom.blocks)]
     power, *voltages = zoom.lay_out(panels, 2 + len(zoom.blocks))
     zoom.conditions(power)
@@ -140,7 +140,7 @@ def low_irradiance(survey: Survey, event: Event) -> Picture:
 
 def tracking(survey: Survey, event: Event) -> Picture:
     """Draw each controller's power beside the reference."""
-    zoom = _Zoom(survey, event, "available_estimate")
+    zoom = Zoom(survey, event, "available_estimate")
     estimating = zoom.logging("available_estimate")
     entries = 2 + len(zoom.blocks) + bool(estimating)
     plots = zoom.lay_out([(zoom.power_label, 1.25)] * len(zoom.blocks), entries)
@@ -162,7 +162,7 @@ def tracking(survey: Survey, event: Event) -> Picture:
 
 def step(survey: Survey, event: Event) -> Picture:
     """Draw the response to a step of the reference."""
-    zoom = _Zoom(survey, event)
+    zoom = Zoom(survey, event)
     panels = [(zoom.power_label, 1.7), (f"Error ({zoom.unit})", 1.0)]
     power, error = zoom.lay_out(panels, 3 + len(zoom.blocks))
     zoom.conditions(power)
@@ -181,7 +181,7 @@ def step(survey: Survey, event: Event) -> Picture:
 
 def regulation(survey: Survey, event: Event) -> Picture:
     """Draw the regulation signal and the responses, as the market samples them."""
-    zoom = _Zoom(survey, event, "regulation")
+    zoom = Zoom(survey, event, *pjm.COLUMNS)
     full_range = event.run.scoring.regulation_range or 0.0
     panels = [(f"Regulation ({zoom.unit})", 1.6), (f"Error ({zoom.unit})", 0.9)]
     signals, errors = zoom.lay_out(panels, 2 + len(zoom.blocks))
@@ -192,7 +192,7 @@ def regulation(survey: Survey, event: Event) -> Picture:
         scale = np.where(samples.offered, full_range / 2 / zoom.watts, np.nan)
         signal, response, at = samples.signal * scale, samples.response * scale, samples._asdict()
         if name == event.run.controller:
-            zoom.line(signals, at, signal, "signal", **_ASKED)
+            zoom.line(signals, at, signal, "signal", **ASKED)
             zoom.line(
                 signals,
                 at,
