@@ -46,18 +46,23 @@ def fmu_path(_private_cache):
 
 
 @pytest.fixture(scope="session")
-def openmodelica_fmu(omc, _private_cache):
-    """A function that returns OpenModelica's FMU for a solver, built once for all workers."""
+def fmi3_path(_private_cache):
+    """The embedded build of the plant for FMI 3.0, built once for all workers."""
     from filelock import FileLock
 
     from pvmprt import build_fmu
 
-    def build(solver):
-        folder = Path(os.environ["PVMPRT_CACHE"], f"openmodelica-{solver}")
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / "lock"):
-            if not (folder / "PVPlant.fmu").exists():
-                build_fmu(folder, compiler="openmodelica", solver=solver)
-        return folder / "PVPlant.fmu"
+    folder = Path(os.environ["PVMPRT_CACHE"], "fmi3")
+    folder.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder / "lock"):
+        if not (folder / "PVPlant.fmu").exists():
+            build_fmu(folder, fmi=3)
+    return folder / "PVPlant.fmu"
 
-    return build
+
+@pytest.fixture(scope="session")
+def openmodelica_fmu(omc, _private_cache):
+    """A function that returns OpenModelica's FMU for a solver, built once for all workers."""
+    from pvmprt.compilers import cached_fmu
+
+    return lambda solver: cached_fmu(compiler="openmodelica", solver=solver)

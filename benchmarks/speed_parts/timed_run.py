@@ -95,18 +95,18 @@ def main(times: str, library_path: str, *command: str) -> int:
     watch.watch("start", importlib._bootstrap, "_find_and_load")
 
     from pvmprt import cli, results
-    from pvmprt.master import job, loop, study
+    from pvmprt.master import run, study
 
     watch.watch("prepare", study, "load_scenario", "prepare")
-    watch.watch("prepare", loop.Loop, "_begin_stretch")
-    watch.watch("loop", job.Job, "__call__")
+    watch.watch("prepare", run.Run, "_begin_stretch")
+    watch.watch_generator("loop", study, "run_jobs")
     watch.watch("store", results.Scorer, "add", "metrics")
     watch.watch("store", results.SeriesWriter, "add", "__exit__")
     watch.watch("store", results.Output, "__init__", "finish")
     watch.watch("report", results.Results, "write_report")
     # A second stopwatch, for the span from the first worker's start to the last run's end.
     span = Stopwatch()
-    span.watch_generator("runs", study, "run_tasks")
+    span.watch_generator("runs", study, "run_jobs")
     library = ctypes.CDLL(library_path) if library_path else None
     if library:
         _time_the_fmu(library)

@@ -204,9 +204,11 @@ def test_a_crash_beside_openmodelicas_fmu_costs_one_run_with_one_job(
 def test_an_instance_is_freed_unless_its_status_was_fatal(monkeypatch, status, calls):
     made = []
     simulation = pvmprt.Simulation()
-    plant = simulation._loop.plant
+    plant = simulation._run.plant
     slave, free = plant.binary.slave, plant.binary.slave.freeInstance
-    monkeypatch.setattr(plant, "_do_step", lambda: status)
+    monkeypatch.setattr(
+        simulation._loop, "_step_plants", lambda: setattr(plant.lane, "status", status)
+    )
     monkeypatch.setattr(slave, "freeInstance", lambda: made.append("freeInstance"))
     with pytest.raises(pvmprt.PvmprtError, match="the FMU failed"):
         simulation.step()

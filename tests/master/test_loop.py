@@ -15,6 +15,7 @@ from pvmprt.controllers import Mprt
 from pvmprt.master.fmu import open_fmu
 from pvmprt.master.loop import Loop
 from pvmprt.master.pacing import Pacer
+from pvmprt.master.run import Run
 from pvmprt.scenario import prepare
 
 
@@ -94,16 +95,21 @@ def test_the_size_of_the_stretches_changes_nothing(fmu_path, size):
     (case,) = prepare(pvmprt.load_scenario(scenario(20.1, sensors=late)))
 
     def records(rows):
-        with open_fmu(fmu_path) as fmu, Loop(fmu, case, Mprt(), stretch_rows=rows) as loop:
-            return pd.concat(map(pd.DataFrame, loop.blocks(int)), ignore_index=True)
+        with open_fmu(fmu_path) as fmu, Run(fmu, case, Mprt(), stretch_rows=rows) as run:
+            blocks = []
+            while not run.done:
+                blocks += [] if run.periods_left else [run.next_stretch()]
+                Loop([run]).advance(run.periods_left)
+            return pd.concat(map(pd.DataFrame, [*blocks, run.records()]), ignore_index=True)
 
     assert len(records(size)) == 202
     pd.testing.assert_frame_equal(records(1000), records(size), check_exact=True)
 
 
-def test_fmi_3_gives_the_same_numbers(tmp_path):
-    fmu = pvmprt.build_fmu(tmp_path, fmi=3)
-    pd.testing.assert_frame_equal(series(scenario(), fmu=fmu), series(scenario()), check_exact=True)
+def test_fmi_3_gives_the_same_numbers(fmi3_path):
+    pd.testing.assert_frame_equal(
+        series(scenario(), fmu=fmi3_path), series(scenario()), check_exact=True
+    )
 
 
 @pytest.mark.parametrize("solver", ["fixed", "cvode"])

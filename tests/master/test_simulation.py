@@ -123,14 +123,16 @@ def test_it_ends_resets_and_closes():
             call()
 
 
-@pytest.fixture(params=["embedded", "fmi 3", "openmodelica"])
-def any_fmu(request, tmp_path):
-    if request.param == "openmodelica":
-        return request.getfixturevalue("openmodelica_fmu")("fixed")
-    return pvmprt.build_fmu(tmp_path, fmi=3) if request.param == "fmi 3" else None
+def test_openmodelicas_fmu_steps_and_says_that_it_cannot_save(openmodelica_fmu):
+    with Simulation(overrides=STEADY, fmu=openmodelica_fmu("fixed")) as simulation:
+        with pytest.raises(PvmprtError, match="cannot save its state"):
+            simulation.save()
+        assert simulation.step(grid_voltage=1.04)["vac"] == pytest.approx(1.04, abs=0.005)
 
 
-def test_a_restored_state_repeats_the_future_and_forgets_the_detour(any_fmu):
+@pytest.mark.parametrize("fmi", [2, 3])
+def test_a_restored_state_repeats_the_future_and_forgets_the_detour(fmi, request):
+    any_fmu = request.getfixturevalue("fmi3_path") if fmi == 3 else None
     late = {"preset": "typical", "current": {"delay": 0.3}, "command_delay": 0.2}
     overrides = {"irradiance.duration": 2, "sensors": late, "reference.ramp_limit": 2e4}
     with Simulation("default", "estimator", overrides, any_fmu) as simulation:

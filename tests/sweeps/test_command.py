@@ -71,3 +71,13 @@ def test_ctrl_c_keeps_the_finished_runs_and_the_command_resumes(study, fmu_path,
     assert sorted(trace["gain"] for trace in study.started()) == [1, 2, 3, 3, 4, 4]
     assert read_csv(study.out / "sweep.csv")["tracking_error"].nunique() == 4
     assert (study.out / "tradeoff.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_large_sweep_says_at_once_that_it_is_planning(study, capsys, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("pvmprt.sweeps.plan.Plan.work_out", interrupt)
+    seeds = ",".join(map(str, range(1500)))
+    assert main(["sweep", "study.toml", "--vary", f"seed={seeds}"]) == 130
+    assert "Checking 1,500 points" in capsys.readouterr().err

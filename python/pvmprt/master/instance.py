@@ -2,10 +2,12 @@
 
 import ctypes
 from collections.abc import Callable, Sequence
-from ctypes import byref, c_bool, c_double, c_int, c_size_t, c_uint, c_void_p
+from ctypes import byref, c_bool, c_double, c_int, c_int64, c_size_t, c_uint, c_void_p
 from functools import partial
 from math import inf
 from typing import Any
+
+from fmpy.fmi1 import FMICallException
 
 from pvmprt.case import Case
 from pvmprt.errors import SimulationError
@@ -14,14 +16,30 @@ from pvmprt.master.fmu import Fmu
 from pvmprt.master.stretch import Layout, Stretch
 from pvmprt.variables import Variable
 
+_ERROR = 3  # FMI's status
 _MOST_WARNINGS = 3
 # A call that keeps Python's lock, which costs less to hold than to give up and take again.
 _BRIEF_CALL = ctypes.PYFUNCTYPE(c_int)
 _LONG_CALL = ctypes.CFUNCTYPE(c_int)
 
 
+class Lane(ctypes.Structure):
+    """Where an instance stands in its tables. The embedded FMU knows it as pvmprtLane."""
+
+    _fields_ = (
+        *((name, c_void_p) for name in ("instance", "inputs", "slopes", "outputs")),
+        *((name, c_size_t) for name in ("input_count", "slope_count", "output_count")),
+        *((name, c_void_p) for name in ("input_rows", "output_rows")),
+        ("period", c_double),
+        *((name, c_int64) for name in ("first", "row", "last", "every")),
+        ("command_reference", c_uint),
+        ("status", c_int),
+        ("command", c_double),
+    )
+
+
 class Instance:
-    """Steps through the rows of a stretch. ``row`` is the last that it has filled in.
+    """Steps through the rows of a stretch. Its ``lane`` has its command, its last row and status.
 
     FMPy's methods build new argument arrays on every call, which costs more than the controller
     does. So the calls of a step are bound once, to addresses that move along the tables.
@@ -56,11 +74,24 @@ class Instance:
             {name: self._outputs.index(fmu.variables[name]) for name in case.recorded},
         )
         self._has_others = any(map(_is_not_real, [*wired, *self._outputs]))
-        self.row = 0
-        self.warnings: dict[str, float] = {}  # the FMU's, with the seconds into the run
+        self.warnings: dict[str, int] = {}  # the FMU's, with the last record before each
         self.binary = fmu.load()
         self.binary.on_warning = self._note
         self._bind()
+        has_lanes = hasattr(self.binary.slave.dll, "pvmprtStepLanes")
+        self.fits_a_lane = has_lanes and not (self._has_others or pace)
+        self._vectors = [
+            _vector(each)
+            for each in (wired, [self._inputs[wire.column] for wire in slopes], self._outputs)
+        ]
+        self.lane = Lane(
+            self.binary.slave.component,
+            *(ctypes.addressof(references) for references, _ in self._vectors),
+            *(count for _, count in self._vectors),
+            period=case.record_period,
+            every=case.rows_a_period,
+            command_reference=self._vdc_ref.reference,
+        )
 
     def _bind(self) -> None:
         slave = self.binary.slave
@@ -118,69 +149,64 @@ class Instance:
 
     def use(self, stretch: Stretch, row: int) -> None:
         """Go on from this row of this stretch."""
-        self._stretch, self.row, self._vdc = stretch, row, stretch.cells["vdc"]
+        self._stretch, self._vdc, lane = stretch, stretch.cells["vdc"], self.lane
+        lane.first, lane.row, lane.last = stretch.first, row, stretch.last
+        lane.input_rows, lane.output_rows = stretch.inputs.ctypes.data, stretch.outputs.ctypes.data
         self._input_rows, self._output_rows = (
             range(table.ctypes.data, table.ctypes.data + table.nbytes, table.strides[0])
             for table in (stretch.inputs, stretch.outputs)
         )
 
-    def set(self, voltage: float) -> None:
-        """Set the reference (V) of the dc link."""
-        self._command.value = voltage
-        if (status := self._set_command()) > WARNING:
-            raise self._failure(status, "the FMU failed")
-
     def ask(self, reference: float, available: float) -> float:
         """Return the power (W) that the grid code asks of the array in the place of a reference."""
         self._offer[:] = reference, available
         if (status := self._set_offer()) > WARNING or (status := self._get_asked()) > WARNING:
-            raise self._failure(status, "the FMU's grid code failed")
+            self.lane.status = status
+            raise self.failure()
         return self._asked.value
 
-    def step(self, until: int) -> None:
-        """Step to this row, and fill in each row on the way."""
-        first, period = self._stretch.first, self._case.record_period
-        for row in range(self.row + 1, until + 1):
-            self._inputs_at.value = address = self._input_rows[row]
-            self._slopes_at.value = address + self._slopes_offset
-            self._outputs_at.value = self._output_rows[row]
-            self._time.value = (first + row - 1) * period
-            if self._has_others:
-                self._set_others(row)
-            if (
-                (status := self._set_inputs()) > WARNING
-                or (status := self._set_slopes()) > WARNING
-                or (status := self._do_step()) > WARNING
-                or self._ended.value
-            ):
-                raise self._failure(status, "the FMU failed")
-            if self._pace:
-                self._pace((first + row) * period)
-            if (status := self._get_outputs()) > WARNING or not -inf < self._vdc[row] < inf:
-                raise self._failure(status, "the FMU gave no valid output")
-            if self._has_others:
-                self._get_others(row)
-            self.row = row
+    def step(self) -> None:
+        """Set the command and step a control period, with the standard's calls alone."""
+        lane = self.lane
+        self._command.value = lane.command
+        lane.status = self._set_command()
+        for row in range(lane.row + 1, min(lane.row + lane.every, lane.last) + 1):
+            if lane.status <= WARNING:
+                try:
+                    lane.status = self._step_to(row)
+                except FMICallException as error:
+                    lane.status = error.status
+            if lane.status <= WARNING:
+                lane.row = row
 
-    def _set_others(self, row: int) -> None:
-        with self.binary.explaining("the FMU failed"):
-            for name, variable in self._inputs.items():
-                if not variable.is_real:
-                    self.binary.set(variable, self._stretch.inputs[row, self.layout.inputs[name]])
-
-    def _get_others(self, row: int) -> None:
-        with self.binary.explaining("the FMU gave no valid output"):
-            for column, variable in enumerate(self._outputs):
-                if not variable.is_real:
-                    self._stretch.outputs[row, column] = self.binary.get(variable)
+    def _step_to(self, row: int) -> int:
+        number, period = self._stretch.first + row, self._case.record_period
+        self._inputs_at.value = address = self._input_rows[row]
+        self._slopes_at.value = address + self._slopes_offset
+        self._outputs_at.value = self._output_rows[row]
+        self._time.value = (number - 1) * period
+        for name, variable in self._inputs.items() if self._has_others else ():
+            if not variable.is_real:
+                self.binary.set(variable, self._stretch.inputs[row, self.layout.inputs[name]])
+        for call in (self._set_inputs, self._set_slopes, self._do_step, self._get_outputs):
+            if (status := call()) > WARNING:
+                return status
+        for column, variable in enumerate(self._outputs) if self._has_others else ():
+            if not variable.is_real:
+                self._stretch.outputs[row, column] = self.binary.get(variable)
+        if self._pace:
+            self._pace(number * period)
+        return _ERROR if self._ended.value or not -inf < self._vdc[row] < inf else 0
 
     def _note(self, message: str) -> None:
         if len(self.warnings) < _MOST_WARNINGS:
-            self.warnings.setdefault(message, self._time.value)
+            self.warnings.setdefault(message, self.lane.first + self.lane.row)
 
-    def _failure(self, status: int, what: str) -> SimulationError:
-        self.binary.status = status
-        return SimulationError(what + self.binary.explanation())
+    def failure(self) -> SimulationError:
+        """Return the error for a lane whose status is worse than a warning."""
+        self.binary.status = self.lane.status
+        cause = self.binary.explanation()
+        return SimulationError(f"the FMU failed{cause if cause[1:] else ', and gave no reason.'}")
 
 
 def _slope(fmu: Fmu, name: str) -> Variable | None:

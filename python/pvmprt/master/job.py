@@ -1,32 +1,22 @@
-"""One run as a unit of work: simulate it, score it and store its records."""
+"""Runs as units of work, alone or side by side in one loop."""
 
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+import pickle
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from pvmprt.case import Block, Case
-from pvmprt.clock import to_clock
 from pvmprt.controllers import Controller, ControllerSpec
-from pvmprt.errors import SimulationError
 from pvmprt.master.fmu import Fmu
+from pvmprt.master.keeper import Keeper, Scored
 from pvmprt.master.loop import Loop
 from pvmprt.master.pacing import Pacer
-from pvmprt.results import SeriesWriter
-from pvmprt.scoring.metrics import Scorer
+from pvmprt.master.pool import Failure, Progress, outcome_of
+from pvmprt.master.run import Run
 
-_ROWS_CHECKED = 100  # of each block
-_TOLERANCE = 0.01  # of the available power
-
-
-@dataclass(frozen=True)
-class Scored:
-    """A finished run."""
-
-    metrics: dict[str, float]
-    warnings: list[str]
+Reader = Callable[[int, int], Block]
 
 
 @dataclass(frozen=True)
@@ -45,44 +35,72 @@ class Job:
         self.new_controller()
         self.fmu.find(self.case.fmu_parameters, "parameter")
 
-    def __call__(self, progress: Callable[[int], None]) -> Scored:
-        pacer = Pacer() if self.realtime else None
+    def __call__(self, progress: Progress) -> Scored | Failure:
+        return next(run_together({0: self}, progress))[1]
+
+    def drive(self, read: Reader, progress: Progress) -> Generator[Run | Scored, None, None]:
+        """Yield the run whenever it is ready to advance, and at last its score.
+
+        If it fails, the records up to then are still stored.
+        """
+        pacer, reported = Pacer() if self.realtime else None, -1
         pace = pacer.wait_until if pacer else None
-        with Loop(self.fmu, self.case, self.new_controller(), pace) as loop:
-            scored = self.take(loop.blocks(progress, 5 if pacer else 1000))
+        with (
+            Run(self.fmu, self.case, self.new_controller(), pace, read=read) as run,
+            Keeper(self.fmu, self.case, self.series_path) as keeper,
+        ):
+            while not (run.done or run.failure):
+                if not run.periods_left:
+                    keeper.add(run.next_stretch())
+                yield run
+                progress(run.row - reported)
+                reported = run.row
+            keeper.add(run.records())
+        if run.failure:
+            raise run.failure
+        scored = keeper.scored()
         metrics = scored.metrics | (pacer.metrics() if pacer else {})
-        return Scored(metrics, loop.warnings() + scored.warnings)
+        yield Scored(metrics, run.warnings() + scored.warnings)
 
-    def take(self, blocks: Iterable[Block]) -> Scored:
-        """Score and store a run's records. If it fails, those up to then are still stored."""
-        scorer, warning, failure = Scorer(self.case), None, None
-        with ExitStack() as stack:
-            writer = self.series_path and stack.enter_context(SeriesWriter(self.series_path))
-            try:
-                for block in blocks:
-                    scorer.add(block)
-                    warning = warning or self._other_array(block)
-                    if writer:
-                        writer.add(block)
-            except SimulationError as error:
-                failure = error
-        if failure:
-            raise failure
-        return Scored(scorer.metrics(), [warning] if warning else [])
 
-    def _other_array(self, block: Block) -> str | None:
-        """Warn if an edited FMU's array is not the one for which ``available`` was worked out."""
-        if self.fmu.is_shipped or not len(block["time"]):
-            return None
-        stride = len(block["time"]) // _ROWS_CHECKED + 1
-        sample = {name: column[::stride] for name, column in block.items()}
-        floor = 0.05 * self.case.nameplate.rated_power
-        shares = self.case.conditions.departure(sample) / np.maximum(sample["available"], floor)
-        worst = int(np.abs(shares).argmax())
-        if abs(shares[worst]) <= _TOLERANCE:
-            return None
-        return (
-            f"at {to_clock(sample['time'][worst])}, the FMU's array gives {abs(shares[worst]):.1%} "
-            f"of the available power {'more' if shares[worst] > 0 else 'less'} than its parameters "
-            "say. The column available, and all that is made from it, may be as far off"
-        )
+def run_together(
+    jobs: Mapping[int, Job], progress: Progress
+) -> Iterator[tuple[int, Scored | Failure]]:
+    """Run jobs that have the same FMU, and yield each one's number and outcome as it ends.
+
+    Controllers that turn out to share a state, such as NumPy's global random numbers, would
+    disturb one another. They start again, one at a time.
+    """
+    specs = {id(job.controller): job.controller for job in jobs.values() if len(jobs) > 1}.values()
+    shared = [spec.shared_state() for spec in specs]
+    most = 5 if any(job.realtime for job in jobs.values()) else 4500  # periods between reports
+    with ExitStack() as stack:
+        drivers = {
+            number: stack.enter_context(closing(jobs[number].drive(read, progress)))
+            for number, read in _readers(jobs).items()
+        }
+        while drivers:
+            states = {number: outcome_of(driver.__next__) for number, driver in drivers.items()}
+            if [spec.shared_state() for spec in specs] != shared:
+                break
+            runs = [state for state in states.values() if isinstance(state, Run)]
+            for number, state in states.items():
+                if not isinstance(state, Run):
+                    del drivers[number]
+                    yield number, state
+            if runs:
+                Loop(runs).advance(min(most, *(run.periods_left for run in runs)))
+    for number in drivers:
+        yield number, jobs[number](progress)
+
+
+def _readers(jobs: Mapping[int, Job]) -> dict[int, Reader]:
+    """Work out the conditions once for all the runs that have the same."""
+    distinct: dict[bytes, Reader] = {}
+    readers = {}
+    for number, job in jobs.items():
+        key = pickle.dumps(job.case.conditions) if len(jobs) > 1 else b""
+        if key not in distinct:
+            distinct[key] = lru_cache(1)(job.case.conditions.reader())
+        readers[number] = distinct[key]
+    return readers

@@ -1,167 +1,33 @@
-"""The co-simulation itself: one controller drives one FMU through one case."""
+"""The co-simulation itself: controllers drive their plants through their cases, side by side."""
 
-import copy
-from collections.abc import Callable, Iterator
-from typing import Any, Self
+from collections.abc import Sequence
 
-from pvmprt.case import OUTPUTS, Block, Case
-from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
-from pvmprt.master.control import Control
-from pvmprt.master.fmu import Fmu
-from pvmprt.master.instance import Instance
-from pvmprt.master.sensors import Sensors
-from pvmprt.master.stretch import Stretch
-
-STRETCH_ROWS = 36_000  # an hour or so at a time, so that memory stays flat
+from pvmprt.master.binary import WARNING
+from pvmprt.master.lanes import stepper
+from pvmprt.master.run import Run
 
 
 class Loop:
-    """A run under way. ``run`` takes it through whole stretches, and ``Simulation`` by periods.
+    """The one loop behind ``run``, ``sweep`` and ``Simulation``. Its runs have the same FMU."""
 
-    Its methods raise SimulationError with the simulated time. The rows up to then stay readable.
-    """
-
-    def __init__(
-        self,
-        fmu: Fmu,
-        case: Case,
-        controller: Controller,
-        pace: Callable[[float], None] | None = None,
-        stretch_rows: int = STRETCH_ROWS,
-    ) -> None:
-        self.case, self.every, self._last_row = case, case.rows_a_period, case.rows - 1
-        self._stretch_rows = max(stretch_rows // self.every, 1) * self.every
-        self._read = case.conditions.reader()
-        self.sensors = Sensors(case)
-        self.plant = Instance(fmu, case, pace)
-        try:
-            self._begin_stretch(None)
-            self.plant.start(self.stretch)
-            taken = {*self.stretch.conditions, "regulation", *OUTPUTS}
-            try:
-                self.control = Control(controller, case, taken)
-                self.respond(0)
-            except SimulationError as error:
-                raise self._at_this_time(error) from error.__cause__
-        except BaseException:
-            self.close()
-            raise
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self._runs, self._step_plants = runs, stepper([run.plant for run in runs])
 
     def advance(self, periods: int) -> None:
-        """Run this many control periods, or as many as the stretch still has."""
-        plant, every, last = self.plant, self.every, self.stretch.last
-        try:
-            for row in range(plant.row + every, last + every, every)[:periods]:
-                plant.set(self.sensors.deliver(self.control.command))
-                if row <= last:
-                    plant.step(row)
-                    self.respond(row)
-                else:  # the run ends within this period
-                    plant.step(last)
-        except SimulationError as error:
-            raise self._at_this_time(error) from error.__cause__
-
-    def respond(self, row: int) -> None:
-        """Measure the plant, and have the controller choose its next command."""
-        control, cells = self.control, self.stretch.cells
-        voltage, current = self.sensors.measure(row)
-        if dispatcher := control.dispatcher:
-            reference = dispatcher.step(
-                self.plant, cells, row, voltage * current, control.controller
-            )
-        else:
-            reference = cells["reference"][row]
-        control.step(voltage, current, reference)
-
-    def blocks(self, progress: Callable[[int], None], periods: int = 1000) -> Iterator[Block]:
-        """Run to the end and yield the records. ``progress`` is told the rows now and then."""
-        progress(1)
-        while not self.done:
-            if self.plant.row == self.stretch.last:
-                yield self.next_stretch()
-            before = self.plant.row
-            try:
-                self.advance(periods)
-            except SimulationError:
-                yield self.records()
-                raise
-            progress(self.plant.row - before)
-        yield self.records()
-
-    @property
-    def row(self) -> int:
-        """The number of the last record, from the run's start."""
-        return self.stretch.first + self.plant.row
-
-    @property
-    def done(self) -> bool:
-        return self.stretch.first + self.plant.row == self._last_row
-
-    def next_stretch(self) -> Block:
-        """Go on to the next stretch, and return the records that it leaves behind."""
-        finished = {name: column[:-1] for name, column in self.records().items()}
-        self._begin_stretch(self.stretch)
-        self.control.turn_page()
-        return finished
-
-    def _begin_stretch(self, before: Stretch | None) -> None:
-        first = before.first + before.last if before else 0
-        conditions = self._read(first, min(first + self._stretch_rows, self._last_row) + 1)
-        if self.case.dispatch:
-            conditions["sensor_estimate"] = self.case.dispatch.sensor(conditions)
-        layout, period = self.plant.layout, self.case.record_period
-        self.stretch = Stretch(first, conditions, layout, period, before)
-        self.sensors.use(self.stretch)
-        self.plant.use(self.stretch, 0)
-
-    def records(self) -> Block:
-        """Return the stretch's rows so far."""
-        logged = self.control.columns(self.every)
-        rows = min(self.plant.row + 1, len(logged["vdc_ref"]))
-        columns = self.named(self.stretch.columns()) | logged
-        return {name: column[:rows].copy() for name, column in columns.items()}
-
-    def named(self, columns: dict[str, Any]) -> dict[str, Any]:
-        """Rename the columns whose names the dispatcher or the controller has for its own."""
-        names = {name: f"plant.{name}" for name in self.control.names}
-        if self.control.dispatcher:
-            names["reference"] = "schedule"
-        return {names.get(name, name): column for name, column in columns.items()}
-
-    def warnings(self) -> list[str]:
-        """Return what the FMU has warned of."""
-        held = (
-            "this FMU cannot ramp its irradiance, which it holds over each record. Build it again"
-        )
-        return [held] * (self.plant.binary.is_fmi3 and not self.plant.layout.ramps) + [
-            f"at {self._clock(seconds)}, the FMU warned: {message}"
-            for message, seconds in self.plant.warnings.items()
-        ]
-
-    def save(self) -> tuple[Any, ...]:
-        """Return the whole state, as a copy."""
-        state = self.stretch, self.sensors, self.control, self.plant.row, self.plant.warnings
-        return self.plant.binary.save(), copy.deepcopy(state)
-
-    def restore(self, saved: tuple[Any, ...]) -> None:
-        """Go back or forward to a state that was saved in a run of the same case."""
-        self.plant.binary.restore(saved[0])
-        self.stretch, self.sensors, self.control, row, self.plant.warnings = copy.deepcopy(saved[1])
-        self.plant.use(self.stretch, row)
-
-    def _at_this_time(self, error: SimulationError) -> SimulationError:
-        return SimulationError(f"At {self._clock(self.row * self.case.record_period)}, {error}")
-
-    def _clock(self, elapsed: float) -> str:
-        time = round(self.case.start + elapsed, 6)
-        return f"{time // 3600:02.0f}:{time % 3600 // 60:02.0f}:{time % 60:04.1f} (t = {time} s)"
-
-    def close(self) -> None:
-        self.plant.binary.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+        """Set, step, measure and control. Stop after a period in which a run got a ``failure``."""
+        runs, failed = self._runs, False
+        for _ in range(periods):
+            for run in runs:
+                run.lane.command = run.sensors.deliver(run.control.command)
+            self._step_plants()
+            for run in runs:
+                try:
+                    if run.lane.status > WARNING:
+                        raise run.plant.failure()
+                    if not (row := run.lane.row) % run.every:  # or it ended within the period
+                        run.respond(row)
+                except SimulationError as error:
+                    failed = run.fail(error)
+            if failed:
+                return

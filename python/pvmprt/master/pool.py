@@ -13,9 +13,10 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import IO, Any, TypeVar
 
@@ -25,6 +26,8 @@ from pvmprt.errors import PvmprtError
 
 Result = TypeVar("Result")
 Progress = Callable[[int], None]
+Group = Mapping[int, Any]  # tasks by their numbers. Each can be called with a Progress.
+Together = Callable[[Any, Progress], Iterator[tuple[int, Any]]]
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from pvmprt.master.pool import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -42,40 +45,54 @@ def default_jobs() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def attempt(task: Callable[[Progress], Result], progress: Progress) -> Result | Failure:
-    """Run a task here, and turn what it raises into a Failure."""
+def outcome_of(action: Callable[[], Result]) -> Result | Failure:
+    """Do something here, and turn what it raises into a Failure."""
     try:
-        return task(progress)
+        return action()
     except (PvmprtError, OSError) as error:
         return Failure(str(error))
     except Exception:
         return Failure(traceback.format_exc().rstrip())
 
 
+def attempt(task: Callable[[Progress], Result], progress: Progress) -> Result | Failure:
+    """Run one task here."""
+    return outcome_of(lambda: task(progress))
+
+
+def _work(together: Together, group: Group, progress: Progress) -> Iterator[tuple[int, Any]]:
+    if len(group) > 1:
+        return together(group, progress)
+    return ((number, attempt(task, progress)) for number, task in group.items())
+
+
 def run_tasks(
-    tasks: Iterable[Callable[[Progress], Result]],
+    groups: Iterable[Group],
+    together: Together,
     jobs: int,
     progress: Progress,
     isolated: bool = False,
-) -> Generator[tuple[int, Result | Failure], None, None]:
-    """Yield each task's number and outcome as it ends. One job means this process.
+) -> Generator[tuple[int, Any], None, None]:
+    """Yield each task's number and its result or Failure, as it ends. One job means this process.
 
-    Tasks that may crash are ``isolated``: they get a worker even then, if they can be sent to one.
-    Close the generator to stop the workers.
+    A worker gets a group of tasks, which it runs ``together``. If it dies, those that it had not
+    finished run again, each alone. Tasks that may crash are ``isolated``: they get a worker even
+    with one job, if they can be sent to one. Close the generator to stop the workers.
     """
-    waiting: Iterator[tuple[int, Callable[[Progress], Result]]] = enumerate(tasks)
+    waiting = iter(groups)
     first = list(islice(waiting, jobs))
-    if jobs == 1 and not (isolated and first and _can_travel(first[0][1])):
-        waiting = chain(first, waiting)
-        yield from ((number, attempt(task, progress)) for number, task in waiting)
+    if jobs == 1 and not (isolated and first and _can_travel(first[0])):
+        for group in chain(first, waiting):
+            yield from _work(together, group, progress)
         return
     inbox: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
-    busy: dict[_Worker, int] = {}
+    busy: dict[_Worker, dict[int, Any]] = {}  # the tasks that each has yet to finish
+    again: list[Group] = []
     try:
-        for number, _ in first:  # start them all before waiting for any to read its task
-            busy[_Worker(inbox)] = number
-        for worker, (_, task) in zip(busy, first, strict=True):
-            worker.send(task)
+        for group in first:  # start them all before waiting for any to read its tasks
+            busy[_Worker(inbox)] = dict(group)
+        for worker, group in busy.items():
+            worker.send(together, group)
         while busy:
             try:
                 worker, kind, value = inbox.get(timeout=1)  # Ctrl-C needs this on Windows
@@ -83,18 +100,26 @@ def run_tasks(
                 continue
             if worker not in busy:
                 continue
+            left = busy[worker]
             if kind == "progress":
                 progress(value)
+            elif kind == "outcome":
+                del left[value[0]]
+                yield value
+            elif len(left) == 1:
+                yield left.popitem()[0], worker.obituary()
+            else:
+                again += [{number: left.pop(number)} for number in list(left)]
+            if left:
                 continue
-            yield busy[worker], value if kind == "outcome" else worker.obituary()
-            following = next(waiting, None)
+            following = again.pop(0) if again else next(waiting, None)
             if kind == "died" or following is None:
                 worker.stop()
                 del busy[worker]
             if following is not None:
                 worker = worker if worker in busy else _Worker(inbox)
-                busy[worker] = following[0]
-                worker.send(following[1])
+                busy[worker] = dict(following)
+                worker.send(together, following)
     finally:
         for worker in busy:
             worker.stop()
@@ -129,13 +154,14 @@ class _Worker:
                 inbox.put((self, *pickle.load(output)))
         inbox.put((self, "died", None))
 
-    def send(self, task: Callable[[Progress], Any]) -> None:
+    def send(self, together: Together, group: Group) -> None:
         try:
-            message = cloudpickle.dumps(task)
+            message = cloudpickle.dumps((together, dict(group)))
+            message = pickle.dumps((list(group), message))
         except (pickle.PicklingError, TypeError) as error:
             raise PvmprtError(f"Cannot send a run to a worker: {error}. Use one job.") from None
         with suppress(OSError):  # the listener reports a worker's death
-            pickle.dump(message, self._input)
+            self._input.write(message)
             self._input.flush()
 
     def obituary(self) -> Failure:
@@ -156,7 +182,7 @@ def serve() -> None:
     # What a controller or an FMU reads or prints must stay out of the two channels.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    tasks: queue.SimpleQueue[tuple[list[int], bytes]] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
@@ -169,11 +195,15 @@ def serve() -> None:
         pickle.dump((kind, value), answers)
         answers.flush()
 
-    def run_next(progress: Progress) -> object:
-        return pickle.loads(tasks.get())(progress)
+    def run(numbers: list[int], message: bytes) -> None:
+        for outcome in _work(*pickle.loads(message), lambda rows: answer("progress", rows)):
+            sys.stdout.flush()
+            numbers.remove(outcome[0])
+            answer("outcome", outcome)
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        outcome = attempt(run_next, lambda rows: answer("progress", rows))
-        sys.stdout.flush()
-        answer("outcome", outcome)
+        numbers, message = tasks.get()
+        failure = outcome_of(partial(run, numbers, message))
+        for number in numbers:  # of a group that could not even be read
+            answer("outcome", (number, failure))

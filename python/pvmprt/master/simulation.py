@@ -15,9 +15,11 @@ from pvmprt.case import Block, Case, Floats, Wire
 from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.controllers import resolve
 from pvmprt.errors import PvmprtError, ScenarioError, SimulationError, UnknownNameError
-from pvmprt.master.job import Job, Scored
+from pvmprt.master.job import Job
+from pvmprt.master.keeper import Keeper, Scored
 from pvmprt.master.loop import Loop
 from pvmprt.master.plants import Plants
+from pvmprt.master.run import Run
 from pvmprt.master.study import (
     ControllerSource,
     ScenarioSource,
@@ -55,7 +57,7 @@ class State:
     _study: Scenario = field(repr=False)
     _job: Job = field(repr=False)
     _history: tuple[Block, ...] = field(repr=False)
-    _loop: tuple[Any, ...] = field(repr=False)
+    _run: tuple[Any, ...] = field(repr=False)
 
 
 class Simulation:
@@ -103,8 +105,8 @@ class Simulation:
         ``grid_frequency`` (Hz), ``q_ref`` (var), the FMU's other inputs by their own names, and,
         with no controller, ``vdc_ref`` (V). An input that is refused changes nothing.
         """
-        loop = self._loop
-        if self._obstacle or loop.done:
+        run = self._run
+        if self._obstacle or run.done:
             raise SimulationError(
                 self._obstacle
                 or f"The run ended at t = {self.time:g} s. Call reset() or restore()."
@@ -114,25 +116,24 @@ class Simulation:
             if type(value) is not float or not low <= value <= high:
                 inputs[name] = self._checked(name, value)
         self._obstacle = "A step was cut short. Call reset() or restore()."
-        if loop.plant.row == loop.stretch.last:
-            self._history += (loop.next_stretch(),)
+        if not run.periods_left:
+            self._history += (run.next_stretch(),)
             self._bind()
         if inputs:
             self._give(inputs)
-        try:
-            loop.advance(1)
-        except SimulationError as error:
-            self._obstacle = f"The run has failed. Call reset() or restore(). {error}"
-            raise
+        self._loop.advance(1)
+        if run.failure:
+            self._obstacle = f"The run has failed. Call reset() or restore(). {run.failure}"
+            raise run.failure
         self._obstacle = ""
-        if loop.plant.warnings:
-            self._warn(loop.warnings())
+        if run.plant.warnings:
+            self._warn(run.warnings())
         return self.record
 
     @property
     def record(self) -> dict[str, float]:
         """The latest row of the time series, by column."""
-        row, control = self._loop.plant.row, self._loop.control
+        row, control = self._run.lane.row, self._run.control
         record = {name: cells[row] for name, cells in self._cells}
         record.update(zip(control.names, control.log[-len(control.names) :], strict=True))
         return record
@@ -140,12 +141,12 @@ class Simulation:
     @property
     def time(self) -> float:
         """In s since the first day's midnight."""
-        return self._loop.stretch.cells["time"][self._loop.plant.row]
+        return self._run.stretch.cells["time"][self._run.lane.row]
 
     @property
     def done(self) -> bool:
         """Whether the case has reached its end."""
-        return self._loop.done
+        return self._run.done
 
     @property
     def nameplate(self) -> Nameplate:
@@ -168,7 +169,7 @@ class Simulation:
         if not (abilities.canGetAndSetFMUstate and abilities.canSerializeFMUstate):
             raise SimulationError(f"{fmu.path} cannot save its state. The embedded compiler's can.")
         try:
-            saved = self._loop.save()
+            saved = self._run.save()
         except PvmprtError:
             raise
         except Exception as error:
@@ -186,17 +187,17 @@ class Simulation:
             raise SimulationError("That state is of another FMU or another controller.")
         if self._obstacle or job.case is not self._job.case:
             self._start(state._study, job)
-        self._loop.restore(state._loop)
+        self._run.restore(state._run)
         self._history = state._history
         self._bind()
 
     def metrics(self) -> dict[str, float]:
         """Return the metrics of the run so far, as in ``Results.metrics``."""
-        return self._score(self._job).metrics
+        return self._score().metrics
 
     def results(self, out: str | Path | None = None) -> Results:
         """Return the run so far as ``run`` would. With a folder, write it there with its report."""
-        if not self._loop.row:
+        if not self._run.row:
             raise SimulationError("There are no results before the first step.")
         case: Case = self._job.case
         case = case if self.done else replace(case, stop=self.time)
@@ -204,10 +205,9 @@ class Simulation:
         with ExitStack() as stack:
             output = Output(None if out is None else Path(out))
             stack.callback(output.discard)
-            path = output.series_path(case.name, name)
-            scored = self._score(replace(self._job, case=case, series_path=path))
+            scored = self._score(output.series_path(case.name, name))
             output.add(case, name, scored.metrics)
-            late = {case.name: self._loop.warnings() + scored.warnings}
+            late = {case.name: self._run.warnings() + scored.warnings}
             record = study_record(self._study, self._plants, [case], [self._spec], late)
             results = output.finish(record, self._study.to_toml(), report=out is not None)
         warn(results.notes)
@@ -240,9 +240,10 @@ class Simulation:
         controller = job.new_controller()
         if isinstance(controller, Caller):
             controller.command = job.case.initial_voltage
-        loop = Loop(job.fmu, job.case, controller, stretch_rows=_STRETCH_ROWS)
+        run = Run(job.fmu, job.case, controller, stretch_rows=_STRETCH_ROWS)
         self._running.close()
-        self._study, self._job, self._loop = study, job, self._running.enter_context(loop)
+        self._study, self._job, self._run = study, job, self._running.enter_context(run)
+        self._loop = Loop([run])
         self._history: tuple[Block, ...] = ()
         self._obstacle = ""
         self._max_power: Callable[[Block], Floats] | None = None
@@ -261,7 +262,7 @@ class Simulation:
         self._bind()
 
     def _bind(self) -> None:
-        self._cells = list(self._loop.named(self._loop.stretch.cells).items())
+        self._cells = list(self._run.named(self._run.stretch.cells).items())
 
     def _checked(self, name: str, value: object) -> float:
         if name == "vdc_ref" and not self._is_callers:
@@ -285,14 +286,14 @@ class Simulation:
         return number
 
     def _give(self, inputs: dict[str, float]) -> None:
-        loop, stretch = self._loop, self._loop.stretch
-        rows = range(loop.plant.row + 1, min(loop.plant.row + loop.every, stretch.last) + 1)
+        run, stretch = self._run, self._run.stretch
+        rows = range(run.lane.row + 1, min(run.lane.row + run.every, stretch.last) + 1)
         weather_changed = False
         led = {wire.column: inputs[wire.follows] for wire in self._led if wire.follows in inputs}
         for name, value in (led | inputs).items():
             if name == "vdc_ref":
-                loop.control.overrule(value)
-                loop.control.controller.command = value  # type: ignore[attr-defined]
+                run.control.overrule(value)
+                run.control.controller.command = value  # type: ignore[attr-defined]
                 continue
             wire = self._wires[name]
             stretch.give(wire.column, value, rows, wire.offset)
@@ -305,11 +306,14 @@ class Simulation:
             block["available"][:] = self._max_power(block)
             if dispatch := self._job.case.dispatch:
                 block["sensor_estimate"][:] = dispatch.sensor(block)
-        if dispatcher := loop.control.dispatcher:
+        if dispatcher := run.control.dispatcher:
             dispatcher.given = inputs.get("reference")
 
-    def _score(self, job: Job) -> Scored:
-        scored = job.take([*self._history, self._loop.records()])
+    def _score(self, series_path: Path | None = None) -> Scored:
+        with Keeper(self._job.fmu, self._job.case, series_path) as keeper:
+            for block in (*self._history, self._run.records()):
+                keeper.add(block)
+        scored = keeper.scored()
         self._warn(scored.warnings)
         return scored
 

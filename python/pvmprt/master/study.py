@@ -18,9 +18,10 @@ from pvmprt.case import Case
 from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.controllers import BUILT_IN, Controller, ControllerSpec, resolve
 from pvmprt.errors import ScenarioError, SimulationError, UnknownNameError
+from pvmprt.master.groups import run_jobs
 from pvmprt.master.job import Job
 from pvmprt.master.plants import Plants
-from pvmprt.master.pool import Failure, Progress, default_jobs, run_tasks
+from pvmprt.master.pool import Failure, Progress, default_jobs
 from pvmprt.results import Output, Results
 from pvmprt.scenario import Scenario, load_scenario, prepare
 from pvmprt.spelling import did_you_mean
@@ -102,7 +103,7 @@ def run(
         try:
             with (
                 progress_bar(sum(job.case.rows for job in runs), progress) as advance,
-                closing(run_tasks(runs, workers, advance, isolated)) as outcomes,
+                closing(run_jobs(runs, workers, advance, isolated)) as outcomes,
             ):
                 for number, outcome in outcomes:
                     case, name = runs[number].case, runs[number].controller.name

@@ -9,7 +9,7 @@ import sys
 import time
 import warnings
 from collections import OrderedDict
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -20,7 +20,9 @@ from typing import Any, Self
 import cloudpickle
 
 from pvmprt.errors import SimulationError
-from pvmprt.master.job import Job, Scored
+from pvmprt.master.groups import groups
+from pvmprt.master.job import Job
+from pvmprt.master.keeper import Scored
 from pvmprt.master.pool import Failure, Progress
 from pvmprt.sweeps.remote import edition
 
@@ -84,32 +86,34 @@ class Cluster:
     ) -> Generator[tuple[int, Scored | Failure], None, None]:
         """Yield each job's number and outcome as it ends.
 
-        Only a few jobs for each thread of the cluster are taken at a time. ``controllers`` are
-        the classes and objects whose code has to go along.
+        Only a few groups of jobs for each thread of the cluster are taken at a time.
+        ``controllers`` are the classes and objects whose code has to go along.
         """
-        waiting, fmus = enumerate(jobs), {}
-        flying: dict[Any, tuple[int, int]] = {}  # each future's job: its number and its records
+        fmus: dict[str, Any] = {}
+        flying: dict[Any, dict[int, int]] = {}  # the records of each future's jobs, by number
         windows = self._windows()
         with self._connection(), _by_value(controllers):
+            waiting = groups(jobs, max(next(windows) // 2 - 1, 1))
             while True:
-                for number, job in islice(waiting, max(next(windows) - len(flying), 0)):
+                for group in islice(waiting, max(next(windows) - len(flying), 0)):
+                    job = next(iter(group.values()))
                     if job.fmu.sha256 not in fmus:
                         fmus[job.fmu.sha256] = self._send(_fmu_bytes(job))
-                    fmu = fmus[job.fmu.sha256]
-                    flying[self._submit(number, job, fmu)] = number, job.case.rows
+                    future = self._submit(group, fmus[job.fmu.sha256])
+                    flying[future] = {number: job.case.rows for number, job in group.items()}
                 if not flying:
                     return
                 done = [future for future in flying if future.done()]
                 for future in done:
-                    if (outcome := _outcome(future)) is not None:
-                        number, rows = flying.pop(future)
-                        progress(rows)
-                        yield number, outcome
+                    if outcomes := _outcomes(future, len(flying[future])):
+                        rows = flying.pop(future)
+                        progress(sum(rows.values()))
+                        yield from zip(rows, outcomes, strict=True)
                 if not done:
                     time.sleep(_POLL)
 
     def _windows(self) -> Iterator[int]:
-        """Yield how many jobs to keep on the cluster, as its workers come and go."""
+        """Yield how many groups to keep on the cluster, as its workers come and go."""
         last_seen, said = time.monotonic(), False
         while True:
             threads = sum(self._client.nthreads(callback_timeout=ANSWER_TIMEOUT).values())
@@ -128,16 +132,19 @@ class Cluster:
                 if time.monotonic() > now + _CENSUS:
                     break
 
-    def _submit(self, number: int, job: Job, fmu: Any) -> Any:
+    def _submit(self, group: Mapping[int, Job], fmu: Any) -> Any:
         bare: Any = None
-        try:
-            rest = cloudpickle.dumps((replace(job.case, conditions=bare), job.controller))
-        except (pickle.PicklingError, TypeError) as error:
-            name = job.controller.name
-            raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
-        conditions = self._send(pickle.dumps(job.case.conditions))
-        arguments = fmu, str(job.fmu.path), job.fmu.is_shipped, conditions, rest
-        return self._client.submit(self._call, *arguments, key=f"pvmprt_run-{self._name}{number}")
+        packed = []
+        for job in group.values():
+            try:
+                rest = cloudpickle.dumps((replace(job.case, conditions=bare), job.controller))
+            except (pickle.PicklingError, TypeError) as error:
+                name = job.controller.name
+                raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
+            packed += [self._send(pickle.dumps(job.case.conditions)), rest]
+        arguments = fmu, str(job.fmu.path), job.fmu.is_shipped, *packed
+        key = f"pvmprt_run-{self._name}{min(group)}"
+        return self._client.submit(self._call, *arguments, key=key)
 
     def _send(self, data: bytes) -> Any:
         """Put bytes on the cluster, unless they are there.
@@ -199,21 +206,22 @@ def _fmu_bytes(job: Job) -> bytes:
     raise SimulationError(f"{job.fmu.path} changed while the sweep started.")
 
 
-def _outcome(future: Any) -> Scored | Failure | None:
-    """Return a finished task's outcome, or None if that died with its worker just now."""
+def _outcomes(future: Any, count: int) -> list[Scored | Failure]:
+    """Return the outcomes of a finished task's runs, or none if they just died with a worker."""
     from distributed import KilledWorker
 
     try:
         result = future.result(timeout=CONNECT_TIMEOUT)
     except TimeoutError:
-        return None
+        return []
     except KilledWorker as error:
-        return Failure(f"{error.allowed_failures + 1} Dask workers died while they had this run.")
+        result = f"{error.allowed_failures + 1} Dask workers died while they had this run."
     except Exception as error:
         if future.status != "error":
             raise
-        return Failure(f"Dask could not run it: {type(error).__name__}: {error}")
-    return Failure(result) if isinstance(result, str) else Scored(**result)
+        result = f"Dask could not run it: {type(error).__name__}: {error}"
+    results = [result] * count if isinstance(result, str) else result
+    return [Failure(each) if isinstance(each, str) else Scored(**each) for each in results]
 
 
 @contextmanager

@@ -14,9 +14,10 @@ from tqdm import tqdm
 from pvmprt.atomic import write_text
 from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.errors import PvmprtError, ScenarioError
+from pvmprt.master.groups import run_jobs
 from pvmprt.master.job import Job
 from pvmprt.master.plants import Plants
-from pvmprt.master.pool import Failure, run_tasks
+from pvmprt.master.pool import Failure
 from pvmprt.master.study import ControllerSource, ScenarioSource, count_jobs, progress_bar
 from pvmprt.results import write_csv
 from pvmprt.results.manifest import SCENARIO
@@ -28,6 +29,7 @@ from pvmprt.sweeps.plan import Plan, Row
 from pvmprt.sweeps.table import Outcome, Total, pooled, tidy_table
 
 _INGREDIENTS = "ingredients"  # in the store: what the last sweep that started was made from
+_MANY_POINTS = 200  # from which planning takes seconds
 _WARNINGS = "warnings"  # beside a run's metrics
 
 
@@ -104,6 +106,8 @@ def run_plan(
         folder = None if out is None else stack.enter_context(SweepFolder(Path(out)))
         cluster = None if scheduler is None else stack.enter_context(Cluster(scheduler, say))
         stack.enter_context(plants)
+        if progress and len(plan.grid.points) > _MANY_POINTS:  # a log file gets no bar
+            tqdm.write(f"pvmprt: Checking {len(plan.grid.points):,} points.", file=sys.stderr)
         with progress_bar(len(plan.grid.points), progress) as advance:
             plan.work_out(plants, advance)
         for warning in plan.warnings:
@@ -113,7 +117,7 @@ def run_plan(
         if cluster:
             runner = partial(cluster.run_jobs, controllers=plan.controllers or ())
         else:
-            runner = partial(run_tasks, jobs=workers, isolated=plants.first.may_crash)
+            runner = partial(run_jobs, workers=workers, isolated=plants.first.may_crash)
         try:
             _run_missing(plan, plants, runner, known, folder, progress)
             outcomes = [_outcome(plan, row, known, say) for row in plan.rows]

@@ -3,9 +3,12 @@
 import copy
 import inspect
 import pickle
+import random
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from pvmprt.controllers.built_in import BUILT_IN
 from pvmprt.controllers.interface import Controller
@@ -44,6 +47,19 @@ class ControllerSpec:
             cause = source.describe(error) if isinstance(source, UserFile) else cause
             raise ScenarioError(f"controller {self.name} could not be made: {cause}") from error
         return controller
+
+    @property
+    def is_built_in(self) -> bool:
+        known = BUILT_IN.get(self.name)
+        return known is self._source or known is type(self._source)
+
+    def shared_state(self) -> str:
+        """Return a digest of all that two of these controllers in one process have in common."""
+        if self.is_built_in:
+            return ""
+        # A file's module is made anew for each controller.
+        source = None if isinstance(self._source, UserFile) else self._source
+        return fingerprint((source, hash(random.getstate()[1]), np.random.get_state()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         if isinstance(self._source, UserFile) or self._source is BUILT_IN.get(self.name):
