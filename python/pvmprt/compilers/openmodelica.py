@@ -25,10 +25,10 @@ _OPTIONS = "--fmiFilter=protected"
 # The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
 _SOLVERS = {"fixed": "", "cvode": "--fmiFlags=s:cvode --fmiSources=false"}
 _MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
-# OpenModelica's Euler FMU takes one step for each communication step, and splits it only at time
-# events. This clock supplies them.
+_MENDED_VERSION = "1.26."
+_STEP = 'parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Longest internal step";'
+# Unmended, OpenModelica's Euler FMU divides a communication step only at time events.
 _CLOCK = """
-  parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Step of the internal solver";
 protected
   parameter Real solverStart(unit="s", fixed=false);
   discrete Real solverTick(start=0, fixed=true);
@@ -63,15 +63,20 @@ def build(
         raise BuildError(_INSTALL)
     text = source.read(library.joinpath(*_checked(model).split(".")).with_suffix(".mo"))
     name = model.rpartition(".")[2]
+    is_mended = os.name == "posix" and _MENDED_VERSION in _output(omc, "--version")
+    addition = "" if solver != "fixed" else _STEP if is_mended else _STEP + _CLOCK
     # OpenModelica works on a copy, so that no name of the user's reaches its shell.
     with tempfile.TemporaryDirectory(prefix="pvmprt-", dir=_plain_temporary_folder()) as temporary:
         folder = Path(temporary).resolve()
         source.stage(library, folder / "PVMPRT")
-        (folder / "Export.mo").write_text(_wrapper(model, text, solver, structure or {}))
+        (folder / "Export.mo").write_text(_wrapper(model, text, structure or {}, addition))
         files = [*map(source.top_file, source.external_libraries(library)), "PVMPRT/package.mo"]
+        mending = (
+            f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {_string(shutil.copy(_MENDS, folder))})'
+        )
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
-            f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {_string(shutil.copy(_MENDS, folder))})',
+            *([mending] if is_mended else []),
             *(f"loadFile({_string(file)})" for file in (*files, "Export.mo")),
             f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
             # For the type "cs", omc would also differentiate every output, in every step.
@@ -81,7 +86,7 @@ def build(
         if not (folder / f"{name}.fmu").is_file():
             hint = _MISSING * bool(re.search(r"[Cc]lass \w+\.\S+ not found", messages))
             raise BuildError(f"OpenModelica built no FMU:\n{messages}{hint}")
-        if re.search(r"\b(Warning|Error):", messages):
+        if re.search(r"\b(Warning|Error): (?!There are nonlinear iteration variables)", messages):
             logging.getLogger(__name__).warning("OpenModelica says:\n%s", messages)
         _finish(folder / f"{name}.fmu", path, solver, documentation(text))
 
@@ -103,14 +108,14 @@ def _modifier(name: str, value: object) -> str:
     return f"final {_checked(name)}={str(value).lower()}"
 
 
-def _wrapper(model: str, text: str, solver: str, structure: Mapping[str, object]) -> str:
+def _wrapper(model: str, text: str, structure: Mapping[str, object], addition: str) -> str:
     """Return a top-level model that extends the library's, whose file has the given text."""
     name = model.rpartition(".")[2]
     modifiers = ", ".join(_modifier(*item) for item in structure.items())
     defaults = {"StopTime": 1, "Interval": 1e-3, "Tolerance": 1e-6}
     settings = ", ".join(f"{key}={experiment(text, key, defaults[key])}" for key in defaults)
     return (
-        f"model {name}\n  extends PVMPRT.{model}({modifiers});{_CLOCK * (solver == 'fixed')}"
+        f"model {name}\n  extends PVMPRT.{model}({modifiers});\n  {addition}\n"
         f"  annotation(experiment({settings}));\nend {name};\n"
     )
 
@@ -131,11 +136,15 @@ def _run(omc: str, folder: Path, commands: Sequence[str]) -> str:
     ]
     script.write_text("\n".join(lines), encoding="utf-8")
     if hasattr(os, "geteuid") and os.geteuid() == 0:  # for root, omc starts no server
-        ended = subprocess.run([omc, script], stdin=subprocess.DEVNULL, capture_output=True)
-        rest = (ended.stdout + ended.stderr).decode(errors="replace")
+        rest = _output(omc, script)
     else:
         rest = _run_in_session(omc, script)
     return ((source.read(log) if log.exists() else "") + rest).strip()
+
+
+def _output(*command: str | Path) -> str:
+    ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+    return (ended.stdout + ended.stderr).decode(errors="replace")
 
 
 def _run_in_session(omc: str, script: Path) -> str:
@@ -158,7 +167,7 @@ def _finish(built: Path, path: Path, solver: str, introduction: str) -> None:
     with zipfile.ZipFile(built) as archive:
         files = {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}
     description = files["modelDescription.xml"]
-    if solver == "fixed":  # its clock would stall an importer's own solver
+    if solver == "fixed":  # a clock would stall an importer's own solver
         description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
     else:  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
