@@ -113,6 +113,7 @@ class Loop:
     current: Sensor = field(default_factory=Sensor)
     late_commands: int = 0  # control periods
     late_readings: int = 0
+    skew: int = 0  # by which the current is later still, or the voltage if it is negative
     lag: float = 0.015  # s, of the dc link
     records: int = 1  # in a control period
     seed: int = 0
@@ -156,11 +157,49 @@ def closed_loop(controller, curves, reference, loop=Loop(), plant=PAPER, reserve
                 round((voltage * v_gains[k] + v_offsets[k]) / v_step) * v_step,
                 round((current * i_gains[k] + i_offsets[k]) / i_step) * i_step,
             )
-            readings += [seen] if k else [seen] * (loop.late_readings + 1)
-            commands.append(controller.step(*readings[-1 - loop.late_readings], references[k]))
+            readings += [seen] if k else [seen] * (loop.late_readings + abs(loop.skew) + 1)
+            late = -1 - loop.late_readings
+            seen = readings[late + min(loop.skew, 0)][0], readings[late - max(loop.skew, 0)][1]
+            commands.append(controller.step(*seen, references[k]))
             logs = [getattr(controller, name) for name in names]
         rows.append([voltage, voltage * current, references[k], *logs])
     run = pd.DataFrame(np.array(rows), columns=["voltage", "power", "reference", *names])
     run["available"] = available
     run["error"] = (run.power - np.minimum(run.reference, available)).abs()
     return run
+
+
+def tracking_error(run):
+    return run.error.sum() / run.power.sum()
+
+
+def estimate_error(run):
+    return (run.available_estimate - run.available).abs().sum() / run.available.sum()
+
+
+def random_case(seed, steps=1500):
+    """Return the arguments of `closed_loop` after the controller, drawn from wide ranges."""
+    random = np.random.RandomState(seed)
+    uniform, period = random.uniform, float(random.choice([0.02, 0.05, 0.1, 0.2, 0.5, 1.0]))
+    time = period * np.arange(steps) + uniform(0, 1000)
+    sky = np.tanh(2 * np.sin(time / uniform(6, 30)) + np.sin(time / uniform(3, 6)))
+    light, temperature = uniform(0.5, 1.1) * (700 + 280 * sky), 2.5 * random.randint(0, 25)
+    worn = {"resistance": uniform(0.7, 1.6), "ideality": uniform(0.96, 1.04)}
+    worn |= {"photocurrent": uniform(0.85, 1.05), "second_diode": uniform(0, 0.25)}
+    array = sum(
+        share * curves(light, temperature, Strings(shaded, uniform(0.3, 0.9), **worn))
+        for share, shaded in zip(
+            random.dirichlet([1, 1]), random.choice([0, 0, 1, 2, 3], 2), strict=True
+        )
+    )
+    voltage, current = (
+        Sensor(
+            uniform(0.99, 1.01), uniform(-1, 1) * offset, uniform(0, noise), random.randint(11, 17)
+        )
+        for offset, noise in [(0.002, 0.0005), (0.005, 0.001)]
+    )
+    commands, readings, skew = random.multinomial(random.randint(3), [0.4, 0.4, 0.2]).tolist()
+    skew *= int(random.choice([-1, 1]))
+    loop = Loop(voltage, current, commands, readings, skew, uniform(0.005, 0.025), seed=seed)
+    reference = uniform(100e3, 350e3) + 80e3 * np.sin(time / uniform(10, 40))
+    return array, reference, loop, Nameplate(control_period=period)

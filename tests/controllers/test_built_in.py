@@ -9,7 +9,7 @@ import pytest
 from control_rig import Loop, Sensor, closed_loop, curves
 from pvmprt.controllers import BUILT_IN
 
-pytestmark = pytest.mark.parametrize("kind", [k for n, k in BUILT_IN.items() if n != "estimator"])
+pytestmark = pytest.mark.parametrize("kind", BUILT_IN.values())
 SENSORS = pytest.mark.parametrize(
     "loop",
     [

@@ -8,6 +8,7 @@ import cloudpickle
 import numpy as np
 import pytest
 
+from control_rig import closed_loop, curves
 from pvmprt.controllers import BUILT_IN, Controller, Mprt, resolve
 from pvmprt.errors import ScenarioError
 
@@ -252,7 +253,7 @@ def test_fingerprints_follow_a_scripts_code_and_agree_between_processes():
         assert [a == b for a, b in zip(first, edited, strict=True)] == [False, False, True, True]
 
 
-def test_the_example_tracks(closed_loop):
+def test_the_example_tracks():
     controller = resolve(f"{EXAMPLE}:MyController").create({})
-    run = closed_loop(controller, 900.0, np.repeat([400e3, 200e3], 60))
+    run = closed_loop(controller, curves(np.full(120, 900.0)), np.repeat([400e3, 200e3], 60))
     assert run.error[-20:].max() < 5e3

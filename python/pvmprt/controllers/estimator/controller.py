@@ -1,24 +1,20 @@
 """Step straight to the voltage at which the estimated curve gives the reference."""
 
 from dataclasses import dataclass
-from math import inf, sqrt
+from math import inf
 from typing import ClassVar
 
 from pvmprt.controllers.estimator.curve import COLDEST, HOTTEST, Curve
 from pvmprt.controllers.estimator.fit import Fit
 from pvmprt.controllers.estimator.observer import DARK, Observer
-from pvmprt.controllers.estimator.voltage import VoltageFilter
+from pvmprt.controllers.estimator.probes import Probes
+from pvmprt.controllers.estimator.sensing import DELAYS, Ammeter, Link
 from pvmprt.controllers.settings import CheckedSettings, count, number
 from pvmprt.nameplate import Nameplate
 
-_STEP = 0.05  # a change of reference that counts as a step, as a share of the available power
-_OFF_COMMAND = 0.01  # a dc link this share from its command is held there by a limit
-_KNOWN = 0.05**2  # the fit's doubt below which no probe is needed
-_QUICK_PROBES = 3  # steps between probes while the curve is far from known
-_ABOVE_NOISE, _ABOVE_CLOUDS = 5.0, 3.0  # a probe's size, in standard deviations
-_LARGEST_PROBE = 4.0  # times the setting
-_PROBE_POWER = 0.006  # the most that a probe may change the power, as a share of the rating
-_PROBE_VOLTAGE = 0.01  # and the voltage, as a share of itself
+_STEP = 0.05  # of the rating: a change of the reference that counts as a step
+_DARK_NOISE, _IDLE_NOISE = 3.0, 5.0  # in standard deviations of a reading of no current
+_NIGHT = 30.0  # C, the most that cells are taken to keep in the dark
 
 
 @dataclass(kw_only=True, eq=False)
@@ -26,9 +22,9 @@ class Estimator(CheckedSettings):
     """Estimates the array's curve from its voltage and current, and inverts it."""
 
     initial_temperature: float = number(65.0, COLDEST, HOTTEST)  # C; too hot is the stable side
-    temperature_drift: float = number(0.15, high=10.0)  # K in a second, as a random walk
+    temperature_drift: float = number(0.1, high=10.0)  # K in a second, as a random walk
     resistance_tolerance: float = number(0.25, high=1.0)  # relative; 0 trusts the data sheet
-    probe_size: float = number(0.005, high=0.1)  # as a share of the photocurrent; 0 for none
+    probe_size: float = number(0.01, high=0.1)  # as a share of the photocurrent; 0 for none
     probe_interval: int = count(11)  # steps
     lead: float = number(0.75, high=2.0)  # periods by which to look ahead
     idle_share: float = number(0.002, high=0.1)  # of the photocurrent, drawn at zero reference
@@ -45,17 +41,13 @@ class Estimator(CheckedSettings):
         self.check_settings()
         self._plant = plant
         self._curve = Curve(plant, self.initial_temperature)
-        self._fit = Fit(
-            self._curve, self.temperature_drift, self.resistance_tolerance, plant.control_period
-        )
-        self._observer = Observer(self._curve, self._fit)
-        self._voltage = VoltageFilter()
-        self._command: float | None = None
+        self._ammeter = Ammeter(plant)
+        self._faint_power = self._ammeter.faint * plant.mpp_voltage
+        self._steps, self._step_size = 0, _STEP * plant.rated_power
+        self._probed = -len(DELAYS)  # the step of the last probe
         self._reference = self._reference_change = 0.0
-        self._stepped = False
-        self._probe = self._probe_change = 0.0  # A
-        self._probe_side = 1.0
-        self._since_probe = 0
+        self._estimate_change = self._estimate_bend = 0.0
+        self._tied = 0.0  # the share of late steps in which the reference followed the estimate
         self.available_estimate = 0.0  # W
         self.temperature_estimate = self._curve.temperature  # C
         self.resistance_estimate = self._curve.resistance  # ohm, of the array
@@ -63,93 +55,88 @@ class Estimator(CheckedSettings):
 
     def step(self, voltage: float, current: float, reference: float) -> float:
         """Return the next voltage reference (V), from volts, amperes and the reference (W)."""
-        plant, curve, sensor = self._plant, self._curve, self._voltage
-        if current < DARK:
+        if not self._steps:
+            self._start(voltage, current, reference)
+        self._steps = step = self._steps + 1
+        plant, curve, link, ammeter = self._plant, self._curve, self._link, self._ammeter
+        observer = self._observer
+
+        voltage = link.read(voltage, current)
+        if current < ammeter.faint and self._checks_zero(voltage, current, reference):
+            observer.lit = 0
+            return self._send(plant.max_voltage)
+        current -= ammeter.zero
+        if current < DARK + _DARK_NOISE * ammeter.noise:
             current = 0.0
-        command = self._command or self._start(voltage, current, reference)
+        observer.update(voltage, current, step == self._probed + link.delay + 1, reference <= 0.0)
 
-        voltage = sensor.update(voltage, command)
-        followed = -_OFF_COMMAND < sensor.offset < _OFF_COMMAND
-        probe = self._probe_change if followed else None
-        self._observer.idle = reference <= 0.0
-        self._observer.update(voltage, current, sensor.variance, sensor.noise, probe, self._stepped)
-
-        trend = self._observer.trend
-        photocurrent = trend.level + self.lead * trend.rate
-        if photocurrent < 0.5 * trend.level or photocurrent < DARK:
-            photocurrent = max(0.5 * trend.level, DARK)
+        light = observer.trend.forecast(self.lead + link.delay)
+        if light < DARK:
+            light = DARK
+        # Nothing tells late commands from late readings, and only those make the reference old.
+        power = self._look_ahead(reference, self.lead + 0.5 * link.delay)
         # With no current there is nothing to see, so draw a little even at zero reference.
-        power, idle_power = self._look_ahead(reference), self.idle_share * photocurrent * voltage
+        idle_power = (self.idle_share * light + _IDLE_NOISE * ammeter.noise) * voltage
         if power < idle_power:
             power = idle_power
-        target, diode, self.available_estimate = curve.operating_point(photocurrent, power)
-        if target < plant.min_voltage:
-            target = plant.min_voltage
-        elif target > plant.max_voltage:
-            target = plant.max_voltage
+        scale = 0.5 + 0.5 * link.gain  # our voltage sensor and the inverter's count alike
+        target, available = curve.operating_point(light, power / scale)
+        change = scale * available - self.available_estimate
+        self._estimate_bend, self._estimate_change = change - self._estimate_change, change
+        self.available_estimate = scale * available
 
-        self._probe_change, self._probe = -self._probe, 0.0
-        self._since_probe += 1
-        if current > 0.0 and self._probe_is_due():
-            target += self._start_probe(target, photocurrent, diode)
-
+        if available < self._faint_power:
+            if curve.temperature > _NIGHT + 1.0 and voltage < link.clear:
+                observer.fit.warm(_NIGHT - curve.temperature)
+                observer.lit = 0
+        elif step >= self._probes.due and observer.lit > 3 and link.following:
+            probe = self._probes.plan(step, light, target, reference, self._tied > 0.5)
+            if probe != target:
+                target, self._probed = probe, step
         self.temperature_estimate, self.resistance_estimate = curve.temperature, curve.resistance
-        self.voltage_step = abs(target - command)
-        self._command = target
+        return self._send(target)
+
+    def _send(self, target: float) -> float:
+        if target < self._plant.min_voltage:
+            target = self._plant.min_voltage
+        elif target > self._plant.max_voltage:
+            target = self._plant.max_voltage
+        self.voltage_step = abs(target - self._link.commands[0])
+        self._link.send(target)
         return target
 
-    def _start(self, voltage: float, current: float, reference: float) -> float:
+    def _start(self, voltage: float, current: float, reference: float) -> None:
         """Use that the plant starts at rest: short of its reference, it is at its maximum."""
-        curve, floor = self._curve, self._plant.min_voltage
+        plant, curve = self._plant, self._curve
+        fit = Fit(curve, self.temperature_drift, self.resistance_tolerance)
+        self._link = Link(plant, voltage, current)
+        self._observer = Observer(curve, fit, self._link, plant.control_period)
+        self._probes = Probes(plant, self._observer, self.probe_size, self.probe_interval)
         self._reference = reference
-        if 0.0 < voltage * current < 0.95 * reference and voltage > 1.01 * floor:
+        lit = current > self._ammeter.faint and voltage > 1.01 * plant.min_voltage
+        if lit and voltage * current < 0.95 * reference:
             while curve.temperature > COLDEST:
-                photocurrent = max(curve.through(voltage, current)[0], DARK)
-                if curve.operating_point(photocurrent, inf)[0] >= voltage:
+                if curve.operating_point(curve.light(voltage, current), inf)[0] >= voltage:
                     break
-                curve.set_temperature(curve.temperature - 1.0)
-        return max(voltage, floor)
+                curve.warm(-2.0)
 
-    def _look_ahead(self, reference: float) -> float:
-        """Carry on the smaller of the reference's last two changes: a ramp, but not a step."""
+    def _checks_zero(self, voltage: float, current: float, reference: float) -> bool:
+        """Tell whether to go to open circuit to see the sensor's zero, as little would be lost."""
+        cheap = min(reference, self.available_estimate) < self._faint_power
+        return cheap and self._ammeter.wants_open_circuit(self._steps, voltage, current)
+
+    def _look_ahead(self, reference: float, steps: float) -> float:
+        """Carry on the smaller of the reference's last two changes: a ramp, but not a step.
+
+        Also notice if it bends whenever the estimate does, as it will with a reserve.
+        """
         change, before = reference - self._reference, self._reference_change
-        available = self.available_estimate
-        least_step = _STEP * available  # a jump that stays above the available power is none
-        self._stepped = abs(change) > least_step and (
-            min(reference, self._reference) < available - least_step
-        )
         self._reference, self._reference_change = reference, change
+        if abs(change) > self._step_size:  # which teaches more than a probe, and is to settle
+            self._probes.due = max(self._probes.due, self._steps + self.probe_interval + 4)
+        bend = (change - before) * self.available_estimate
+        tied = abs(bend - self._estimate_bend * reference) < 0.3 * abs(bend)
+        self._tied += 0.03 * (tied - self._tied)
         if change * before <= 0.0:
             return reference
-        return reference + self.lead * (change if abs(change) < abs(before) else before)
-
-    def _probe_is_due(self) -> bool:
-        if self._since_probe >= self.probe_interval:
-            return self._fit.doubt > _KNOWN
-        return self._since_probe >= _QUICK_PROBES and self._observer.lost
-
-    def _start_probe(self, voltage: float, photocurrent: float, diode: float) -> float:
-        """Return a change of voltage (V), for one step, that shows the curve's slope."""
-        plant, curve = self._plant, self._curve
-        current = photocurrent - diode
-        resistance = curve.resistance + 1.0 / curve.conductance(photocurrent, diode)  # -dV/dI
-        size = max(
-            max(self.probe_size, _ABOVE_NOISE * sqrt(self._voltage.noise)) * photocurrent,
-            _ABOVE_CLOUDS * sqrt(self._observer.trend.roughness),
-        )
-        size = min(
-            size,
-            _LARGEST_PROBE * self.probe_size * photocurrent,
-            _PROBE_POWER * plant.rated_power / max(voltage - current * resistance, 1.0),  # dP/dI
-            _PROBE_VOLTAGE * voltage / resistance,
-        )
-        if voltage - size * resistance < plant.min_voltage:
-            self._probe_side = -1.0
-        elif current < 3.0 * size or voltage + size * resistance > plant.max_voltage:
-            self._probe_side = 1.0
-        else:
-            self._probe_side = -self._probe_side
-        self._since_probe = 0
-        self._probe = self._probe_side * size
-        self._probe_change += self._probe
-        return -self._probe * resistance
+        return reference + steps * (change if abs(change) < abs(before) else before)

@@ -1,108 +1,194 @@
-"""The controller's own picture of the array: the five-parameter curve of the data sheet.
+"""The controller's own picture of the array: the data sheet's diode, and a table that bends it.
 
-    I = I_L - I_d - G_sh V_d,    I_d = I_0 exp(V_d / a),    V_d = V + R_s I
+    I_L = (I + I_d) c(s),    I_d = I_0 exp((V + R_s I) / a),    s = ln(1 + I / I_d)
 
-The photocurrent I_L stands for the irradiance, and G_sh is proportional to it.
+The photocurrent I_L stands for the light. The position s on the curve is 0 at open circuit and
+about 3 at the maximum of a sound array, for which c is all but constant.
 """
 
-from math import exp, log, sqrt
+from bisect import bisect
+from math import exp, log
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pvmprt.nameplate import Nameplate
 
+Floats = NDArray[np.float64]
+
 COLDEST, HOTTEST = -50.0, 100.0  # C
+TEMPERATURE, RESISTANCE, STEEPNESS, WARMING, TABLE = range(5)  # places in the parameters
 _STANDARD_TEMPERATURE = 298.15  # K
 # Silicon's band gap over Boltzmann's constant (K), carried linearly to 0 K as in the CEC model.
 _BAND_GAP = 1.121 * (1.0 + 0.0002677 * _STANDARD_TEMPERATURE) / 8.617333e-5
-_MAX_EXPONENT = 30.0  # keeps a voltage far beyond open circuit from overflowing
-_ITERATIONS = range(20)  # at most; one or two is usual
+_MAX_EXPONENT = 30.0  # keeps a voltage far from open circuit from overflowing
+_NEW_LIGHT = 1.1  # the factor by which the light may change before the maximum is sought again
+
+
+def _knots() -> Floats:
+    """Return positions that lie closest where the current changes fastest."""
+    knots = [0.0]
+    while knots[-1] < 13.0:
+        knots.append(knots[-1] + min(0.025 + 0.1 * knots[-1], 0.12 + 0.03 * knots[-1]))
+    return np.array(knots)
+
+
+KNOTS = _knots()
+SHARES = np.exp(-KNOTS)  # I_d / (I + I_d), in which c is linear between the knots
+_RISING_SHARES: list[float] = (-SHARES).tolist()
+_LAST = len(KNOTS) - 1
+_LOG_LIT = np.log(np.maximum(1.0 - SHARES, 1e-9))
 
 
 class Curve:
-    """The array's current against its voltage, at one temperature and series resistance."""
+    """The array's current against its voltage, for any light.
+
+    Its parameters are the cells' temperature (C), R_s and 1 / a as shares of the data sheet's, the
+    temperature's rate (K/s), and ln(c) at each knot.
+    """
 
     def __init__(self, plant: Nameplate, temperature: float) -> None:
         """Scale the module to the array, at a cell temperature in C."""
         module, series, strings = plant.module, plant.modules_in_series, plant.strings
-        self.standard_photocurrent = module.photocurrent * strings  # A
-        self._standard_log_saturation = log(module.saturation_current * strings)
-        self._ideality_per_kelvin = module.ideality_voltage * series / _STANDARD_TEMPERATURE
-        self._shunt = 1.0 / (module.shunt_resistance * series * module.photocurrent)  # G_sh / I_L
-        self._mpp_share = 0.05  # I_d / I_L at the maximum power point, as last found
-        self.resistance = module.series_resistance * series / strings  # R_s, ohm
-        self.set_temperature(temperature)
+        self.one_sun = module.photocurrent * strings  # A
+        self.floor = plant.min_voltage
+        self._log_leak = log(module.saturation_current / module.photocurrent)
+        self._ideality = module.ideality_voltage * series
+        self._resistance = module.series_resistance * series / strings
+        shunt = module.ideality_voltage / (module.shunt_resistance * module.photocurrent)
+        self._knot = 1  # left of the operating point
+        self.set(np.concatenate([[temperature, 1.0, 1.0, 0.0], -shunt * KNOTS]))
 
-    def set_temperature(self, temperature: float) -> None:
-        """Move the curve to a cell temperature in C, or as near as its range allows."""
-        if not COLDEST < temperature < HOTTEST:
-            temperature = min(max(temperature, COLDEST), HOTTEST)
-        kelvin = temperature + 273.15
-        self.temperature = temperature
-        self.ideality = self._ideality_per_kelvin * kelvin  # a, V
-        self._log_saturation = (
-            self._standard_log_saturation
-            + 3.0 * log(kelvin / _STANDARD_TEMPERATURE)
-            + _BAND_GAP * (1.0 / _STANDARD_TEMPERATURE - 1.0 / kelvin)
+    def set(self, parameters: Floats) -> None:
+        """Take these parameters, or the nearest that a real array could have."""
+        temperature, resistance, steepness, warming = parameters[:TABLE].tolist()
+        self.temperature = temperature = min(max(temperature, COLDEST), HOTTEST)
+        resistance, steepness = min(max(resistance, 0.3), 3.0), min(max(steepness, 0.6), 1.3)
+        # From knot to knot the voltage falls, and the current does not.
+        table = np.maximum.accumulate(parameters[TABLE:] + 0.9 * KNOTS) - 0.9 * KNOTS
+        table = np.minimum.accumulate(table - _LOG_LIT) + _LOG_LIT
+        self.parameters = np.concatenate([[temperature, resistance, steepness, warming], table])
+
+        self._kelvin = kelvin = temperature + 273.15
+        warmth = kelvin / _STANDARD_TEMPERATURE
+        leak = self._log_leak + 3.0 * log(warmth) + _BAND_GAP * (warmth - 1.0) / kelvin
+        self._log_saturation = log(self.one_sun) + steepness * leak
+        self._steepness = steepness
+        self.ideality = self._ideality * warmth / steepness  # a, V
+        self.resistance = self._resistance * resistance  # R_s, ohm
+        self.factors = np.exp(table)
+        self.currents = (1.0 - SHARES) / self.factors  # I / I_L
+        self._junctions = -self.ideality * (KNOTS + table + self._log_saturation)  # V, at 1 A
+        self._factor: list[float] = self.factors.tolist()
+        self._current: list[float] = self.currents.tolist()
+        self._junction: list[float] = self._junctions.tolist()
+        self._peak, self._peak_light = 0, 0.0
+
+    def warm(self, change: float) -> None:
+        """Change the temperature (K)."""
+        parameters = self.parameters.copy()
+        parameters[TEMPERATURE] += change
+        self.set(parameters)
+
+    def light(self, voltage: float, current: float) -> float:
+        """Return the photocurrent (A) of the curve that goes through a point, and note where."""
+        exponent = (voltage + self.resistance * current) / self.ideality + self._log_saturation
+        if not -_MAX_EXPONENT < exponent < _MAX_EXPONENT:
+            exponent = _MAX_EXPONENT if exponent > 0.0 else -_MAX_EXPONENT
+        diode = exp(exponent)
+        self.share = share = diode / (current + diode)
+        self.place = knot = bisect(_RISING_SHARES, -share, 1, _LAST)
+        right = _RISING_SHARES[knot - 1]
+        part = (-share - right) / (_RISING_SHARES[knot] - right)
+        self.part = part = part if part < 1.0 else 1.0
+        factor = self._factor[knot - 1]
+        return (current + diode) * (factor + part * (self._factor[knot] - factor))
+
+    def gradient(self, voltage: float, current: float) -> tuple[float, Floats]:
+        """Return ln(I_L) at a point, and its derivatives by the parameters."""
+        light = self.light(voltage, current)
+        knot, part, share = self.place, self.part, self.share
+        right, left = self._factor[knot - 1 : knot + 1]
+        factor = right + part * (left - right)
+        bend = (right - left) / (_RISING_SHARES[knot] - _RISING_SHARES[knot - 1]) / factor
+        by_diode = share * (1.0 + (1.0 - share) * bend)
+        gradient = np.zeros(len(self.parameters))
+        gradient[:WARMING] = [by_diode * each for each in self.diode_gradient(voltage, current)]
+        gradient[TABLE + knot - 1] = (1.0 - part) * right / factor
+        gradient[TABLE + knot] = part * left / factor
+        return log(light), gradient
+
+    def diode_gradient(self, voltage: Any, current: Any) -> tuple[Any, Any, Any]:
+        """Return the derivatives of ln(I_d) by the first three parameters."""
+        exponent = (voltage + self.resistance * current) / self.ideality
+        return (
+            (self._steepness * (3.0 + _BAND_GAP / self._kelvin) - exponent) / self._kelvin,
+            self._resistance / self.ideality * current,
+            (exponent + self._log_saturation - log(self.one_sun)) / self._steepness,
         )
 
-    def through(self, voltage: float, current: float) -> tuple[float, float]:
-        """Return I_L and I_d (A) of the curve that goes through a point."""
-        junction = voltage + self.resistance * current
-        exponent = junction / self.ideality + self._log_saturation
-        diode = exp(exponent if exponent < _MAX_EXPONENT else _MAX_EXPONENT)
-        unshunted = 1.0 - self._shunt * junction
-        return (current + diode) / (unshunted if unshunted > 0.1 else 0.1), diode
+    def points(self, light: float) -> tuple[Floats, Floats]:
+        """Return the voltage (V) and the current (A) at each knot."""
+        currents = light * self.currents
+        return self._junctions + self.ideality * log(light) - self.resistance * currents, currents
 
-    def warming(self, voltage: float) -> float:
-        """Return d ln(I_d) / dT (1/K) at a junction voltage."""
-        kelvin = self.temperature + 273.15
-        return (3.0 + _BAND_GAP / kelvin - voltage / self.ideality) / kelvin
+    def operating_point(self, light: float, power: float) -> tuple[float, float]:
+        """Return the voltage (V) that gives a power (W) or else the most, and that most.
 
-    def conductance(self, photocurrent: float, diode: float) -> float:
-        """Return -dI/dV_d (S)."""
-        return diode / self.ideality + self._shunt * photocurrent
-
-    def operating_point(self, photocurrent: float, power: float) -> tuple[float, float, float]:
-        """Return V and I_d where the curve gives a power (W) or its most, and that most.
-
-        Of the two points with that power, this is the one right of the maximum.
+        Of the voltages with that power, it is the nearest at which more voltage gives less.
         """
-        ideality, resistance = self.ideality, self.resistance
-        shunt, log_saturation = self._shunt * photocurrent, self._log_saturation
-
-        # dP/dV = 0 as a fixed point in I_d. It contracts tenfold, and starts from the last one.
-        for _ in _ITERATIONS:
-            diode = self._mpp_share * photocurrent
-            junction = ideality * (log(diode) - log_saturation)
-            current = photocurrent - diode - shunt * junction
-            voltage = junction - resistance * current
-            knee = voltage - resistance * current
-            share = ideality * (current / (knee if knee > ideality else ideality) - shunt)
-            share /= photocurrent
-            if not 1e-3 < share < 0.5:  # only in the dark
-                share = min(max(share, 1e-3), 0.5)
-            change, self._mpp_share = share / self._mpp_share - 1.0, share
-            if -0.01 < change < 0.01:
-                break
-        available = voltage * current
-        if available <= 0.0:
-            return 0.0, diode, 0.0
+        if not light / _NEW_LIGHT < self._peak_light < light * _NEW_LIGHT:
+            self._find_peak(light)
+        junctions, currents, peak = self._junction, self._current, self._peak
+        lift, drop = self.ideality * log(light), self.resistance * light
+        best = junctions[peak] + lift - drop * currents[peak]
+        if best > self.floor:
+            available = best * light * currents[peak]
+        else:
+            best, available = self.floor, self.floor * light * self._at_floor(lift, drop)
         if power >= available:
-            return voltage, diode, available
+            self._knot = 1
+            return best, available
 
-        # Newton's method on P(I_d), which is concave, from the root of an ideal diode's curve.
-        depth = (available - power) / (voltage * diode)
-        diode *= 1.0 + depth + log(1.0 + depth + sqrt(2.0 * depth))
-        for _ in _ITERATIONS:
-            junction = ideality * (log(diode) - log_saturation)
-            current = photocurrent - diode - shunt * junction
-            voltage = junction - resistance * current
-            current_slope = -1.0 - shunt * ideality / diode
-            voltage_slope = ideality / diode - resistance * current_slope
-            power_slope = voltage * current_slope + current * voltage_slope
-            if power_slope >= 0.0:
-                break  # the maximum itself, within its tolerance
-            change = (power - voltage * current) / power_slope
-            if -0.01 * diode < change < 0.01 * diode:
-                return voltage + voltage_slope * change, diode + change, available
-            diode += change if change > -0.5 * diode else -0.5 * diode
-        return voltage, diode, available
+        wanted, knot = power / light, self._knot if self._knot <= peak else 1
+        left = junctions[knot] + lift - drop * currents[knot]
+        while left * currents[knot] < wanted and knot < peak:
+            knot += 1
+            left = junctions[knot] + lift - drop * currents[knot]
+        right = junctions[knot - 1] + lift - drop * currents[knot - 1]
+        while right * currents[knot - 1] > wanted and knot > 1:
+            knot, left = knot - 1, right
+            right = junctions[knot - 1] + lift - drop * currents[knot - 1]
+        low, high = currents[knot - 1], currents[knot]
+        rise = left * high - right * low
+        if rise <= 0.0 or left * high < wanted:
+            self._knot = 1
+            return best, available
+        self._knot = knot
+        # Interpolate, and correct once for the bend between the knots.
+        part = (wanted - right * low) / rise
+        current, junction = low + part * (high - low), junctions[knot - 1]
+        diode = 1.0 + part * (exp((junctions[knot] - junction) / self.ideality) - 1.0)
+        voltage = junction + self.ideality * log(diode) + lift - drop * current
+        return voltage + (left - right) * (wanted - voltage * current) / rise, available
+
+    def _find_peak(self, light: float) -> None:
+        """Find the knot with the most power, where all those below the floor stand for it."""
+        voltages, currents = self.points(light)
+        powers = np.where(voltages > self.floor, voltages * currents, 0.0)
+        peak, self._peak_light = max(int(powers.argmax()), 1), light
+        share = self._at_floor(self.ideality * log(light), self.resistance * light)
+        self._peak = peak if powers[peak] > self.floor * light * share else _LAST
+
+    def _at_floor(self, lift: float, drop: float) -> float:
+        """Return I / I_L at the lowest voltage."""
+        junctions, currents, height = self._junction, self._current, self.floor - lift
+        knot = bisect(
+            range(_LAST), -height, key=lambda knot: drop * currents[knot] - junctions[knot]
+        )
+        if knot == 0:
+            return 0.0
+        right = junctions[knot - 1] - drop * currents[knot - 1]
+        part = (right - height) / (right - junctions[knot] + drop * currents[knot])
+        return currents[knot - 1] + min(part, 1.0) * (currents[knot] - currents[knot - 1])

@@ -1,103 +1,157 @@
-"""Learn the cell temperature and the series resistance from the slope of the curve."""
+"""Learn the curve from samples that the same light must explain."""
 
-from pvmprt.controllers.estimator.curve import Curve
+from collections.abc import Sequence
+from math import exp
 
-_WIDE_OPEN = 20.0**2  # K2, the temperature's variance when nothing is known
-_MAX_CHANGE = 10.0  # K in a step: the slope is exponential in the temperature
-_SMALL_CHANGE = 1.0  # K in a step, up to which the curve is as good as linear in it
-_TAIL = 4.0  # degrees of freedom of the surprises, which clouds make heavy-tailed
-_RESISTANCE_RANGE = (0.3, 3.0)  # as shares of the data sheet's
-_RESISTANCE_DRIFT = 1e-3  # a share of the data sheet's, in a second
-_BIAS_MEMORY = 0.99
-_BIASED = 2.0  # the bias from which the temperature counts as far off
-_BIAS_ALARM = 8.0**2  # the square of the bias that adds 1 K2 to the variance at each step
+import numpy as np
+
+from pvmprt.controllers.estimator.curve import (
+    KNOTS,
+    RESISTANCE,
+    SHARES,
+    STEEPNESS,
+    TABLE,
+    TEMPERATURE,
+    WARMING,
+    Curve,
+    Floats,
+)
+
+_WIDE_OPEN = 25.0**2  # K2, the temperature's variance when nothing is known
+_STEEPNESS_TOLERANCE = 0.04
+_WARMING, _WARMING_TIME = 0.35, 200.0  # the usual rate (K/s) over the drift, and s that it lasts
+_MAX_CHANGE = 12.0  # K in an iteration: the curve is exponential in the temperature
+_ITERATIONS = 8  # at most; one is usual
+_SURPRISE = 4.0**2  # in variances
+_STEP = 0.05  # the standard deviation of the table's step from knot to knot, in deep shade
+_REACH, _ELSEWHERE = 5.0, 0.3  # the knots on which a surprise casts doubt, and its share beyond
+_JUMP = 3.0  # K that a surprise may be put down to
+_ALARM_TIME = 30.0  # s within which surprises count as recurring
+_SOUND = 3e-4  # how much of `_SHADE` an array has before it shows any
+_HIDDEN_TIME = 180.0  # s in which the doubt left of the maximum grows by `_HIDDEN`
+_UNREST = 0.05  # the share of the shade found that is taken to be on the move
+_ADAPTING, _LEAST_UNREST = 0.2, 0.005
+_UNREST_TIME = 200.0  # s in which shade may change as much as it last did
+
+
+def _walk(steps: Floats) -> Floats:
+    """Return the covariance of a table that takes steps of these sizes from knot to knot."""
+    number = np.arange(len(KNOTS))
+    alike = 0.6 ** np.abs(number[:, None] - number)
+    sums = np.tri(len(KNOTS)) * steps
+    sums -= sums[np.searchsorted(KNOTS, 2.5)]  # the table's level is arbitrary
+    return np.pad(sums @ alike @ sums.T, (TABLE, 0))
+
+
+_SHADE = _walk(np.full(len(KNOTS), _STEP))
+_HIDDEN = _walk(np.where(KNOTS > 3.7, 0.004, 0.0))  # a higher maximum that gives no sign of itself
 
 
 class Fit:
-    """A Kalman filter for T and R_s.
+    """An iterated Kalman filter for the curve's parameters.
 
-    If the true diode current is (1 + e) times the curve's, a move of x amperes along the curve
-    looks like a change of e x in the photocurrent. That gives e, which is linear in small errors
-    of T and R_s.
+    It trusts the data sheet's shape until two surprises in a row show that it is wrong.
     """
 
-    def __init__(self, curve: Curve, drift: float, tolerance: float, period: float) -> None:
-        """Take T's drift (K in a second), R_s's relative tolerance, and the period (s)."""
-        self._curve = curve
-        resistance = curve.resistance
-        self._least, self._most = (share * resistance for share in _RESISTANCE_RANGE)
-        self._temperature_drift = drift**2 * period
-        self._resistance_drift = (_RESISTANCE_DRIFT * resistance) ** 2 * period if tolerance else 0
-        self._temperature_variance = _WIDE_OPEN
-        self._resistance_variance = (tolerance * resistance) ** 2
-        self._covariance = 0.0
-        self._bias = 0.0  # grows while the surprises keep to one side of the moves
-        self._by_temperature = self._by_resistance = 0.0  # de/dT and de/dR_s
-        self.doubt = 1.0  # the variance of e at the operating point
+    def __init__(self, curve: Curve, drift: float, tolerance: float) -> None:
+        """Take the temperature's drift (K in a second) and the relative tolerance of R_s."""
+        self._curve, self._drift = curve, drift
+        self._covariance = _SOUND * _SHADE + 2.0 * _HIDDEN
+        self._covariance[TEMPERATURE, TEMPERATURE] = _WIDE_OPEN
+        self._covariance[RESISTANCE, RESISTANCE] = tolerance**2
+        self._covariance[STEEPNESS, STEEPNESS] = _STEEPNESS_TOLERANCE**2
+        self._unrest = 0.0  # how much of `_SHADE` has lately been found
+        self._untaught = 0.0  # s since the last lesson
+        self._alarms = 0.0  # how often of late
+        self.shaded = False  # whether the data sheet's shape has ever been found wrong
+        self.surprised = False  # by the last lesson, which was set aside
 
-    def advance(self, voltage: float, current: float, diode: float) -> None:
-        """Let a period pass, and go to the operating point with this V, I and I_d."""
-        curve = self._curve
-        self._bias *= _BIAS_MEMORY
-        if self._temperature_variance < _WIDE_OPEN:
-            alarm = self._bias * self._bias / _BIAS_ALARM
-            self._temperature_variance += self._temperature_drift + alarm * alarm
-        self._resistance_variance += self._resistance_drift
-        by_temperature = self._by_temperature = curve.warming(voltage + curve.resistance * current)
-        by_resistance = self._by_resistance = (current - diode) / curve.ideality
-        self.doubt = (
-            self._temperature_variance * by_temperature + 2.0 * self._covariance * by_resistance
-        ) * by_temperature + self._resistance_variance * by_resistance * by_resistance
+    def age(self, time: float) -> None:
+        """Let time (s) pass, in which the cells warm or cool and shade moves."""
+        covariance = self._covariance
+        covariance += (time / _HIDDEN_TIME) * _HIDDEN + (
+            time / _UNREST_TIME * self._unrest
+        ) * _SHADE
+        self._alarms *= exp(-time / _ALARM_TIME)
+        if covariance[TEMPERATURE, TEMPERATURE] < _WIDE_OPEN:
+            covariance[TEMPERATURE, TEMPERATURE] += self._drift**2 * time
+            lasts = exp(-time / _WARMING_TIME)
+            for side in covariance, covariance.T:
+                side[TEMPERATURE] += _WARMING_TIME * (1.0 - lasts) * side[WARMING]
+                side[WARMING] *= lasts
+            covariance[WARMING, WARMING] += (1.0 - lasts**2) * (_WARMING * self._drift) ** 2
+        self._untaught += time
 
-    def shift(self, change: float) -> None:
+    def warm(self, change: float) -> None:
         """Change the temperature (K) on other evidence, and doubt it by as much."""
-        curve = self._curve
-        curve.set_temperature(curve.temperature + change)
-        self._temperature_variance = max(self._temperature_variance, min(change**2, _WIDE_OPEN))
+        self._curve.warm(change)
+        self._covariance[TEMPERATURE, TEMPERATURE] += change * change
 
-    def learn(self, move: float, surprise: float, variance: float, wide: bool) -> float:
-        """Correct the curve, and return the e that this has removed.
+    def doubts(self, voltages: Floats, currents: Floats, here: int) -> Floats:
+        """Return the variance of the light that each knot implies, relative to one of them."""
+        by_diode = SHARES - (1.0 - SHARES) * np.gradient(self._curve.parameters[TABLE:], KNOTS)
+        rows = np.eye(len(KNOTS), len(KNOTS) + TABLE, TABLE)
+        rows[:, :WARMING] = (by_diode * self._curve.diode_gradient(voltages, currents)).T
+        rows -= rows[here]
+        return np.asarray((rows @ self._covariance * rows).sum(axis=1))
 
-        `move` is x and `surprise` the unexpected photocurrent (A), with its variance (A2) were the
-        curve right. A `wide` move can tell T from R_s.
+    def learn(
+        self, samples: Sequence[tuple[float, float]], weights: Sequence[float], variance: float
+    ) -> None:
+        """Correct the curve so that the weighted sum of ln(I_L) over the samples comes to zero.
+
+        The light and the noise give that sum a `variance`.
         """
-        curve = self._curve
-        by_temperature = self._by_temperature
-        by_resistance = self._by_resistance - move / curve.ideality  # halfway along the move
-        with_temperature = (
-            self._temperature_variance * by_temperature + self._covariance * by_resistance
-        )
-        with_resistance = (
-            self._covariance * by_temperature + self._resistance_variance * by_resistance
-        )
-        doubt = with_temperature * by_temperature + with_resistance * by_resistance
-        move_square, surprise_square = move * move, surprise * surprise
-        weight = move / (doubt * move_square + variance + surprise_square / _TAIL)
-        warming = with_temperature * weight * surprise
-        if not -_MAX_CHANGE < warming < _MAX_CHANGE:
-            weight *= _MAX_CHANGE / abs(warming)
-            warming = with_temperature * weight * surprise
-        information = weight * move
-        self._temperature_variance -= information * with_temperature * with_temperature
-        self._covariance -= information * with_temperature * with_resistance
-        self.doubt = abs(doubt * (1.0 - information * doubt))  # never below zero by rounding
+        curve, before = self._curve, self._curve.parameters
+        miss, gradient, spread = self._solve(samples, weights, variance)
+        expected = gradient @ spread + variance
+        if miss * miss > _SURPRISE * expected:
+            curve.set(before)
+            self.surprised = not self.surprised
+            if self.surprised:
+                return  # it may have been a cloud
+            self._give_way(miss, gradient)
+            miss, gradient, spread = self._solve(samples, weights, variance)
+            expected = gradient @ spread + variance
+        elif self.shaded:  # let the shade move as fast as the misses bear out
+            self._unrest *= exp(_ADAPTING * (miss * miss / expected - 1.0))
+            self._unrest = min(max(self._unrest, _LEAST_UNREST), 1.0)
+        self.surprised, self._untaught = False, 0.0
+        self._covariance -= np.outer(spread, spread) / expected
 
-        # Far from the answer the linear model is too sure of itself, and would blame R_s.
-        linear = -_SMALL_CHANGE < warming < _SMALL_CHANGE
-        if not linear:
-            self._temperature_variance += warming * warming
-            self.doubt += (by_temperature * warming) ** 2
-        resistance, temperature = curve.resistance, curve.temperature
-        if wide or (linear and -_BIASED < self._bias < _BIASED):
-            self._resistance_variance -= information * with_resistance * with_resistance
-            wanted = resistance + with_resistance * weight * surprise
-            if self._least < wanted < self._most:
-                curve.resistance = wanted
-        curve.set_temperature(temperature + warming)
-
-        # The heavy tail discounts a large e as a cloud. Clouds do not keep step with the moves.
-        self._bias += move * surprise / (move_square + surprise_square + variance)
-
-        return by_temperature * (curve.temperature - temperature) + by_resistance * (
-            curve.resistance - resistance
+    def _give_way(self, miss: float, gradient: Floats) -> None:
+        """Doubt the table and the temperature enough to explain a miss, and more if it recurs."""
+        self.shaded, self._alarms = True, min(self._alarms + 1.0, 4.0)
+        needed = miss * miss * 2.0 ** (self._alarms - 1.0)
+        shade = min(needed / (gradient @ _SHADE @ gradient + 1e-12), 1.0)
+        self._unrest = min(self._unrest + _UNREST * shade, 1.0)
+        crossed = np.flatnonzero(np.abs(np.cumsum(gradient[TABLE:])) > 1e-3)
+        away = np.abs(np.arange(len(KNOTS))[:, None] - crossed).min(axis=1, initial=len(KNOTS))
+        self._covariance += shade * _walk(_STEP * (_ELSEWHERE + np.exp(-((away / _REACH) ** 2))))
+        self._covariance[TEMPERATURE, TEMPERATURE] += min(
+            needed / (gradient[TEMPERATURE] ** 2 + 1e-12), (_JUMP * self._alarms) ** 2
         )
+
+    def _solve(
+        self, samples: Sequence[tuple[float, float]], weights: Sequence[float], variance: float
+    ) -> tuple[float, Floats, Floats]:
+        """Move the curve. Return the old one's miss, its gradient, and the covariance with it."""
+        curve, before = self._curve, self._curve.parameters.copy()
+        lasts = exp(-self._untaught / _WARMING_TIME)
+        before[TEMPERATURE] += _WARMING_TIME * (1.0 - lasts) * before[WARMING]
+        before[WARMING] *= lasts
+        for _ in range(_ITERATIONS):
+            left, gradient = 0.0, np.zeros(len(before))
+            for sample, weight in zip(samples, weights, strict=True):
+                if weight:
+                    value, slope = curve.gradient(*sample)
+                    left += weight * value
+                    gradient += weight * slope
+            miss = float(left + gradient @ (before - curve.parameters))
+            spread = self._covariance @ gradient
+            change = before - spread * (miss / (gradient @ spread + variance)) - curve.parameters
+            warming = abs(change[TEMPERATURE])
+            curve.set(curve.parameters + change / max(warming / _MAX_CHANGE, 1.0))
+            if warming < 1.0:
+                break
+        return miss, gradient, spread

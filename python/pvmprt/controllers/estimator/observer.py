@@ -1,116 +1,127 @@
-"""From samples of voltage and current to the whole curve."""
+"""From samples of voltage and current to the light and the curve."""
 
-from copy import copy
+from math import log
 
 from pvmprt.controllers.estimator.curve import COLDEST, Curve
 from pvmprt.controllers.estimator.fit import Fit
+from pvmprt.controllers.estimator.sensing import DELAYS, Link
 from pvmprt.controllers.estimator.trend import Trend
 
 DARK = 1e-6  # A, the least photocurrent
 _BRIGHTEST = 1.7  # suns: a curve that needs more to reach a sample is too hot
-_LOST = 0.2**2  # the doubt above which the curve's error outweighs the clouds
-_CURVATURE = 0.05**2  # the variance of e that a linear fit leaves over a wide move
-_FAINT = 0.05  # a move whose square is below this share of the variance teaches nothing
 # Shares of the photocurrent. The search is gentle while no power is wanted.
 _FIRST_SEARCH, _GENTLE_SEARCH, _LAST_SEARCH = 0.002, 0.015, 0.5
-_SWING = 0.01**2  # the square of the least swing of current, as a share of the photocurrent
-_OVER_NOISE = 25.0  # and what noise adds to it, in variances
-_SWINGS = 6  # that many in a row are an oscillation; a quiet step halves the count
-_WARMING = 8.0  # K, which about doubles the curve's slope
+_WARMING = 6.0  # K, which takes 40% off a move
+_CLEAR = 8.0**2  # in variances: a move that stands out from the clouds and the noise
+_LEAST_MOVE = 0.02**2  # and its least square, as a share of the photocurrent
+_ROUGHEST = 0.015  # a second difference of light in 0.2 s that clouds do not keep up
+_ROUGH_MODEL = 0.01**2  # the variance that the table's knots leave, over the square of a move
+# Weights on four samples that cancel a ramp of light. Of each pair, the first shows how the curve
+# misjudges a move, and the second is blind to that and shows the clouds.
+_PROBE = (0.0, -0.5, 1.0, -0.5), (0.67, -1.0, 0.0, 0.33)
+_STEP = (0.5, -1.5, 1.5, -0.5), (0.5, -0.5, -0.5, 0.5)
 
 
 class Observer:
-    """Follows the photocurrent at each sample, and the temperature and resistance slowly."""
+    """Follows the light at each sample, and has the fit learn from probes and sudden moves."""
 
-    def __init__(self, curve: Curve, fit: Fit) -> None:
-        self._curve, self._fit = curve, fit
-        self._brightest = _BRIGHTEST * curve.standard_photocurrent
-        self.trend = Trend(self._brightest, 0.0)
-        self.idle = False  # whether the reference asks for no power
-        self._tracking = False
-        self._search = 0.0
-        self._swings = 0
-        self._last_current = self._last_diode = 0.0
+    def __init__(self, curve: Curve, fit: Fit, link: Link, period: float) -> None:
+        self.curve, self.fit, self.link = curve, fit, link
+        self._brightest = _BRIGHTEST * curve.one_sun
+        self._roughest = (_ROUGHEST * max(period / 0.2, 1.0)) ** 2
+        self.trend = Trend(self._brightest)
+        self.roughness = 1e-6  # the mean square of the light's second difference, relative
+        self.slope_doubt = 0.25  # the variance of the curve's slope, relative
+        self.lit = 0  # samples in a row with a current
+        self._noise = 3e-4 * curve.one_sun  # A, of the light that a sample implies
+        self._search = self._bend = 0.0
+        self._samples = [(0.0, 0.0)] * 4  # the latest last
+        self._lights = (0.0, 0.0)  # of the last two samples
+        self._lesson: tuple[tuple[float, ...], tuple[float, ...]] | None = None
+        self._lesson_roughness = 0.0
+        self._skip = 0
 
-    @property
-    def lost(self) -> bool:
-        """Whether the curve's slope is still far from known."""
-        return self._fit.doubt > _LOST
+    def update(self, voltage: float, current: float, probed: bool, idle: bool) -> None:
+        """Take in a sample (V, A), which may be a probe's, and may be at a reference of zero."""
+        curve, trend, link, samples = self.curve, self.trend, self.link, self._samples
+        samples.append((voltage, current))
+        del samples[0]
+        light = curve.light(voltage, current)
+        if probed and self.lit > 2:
+            self._lesson, self._lesson_roughness, self._skip = _PROBE, 0.25 * self.roughness, 2
+            trend.update(None, 0.0, 0.0, link.delay)
+            return
+        blinding = light > self._brightest and curve.share > 0.2
+        if current <= 0.0 or (blinding and current < link.faint):
+            self._look_below(light, idle)
+            return
+        if blinding:
+            while curve.light(voltage, current) > self._brightest and curve.temperature > COLDEST:
+                self.fit.warm(-2.0)
+            light, self.lit = curve.light(voltage, current), 0
+        if not self.lit:
+            trend.restart(light, self._noise**2)
+            self._search, self._lesson, self._lights, self.lit = 0.0, None, (light, light), 1
+            return
+        self.lit += 1
+        by_voltage = (curve.share + 0.02) / curve.ideality  # about d ln(I_L) / dV
+        if self._lesson:
+            light = self._learn(*self._lesson, by_voltage)
 
-    def update(
-        self,
-        voltage: float,
-        current: float,
-        voltage_variance: float,
-        current_variance: float,
-        probe: float | None,
-        stepped: bool,
-    ) -> None:
-        """Take in a sample (V, A) with its relative variances.
+        move = (voltage - 2.0 * samples[2][0] + samples[1][0]) * by_voltage
+        move, doubt = move * move, self.slope_doubt
+        if self._skip:
+            self._skip, move = self._skip - 1, 0.0
+        elif self.lit > 2:
+            if move > _LEAST_MOVE and move > _CLEAR * self.roughness and link.following:
+                self._lesson, self._lesson_roughness, self._skip = _STEP, self.roughness, 1
+                doubt = 1.0  # whatever it shows, it is no new course of the sky
+            else:
+                self._listen(light - 2.0 * self._lights[1] + self._lights[0], light)
+        self._lights = self._lights[1], light
+        noise = self._noise * self._noise + link.variance * (by_voltage * light) ** 2
+        trend.update(light, noise, doubt * move * light * light, link.delay)
 
-        `probe` is the change of current (A) since the last sample that probing was to bring, or
-        None if the plant has not followed. `stepped` tells of a step of the reference.
-        """
-        curve, fit, trend = self._curve, self._fit, self.trend
-        photocurrent, diode = curve.through(voltage, current)
-        shift = 0.0  # K, for an error too gross to learn from small moves
-        if photocurrent > self._brightest and diode > 0.2 * photocurrent:
-            shift = self._cooling(voltage, current)
-        elif self._oscillates(current, current_variance, photocurrent, diode):
-            shift = _WARMING
-        if shift:
-            fit.shift(shift)
-            photocurrent, diode = curve.through(voltage, current)
-            self._tracking = False
-        fit.advance(voltage, current, diode)
+    def _listen(self, bend: float, light: float) -> None:
+        """Take in the light's second difference (A). Noise turns its sign, and clouds do not."""
+        roughness = self.roughness + 0.15 * ((bend / light) ** 2 - self.roughness)
+        self.roughness = roughness if roughness < self._roughest else self._roughest
+        noise = self._noise
+        if bend * self._bend < 0.0 and abs(bend) > noise and abs(self._bend) > noise:
+            self._noise = noise * 1.03
+        elif noise > 1e-5 * light:
+            self._noise = noise * 0.975
+        self._bend = bend
 
-        conductance = curve.conductance(photocurrent, diode)
-        by_current = current * (1.0 + curve.resistance * conductance)  # dI_L / d ln(I)
-        by_voltage = voltage * conductance
-        noise = current_variance * by_current * by_current
-        noise += voltage_variance * by_voltage * by_voltage
-        if current <= 0.0:
-            # Beyond open circuit a sample is only a bound. Search below it, twice as far each time.
-            widest = _GENTLE_SEARCH if self.idle else _LAST_SEARCH
+    def _learn(
+        self, weights: tuple[float, ...], check: tuple[float, ...], by_voltage: float
+    ) -> float:
+        """Learn from the last four samples, and return the light (A) of the latest."""
+        curve, samples, self._lesson = self.curve, self._samples, None
+        clouds = move = 0.0
+        for sample, weight, blind in zip(samples, weights, check, strict=True):
+            clouds += blind * log(curve.light(*sample))
+            move += weight * curve.share
+        variance = self._lesson_roughness + clouds * clouds + _ROUGH_MODEL * move * move + 1e-10
+        variance += (self._noise / self.trend.level) ** 2
+        variance += 2.0 * self.link.variance * by_voltage * by_voltage
+        if self.link.untimed < len(DELAYS) or self.lit > 30:
+            taken = samples[2 if weights[0] else 1]  # the last one that the trend took in
+            before = curve.light(*taken)
+            self.fit.learn(samples, weights, variance)
+            self.trend.scale(curve.light(*taken) / before)
+        self._lights = 0.0, curve.light(*samples[2])
+        return curve.light(*samples[3])
+
+    def _look_below(self, bound: float, idle: bool) -> None:
+        """Beyond open circuit a sample only bounds the light: search twice as far each time."""
+        level, was_lit, self.lit = self.trend.level, self.lit, 0
+        if self.link.following:  # else the inverter has stopped, and the light is not to blame
+            (before, current), (voltage, _) = self._samples[2:]
+            leapt = was_lit and current > self.link.faint and voltage > 1.02 * before
+            if leapt and (bound < 0.7 * level or was_lit < 8):
+                self.fit.warm(_WARMING)  # its own move went much too far, or did so again
+            widest = _GENTLE_SEARCH if idle else _LAST_SEARCH
             self._search = min(2.0 * self._search + _FIRST_SEARCH, widest)
-            level = min(photocurrent, trend.level) * (1.0 - self._search)
-            self.trend, self._tracking = Trend(max(level, DARK), 0.0), False
-        elif not self._tracking:
-            self.trend, self._tracking, self._search = Trend(photocurrent, noise), True, 0.0
-        else:
-            # Most moves answer the clouds, and a fit to them would be biased: use probes alone,
-            # unless the move or the curve's error is large enough to outweigh that.
-            whole_move = stepped or fit.doubt > _LOST
-            move = trend.predict(self._last_diode - diode if whole_move else probe or 0.0)
-            surprise = photocurrent - trend.level
-            if stepped:
-                trend.variance += _CURVATURE * move * move
-            variance = trend.variance + noise
-            if probe is not None and move * move > _FAINT * variance:
-                removed = fit.learn(move, surprise, variance, stepped)
-                # Carry the trend over to the corrected curve.
-                photocurrent, diode = curve.through(voltage, current)
-                surprise -= removed * move
-                trend.level = photocurrent - surprise
-                trend.rate -= removed * trend.move_rate
-                trend.variance += fit.doubt * move * move
-            trend.correct(surprise, noise)
-        self._last_current, self._last_diode = current, diode
-
-    def _cooling(self, voltage: float, current: float) -> float:
-        """Return the change of temperature (K) with which sunlight can explain a sample."""
-        trial = copy(self._curve)
-        while trial.temperature > COLDEST and trial.through(voltage, current)[0] > self._brightest:
-            trial.set_temperature(trial.temperature - 1.0)
-        return trial.temperature - self._curve.temperature
-
-    def _oscillates(self, current: float, noise: float, photocurrent: float, diode: float) -> bool:
-        """Tell whether the loop swings, as it does on a cold curve with under half the slope."""
-        change, expected = current - self._last_current, self._last_diode - diode
-        too_steep = change * expected > 2.0 * expected * expected or current <= 0.0
-        if too_steep and change * change > (_SWING + _OVER_NOISE * noise) * photocurrent**2:
-            self._swings = (self._swings + 1) % _SWINGS
-            return self._swings == 0
-        if self._swings and change:
-            self._swings //= 2
-        return False
+            level = min(bound, level) * (1.0 - self._search)
+        self.trend.restart(max(level, DARK), 0.0)

@@ -1,0 +1,150 @@
+"""The true voltage and current, from readings that are noisy, biased and late."""
+
+from math import sqrt
+
+from pvmprt.controllers.settings import faint_current
+from pvmprt.nameplate import Nameplate
+
+DELAYS = range(5)  # control periods
+_OUTLIER = 9.0  # in variances: a reading this far from the command is believed
+_FIRST_NOISE = 2.5e-7  # 66 dB, until readings say otherwise
+_LEAST_NOISE = 1e-9  # 90 dB
+_MEMORY = 200  # samples
+_FIRST_SAMPLES = 30  # from which the gain is a plain mean
+_OFF_COMMAND = 0.03  # a dc link this share from its command is held there by a limit
+_SHARP = 36.0  # in variances: a bend in the commands that shows how the readings follow them
+_TOGETHER = 0.7  # the head start of the guess that both readings are equally late
+_ZERO_SAMPLES = 8
+_ZERO_LIFE = 3600.0  # s
+
+
+class Link:
+    """Takes the command for the voltage, unless the reading differs by more than noise.
+
+    From the two it finds the sensor's gain and noise, the link's lag, and the delays.
+    """
+
+    def __init__(self, plant: Nameplate, voltage: float, current: float) -> None:
+        self.clear = 1.04 * plant.min_voltage  # V: above this the inverter's floor is not felt
+        self.faint = faint_current(plant)
+        self.commands = [max(voltage, plant.min_voltage)] * (len(DELAYS) + 2)  # the latest first
+        self.delay = 0  # control periods by which the current answers a command late
+        self.lag = 0.0  # the share of a move that is left after a period
+        self.gain = 1.0  # of the voltage's reading, over the command
+        self.noise = _FIRST_NOISE  # that reading's variance, relative
+        self.variance = 0.0  # V2, of the last result
+        self.following = True
+        self.untimed = 2 * len(DELAYS)  # samples still to see before the delay is known
+        self._samples = -len(DELAYS)  # the first ones may be from before the first command
+        self._offset, self._reading, self._voltage = 0.0, voltage, voltage
+        self._current, self._rise = current, 0.0
+        self._voltage_delay = self._watch = 0
+        self._misfits, self._echoes = [0.0] * len(DELAYS), [0.0] * len(DELAYS)
+        self._gaps = self._left = 0.0
+
+    def send(self, command: float) -> None:
+        """Note a command (V)."""
+        commands = self.commands
+        bend = command - 2.0 * commands[0] + commands[1]
+        if bend * bend > _SHARP * self.noise * command * command:
+            self._watch = len(DELAYS)
+        commands.insert(0, command)
+        commands.pop()
+
+    def read(self, reading: float, current: float) -> float:
+        """Return the voltage (V) at which this current (A) flowed."""
+        change, self._reading = (reading - self._reading) / self.gain, reading
+        rise, lit = current - self._current, current > self.faint  # or the inverter may be off
+        reading /= self.gain
+        if self._watch:
+            self._watch -= 1
+            if lit:
+                self._time_voltage(reading, change)
+                self._time_current(rise - self._rise)
+        self._current, self._rise = current, rise
+
+        command = self.commands[self._voltage_delay]
+        left = self.lag * (self._voltage - command)
+        offset = (reading - left) / command - 1.0
+        self.following = following = -_OFF_COMMAND < offset < _OFF_COMMAND
+        limit, square = _OUTLIER * self.noise, offset * offset
+        if self._samples < 0:
+            self._samples += 1
+        elif following and command > self.clear and (lit or self._samples < _FIRST_SAMPLES):
+            self._calibrate(offset, limit)
+        self._offset = offset
+
+        noise, doubt = self.noise * command * command, 0.25 * left * left
+        trust = 1.0 - limit / square if square > limit else 0.0
+        trust += (1.0 - trust) * doubt / (doubt + noise)
+        self.variance = trust * noise
+        self._voltage = voltage = command + left + trust * offset * command
+        return voltage + self.commands[self.delay] - command if following else voltage
+
+    def _calibrate(self, offset: float, limit: float) -> None:
+        """Clip what is taken in, so that a link held off its command is not blamed on a sensor."""
+        self._samples = samples = self._samples + (self._samples < _MEMORY)
+        change = offset - self._offset
+        spread = 0.5 * change * change
+        self.noise += ((spread if spread < limit else limit) + _LEAST_NOISE - self.noise) / (
+            samples + 1
+        )
+        if offset * offset > limit and samples > _FIRST_SAMPLES:
+            offset *= sqrt(limit) / abs(offset)
+        self.gain *= 1.0 + offset / samples
+
+    def _time_voltage(self, reading: float, change: float) -> None:
+        """See which command the reading has followed, and how far."""
+        commands, misfits, sharp = self.commands, self._misfits, _SHARP * self.noise * reading**2
+        misses = [(change - commands[late] + commands[late + 1]) ** 2 for late in DELAYS]
+        total = sum(misses) + sharp + 1e-12
+        for late in DELAYS:
+            misfits[late] = 0.97 * misfits[late] + misses[late] / total
+        self._voltage_delay = misfits.index(min(misfits))
+        command = commands[self._voltage_delay]
+        gap = reading - change - command
+        if gap * gap > sharp and self._samples > 2 and self.following and command > self.clear:
+            self._gaps = 0.95 * self._gaps + 1.0
+            self._left = 0.95 * self._left + min(max((reading - command) / gap, -1.0), 1.0)
+            lag = self._left / (self._gaps + 1.0)
+            self.lag = min(lag, 0.8) if lag > 0.1 else 0.0
+
+    def _time_current(self, bend: float) -> None:
+        """See which of the commands' second differences the current's (A) mirrors."""
+        commands, echoes = self.commands, self._echoes
+        bends = [commands[late] - 2.0 * commands[late + 1] + commands[late + 2] for late in DELAYS]
+        weight = bend / (abs(bend) + self.faint) / (max(map(abs, bends)) + 1e-3 * self.clear)
+        for late in DELAYS:
+            echoes[late] = 0.995 * echoes[late] - weight * bends[late]
+        best, together = max(echoes), self._voltage_delay
+        self.delay = echoes.index(best) if best > echoes[together] + _TOGETHER else together
+        self.untimed = max(self.untimed - 1, 0)
+
+
+class Ammeter:
+    """Finds the current sensor's zero at the highest voltage, where no current can flow."""
+
+    def __init__(self, plant: Nameplate) -> None:
+        self.faint = faint_current(plant)
+        self.zero = self.noise = 0.0  # A: the mean and the standard deviation of a reading of none
+        self._open = 0.97 * plant.max_voltage
+        self._life = _ZERO_LIFE / plant.control_period
+        self._due = 0.0  # the step from which the zero is to be found again
+        self._readings: list[float] | None = None  # while that goes on
+
+    def wants_open_circuit(self, step: int, voltage: float, reading: float) -> bool:
+        """Take a faint reading (A), and tell whether to go to open circuit for the next."""
+        if self._readings is None:
+            if step < self._due or reading == 0.0:
+                return False
+            self._readings = []
+        readings = self._readings
+        if voltage > self._open:
+            readings.append(reading)
+        if len(readings) < _ZERO_SAMPLES + len(DELAYS):
+            return True
+        del readings[: len(DELAYS)]  # which may be older than their voltages
+        self.zero = sum(readings) / _ZERO_SAMPLES
+        self.noise = sqrt(sum((each - self.zero) ** 2 for each in readings) / _ZERO_SAMPLES)
+        self._due, self._readings = step + self._life, None
+        return False
