@@ -6,15 +6,19 @@ To renew the table, run these tests with PVMPRT_RENEW_TABLE=1.
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from fmpy.fmi1 import FMICallException
 
 from plant_rig import PEAK_CURRENT, RATING, STEPS, Rig
 from pvmprt import build_fmu
+from pvmprt.compilers import openmodelica
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
 
@@ -81,7 +85,105 @@ def test_every_class_checks_and_the_examples_simulate(omc):
     assert sag == pytest.approx(0.5 * RATING, rel=0.02)  # rated current at half the voltage
 
 
-def test_errors_name_the_users_file_and_line(omc, tmp_path, edited_library):
-    library = edited_library("Circuit/DCLink.mo", "der(v) = dc.i;", "der(v) = dc.current;")
-    with pytest.raises(BuildError, match=re.escape(str(library)) + r".Circuit.DCLink\.mo:\d+:"):
+@pytest.mark.parametrize("start", [-1, -0.01, 0.00005, 86400])
+@pytest.mark.parametrize("solver", ["fixed", "cvode"])
+def test_any_start_time_gives_the_same_run(openmodelica_fmu, solver, start):
+    rig, times = Rig(openmodelica_fmu(solver)), np.arange(6) * 0.004
+    first, second = (rig.run_at(t + times, {t: {"vdcRef": 500.0}}).vdc for t in (0, start))
+    np.testing.assert_allclose(second, first, atol=0.05)
+
+
+def in_a_process(path, code):
+    """Run code on the FMU's rig, where a crash does not end the tests."""
+    code = f"import sys, plant_rig\nrig = plant_rig.Rig(sys.argv[1])\n{code}"
+    command = [sys.executable, "-c", code, path]
+    return subprocess.run(command, cwd=TABLE.parents[1], capture_output=True, errors="replace")
+
+
+@pytest.mark.parametrize("kept", ["", "rig.instance({})"], ids=["unloaded", "kept loaded"])
+def test_instances_leave_the_process_its_thread_keys(openmodelica_fmu, kept):
+    code = f"{kept}\nfor _ in range(1100): rig.instance({{}}).freeInstance()\n"
+    code += "import ctypes\nprint(ctypes.CDLL(None).pthread_key_create(ctypes.pointer(ctypes.c_long()), None))"
+    assert in_a_process(openmodelica_fmu("fixed"), code).stdout == "0\n"
+
+
+def test_a_start_with_no_steady_state_is_an_error_and_no_crash(openmodelica_fmu):
+    code = "rig.instance({'shortCircuitRatio': 1, 'gridVoltage': 0.01, 'gridFrequency': 50})"
+    assert (
+        "fmi2ExitInitializationMode failed" in in_a_process(openmodelica_fmu("fixed"), code).stderr
+    )
+
+
+def test_the_cvode_fmu_offers_no_sources(openmodelica_fmu):
+    with zipfile.ZipFile(openmodelica_fmu("cvode")) as archive:
+        assert not [name for name in archive.namelist() if name.startswith("sources/")]
+        assert b"<File " not in archive.read("modelDescription.xml")
+
+
+SMALL = """within PVMPRT;
+model Small "At 25 \N{DEGREE SIGN}C"
+  parameter Integer count = 1;
+  parameter Boolean rises = false;
+  parameter Real rate = 1;
+  Real x[count](each start=0, each fixed=true);
+  output Real total = sum(x);
+  discrete output Real passed(start=0, fixed=true);
+equation
+  der(x) = (if rises then rate else 0)*(ones(count) - x);
+  when total > 1 then
+    passed = time;
+  end when;
+  when total > 2.5 then
+    assert(total < 2, "Too much");
+  end when;
+end Small;
+"""
+
+
+@pytest.mark.parametrize("mended", [True, False], ids=["mended", "another version"])
+def test_exports_any_model_with_its_structure(omc, edited_library, monkeypatch, capfd, mended):
+    library = edited_library("package.order", "PVPlant", "PVPlant\nSmall")
+    (library / "Small.mo").write_text(SMALL, encoding="cp1252")
+    (library / "package.mo").write_text((LIBRARY / "package.mo").read_text(), encoding="utf-8-sig")
+    if not mended:
+        monkeypatch.setattr(openmodelica, "_MENDED_VERSION", "no such version")
+    path = library.parent / "Small.fmu"
+    openmodelica.build(library, path, "fixed", "Small", {"count": 3, "rises": True, "rate": 2.0})
+
+    rig = Rig(path)
+    assert rig.description.description == "At 25 \N{DEGREE SIGN}C"
+    assert rig.names("parameter") == ["solverStep"]
+    end = rig.run_at([-1, -0.5], {}).iloc[-1]
+    assert end.total == pytest.approx(3 * (1 - (1 - 2e-4) ** 5000), abs=1e-7)  # Euler at 100 us
+    assert end.passed == pytest.approx(-1 + np.log(1.5) / 2, abs=2e-4)
+    if mended:
+        with pytest.raises(FMICallException):
+            rig.run(1, step=1)
+        assert re.search(r"(?s)\[ERROR\].*at time 0\.89.*Too much", capfd.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("Real x = current;", r"DCLink\.mo:3:.*current not found"),
+        ("Real x = ;", r"DCLink\.mo:3:.*token: ;"),
+        ("Real extra;", r"DCLink\.mo:3:.*dcLink\.extra does not have any remaining equation"),
+        ("Elsewhere.Lag lag;", r"DCLink\.mo:3:.*Elsewhere\.Lag not found.*\n.*MODELICAPATH"),
+    ],
+)
+def test_errors_give_the_users_file_and_line(
+    omc, tmp_path, edited_library, monkeypatch, line, reason
+):
+    monkeypatch.setenv("OPENMODELICALIBRARY", str(tmp_path))  # or omc looks for one to download
+    library = edited_library("Circuit/DCLink.mo", "  extends", f"{line} extends")
+    with pytest.raises(BuildError, match=f"{re.escape(str(library))}.Circuit.{reason}"):
         build_fmu(tmp_path, compiler="openmodelica", library=library)
+
+
+@pytest.mark.parametrize(
+    ("model", "structure"),
+    [("PVPlant); quit(", {}), ("PVPlant", {"a=1); b(c": 1}), ("PVPlant", {"strings": "1)"})],
+)
+def test_only_names_and_numbers_reach_the_script(omc, tmp_path, model, structure):
+    with pytest.raises(BuildError, match=r"not the name of|must be true, false or a finite number"):
+        openmodelica.build(LIBRARY, tmp_path / "x.fmu", "fixed", model, structure)
