@@ -217,7 +217,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final modulationLimit=modulationLimit,
     final acVoltage=acVoltage,
     final dcVoltageBase=dcVoltageBase,
-    guess=if noEvent(offered > passed) then 0.99*pvArray.openCircuitVoltage else 0) "Lower limit of vdcRef"
+    guess=if noEvent(offered^2 + qRef^2 > passed^2) then 0.99*pvArray.openCircuitVoltage else 0) "Lower limit of vdcRef"
     annotation(Placement(transformation(extent={{-260,-60},{-220,-20}})));
   Controls.DCVoltageControl dcControl(
     final ratedPower=ratedPower,
