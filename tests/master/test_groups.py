@@ -1,13 +1,14 @@
 """Runs side by side: each gives the numbers that it would give alone."""
 
 import os
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import pvmprt
-from pvmprt.master import groups, job
+from pvmprt.master import groups, job, pool
 
 CASES = [
     {"name": "plain"},
@@ -119,3 +120,11 @@ def test_the_workers_get_equal_shares(fmu_path, runs, workers, expected):
         dealt = list(groups.groups([simulation._job] * runs, workers))
     assert [len(group) for group in dealt] == expected
     assert [number for group in dealt for number in group] == list(range(runs))
+
+
+def test_a_worker_is_replaced_before_an_fmu_can_use_up_its_thread_keys():
+    tasks = ({number: lambda progress: os.getpid()} for number in range(1100))
+    workers = Counter(pid for _, pid in pool.run_tasks(tasks, None, 1, int, isolated=True))
+    assert os.getpid() not in workers
+    assert (workers.total(), len(workers)) == (1100, 2)
+    assert max(workers.values()) < 1000

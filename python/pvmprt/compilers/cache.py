@@ -70,7 +70,7 @@ def _sources_hash(library: Path, options: object) -> str:
     try:
         for root in (library, Path(__file__).parent):
             for path in sorted(root.rglob("*")):
-                if path.suffix in (".mo", ".order", ".py", ".c", ".h", ".j2"):
+                if path.suffix in (".mo", ".order", ".py", ".c", ".h", ".j2", ".cmake"):
                     digest.update(os.fsencode(path.relative_to(root).as_posix()) + _checksum(path))
         others = [
             _stamp(path)

@@ -30,6 +30,9 @@ Group = Mapping[int, Any]  # tasks by their numbers. Each can be called with a P
 Together = Callable[[Any, Progress], Iterator[tuple[int, Any]]]
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from pvmprt.master.pool import serve; serve()"
+# Each instance of an FMU straight from OpenModelica takes one of a process's 1,024 thread keys for
+# good, and the next one crashes it.
+_GROUPS_A_WORKER = 800
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -113,7 +116,7 @@ def run_tasks(
             if left:
                 continue
             following = again.pop(0) if again else next(waiting, None)
-            if kind == "died" or following is None:
+            if kind == "died" or following is None or worker.groups >= _GROUPS_A_WORKER:
                 worker.stop()
                 del busy[worker]
             if following is not None:
@@ -144,6 +147,7 @@ class _Worker:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self.groups = 0  # that it has been sent
         assert self._process.stdin and self._process.stdout
         self._input, output = self._process.stdin, self._process.stdout
         threading.Thread(target=self._listen, args=(output, inbox), daemon=True).start()
@@ -160,6 +164,7 @@ class _Worker:
             message = pickle.dumps((list(group), message))
         except (pickle.PicklingError, TypeError) as error:
             raise PvmprtError(f"Cannot send a run to a worker: {error}. Use one job.") from None
+        self.groups += 1
         with suppress(OSError):  # the listener reports a worker's death
             self._input.write(message)
             self._input.flush()
