@@ -61,6 +61,8 @@ class Estimator(CheckedSettings):
         plant, curve, link, ammeter = self._plant, self._curve, self._link, self._ammeter
         observer = self._observer
 
+        if link.rescaled:
+            observer.lit = 0  # this sample cannot be compared with the last
         voltage = link.read(voltage, current)
         if current < ammeter.faint and self._checks_zero(voltage, current, reference):
             observer.lit = 0

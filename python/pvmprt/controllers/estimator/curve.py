@@ -38,7 +38,9 @@ KNOTS = _knots()
 SHARES = np.exp(-KNOTS)  # I_d / (I + I_d), in which c is linear between the knots
 _RISING_SHARES: list[float] = (-SHARES).tolist()
 _LAST = len(KNOTS) - 1
-_LOG_LIT = np.log(np.maximum(1.0 - SHARES, 1e-9))
+_LIT = 1.0 - SHARES
+_LOG_LIT = np.log(np.maximum(_LIT, 1e-9))
+_STEEPEST = 0.9 * KNOTS
 
 
 class Curve:
@@ -52,12 +54,14 @@ class Curve:
         """Scale the module to the array, at a cell temperature in C."""
         module, series, strings = plant.module, plant.modules_in_series, plant.strings
         self.one_sun = module.photocurrent * strings  # A
-        self.floor = plant.min_voltage
+        self._floor = plant.min_voltage
         self._log_leak = log(module.saturation_current / module.photocurrent)
         self._ideality = module.ideality_voltage * series
         self._resistance = module.series_resistance * series / strings
         shunt = module.ideality_voltage / (module.shunt_resistance * module.photocurrent)
-        self._knot = 1  # left of the operating point
+        self._knot = self._crossing = 1  # where the last searches ended
+        # Of the last point asked about: the knot on its left, how far it is towards it, and exp(-s).
+        self.place, self._part, self.share = 1, 0.0, 1.0
         self.set(np.concatenate([[temperature, 1.0, 1.0, 0.0], -shunt * KNOTS]))
 
     def set(self, parameters: Floats) -> None:
@@ -66,7 +70,7 @@ class Curve:
         self.temperature = temperature = min(max(temperature, COLDEST), HOTTEST)
         resistance, steepness = min(max(resistance, 0.3), 3.0), min(max(steepness, 0.6), 1.3)
         # From knot to knot the voltage falls, and the current does not.
-        table = np.maximum.accumulate(parameters[TABLE:] + 0.9 * KNOTS) - 0.9 * KNOTS
+        table = np.maximum.accumulate(parameters[TABLE:] + _STEEPEST) - _STEEPEST
         table = np.minimum.accumulate(table - _LOG_LIT) + _LOG_LIT
         self.parameters = np.concatenate([[temperature, resistance, steepness, warming], table])
 
@@ -77,11 +81,11 @@ class Curve:
         self._steepness = steepness
         self.ideality = self._ideality * warmth / steepness  # a, V
         self.resistance = self._resistance * resistance  # R_s, ohm
-        self.factors = np.exp(table)
-        self.currents = (1.0 - SHARES) / self.factors  # I / I_L
+        factors = np.exp(table)
+        self._currents = _LIT / factors  # I / I_L
         self._junctions = -self.ideality * (KNOTS + table + self._log_saturation)  # V, at 1 A
-        self._factor: list[float] = self.factors.tolist()
-        self._current: list[float] = self.currents.tolist()
+        self._factor: list[float] = factors.tolist()
+        self._current: list[float] = self._currents.tolist()
         self._junction: list[float] = self._junctions.tolist()
         self._peak, self._peak_light = 0, 0.0
 
@@ -101,14 +105,14 @@ class Curve:
         self.place = knot = bisect(_RISING_SHARES, -share, 1, _LAST)
         right = _RISING_SHARES[knot - 1]
         part = (-share - right) / (_RISING_SHARES[knot] - right)
-        self.part = part = part if part < 1.0 else 1.0
+        self._part = part = part if part < 1.0 else 1.0
         factor = self._factor[knot - 1]
         return (current + diode) * (factor + part * (self._factor[knot] - factor))
 
     def gradient(self, voltage: float, current: float) -> tuple[float, Floats]:
         """Return ln(I_L) at a point, and its derivatives by the parameters."""
         light = self.light(voltage, current)
-        knot, part, share = self.place, self.part, self.share
+        knot, part, share = self.place, self._part, self.share
         right, left = self._factor[knot - 1 : knot + 1]
         factor = right + part * (left - right)
         bend = (right - left) / (_RISING_SHARES[knot] - _RISING_SHARES[knot - 1]) / factor
@@ -130,8 +134,28 @@ class Curve:
 
     def points(self, light: float) -> tuple[Floats, Floats]:
         """Return the voltage (V) and the current (A) at each knot."""
-        currents = light * self.currents
+        currents = light * self._currents
         return self._junctions + self.ideality * log(light) - self.resistance * currents, currents
+
+    def point(self, light: float, knot: int) -> tuple[float, float]:
+        """Return the voltage (V) and the current (A) at one knot."""
+        current = light * self._current[knot]
+        return self._junction[knot] + self.ideality * log(
+            light
+        ) - self.resistance * current, current
+
+    def current(self, light: float, voltage: float) -> float:
+        """Return the current (A) at a voltage, on straight lines between the knots."""
+        junctions, currents, knot = self._junction, self._current, self._crossing
+        height, drop = voltage - self.ideality * log(light), self.resistance * light
+        while knot < _LAST and junctions[knot] - drop * currents[knot] > height:
+            knot += 1
+        while (right := junctions[knot - 1] - drop * currents[knot - 1]) < height and knot > 1:
+            knot -= 1
+        self.place = self._crossing = knot
+        part = (right - height) / (right - junctions[knot] + drop * currents[knot])
+        part = 0.0 if part < 0.0 else 1.0 if part > 1.0 else part
+        return light * (currents[knot - 1] + part * (currents[knot] - currents[knot - 1]))
 
     def operating_point(self, light: float, power: float) -> tuple[float, float]:
         """Return the voltage (V) that gives a power (W) or else the most, and that most.
@@ -143,10 +167,10 @@ class Curve:
         junctions, currents, peak = self._junction, self._current, self._peak
         lift, drop = self.ideality * log(light), self.resistance * light
         best = junctions[peak] + lift - drop * currents[peak]
-        if best > self.floor:
+        if best > self._floor:
             available = best * light * currents[peak]
         else:
-            best, available = self.floor, self.floor * light * self._at_floor(lift, drop)
+            best, available = self._floor, self._floor * self.current(light, self._floor)
         if power >= available:
             self._knot = 1
             return best, available
@@ -176,19 +200,7 @@ class Curve:
     def _find_peak(self, light: float) -> None:
         """Find the knot with the most power, where all those below the floor stand for it."""
         voltages, currents = self.points(light)
-        powers = np.where(voltages > self.floor, voltages * currents, 0.0)
+        powers = voltages * currents * (voltages > self._floor)
         peak, self._peak_light = max(int(powers.argmax()), 1), light
-        share = self._at_floor(self.ideality * log(light), self.resistance * light)
-        self._peak = peak if powers[peak] > self.floor * light * share else _LAST
-
-    def _at_floor(self, lift: float, drop: float) -> float:
-        """Return I / I_L at the lowest voltage."""
-        junctions, currents, height = self._junction, self._current, self.floor - lift
-        knot = bisect(
-            range(_LAST), -height, key=lambda knot: drop * currents[knot] - junctions[knot]
-        )
-        if knot == 0:
-            return 0.0
-        right = junctions[knot - 1] - drop * currents[knot - 1]
-        part = (right - height) / (right - junctions[knot] + drop * currents[knot])
-        return currents[knot - 1] + min(part, 1.0) * (currents[knot] - currents[knot - 1])
+        at_floor = self._floor * self.current(light, self._floor)
+        self._peak = peak if powers[peak] > at_floor else _LAST

@@ -23,6 +23,7 @@ _WARMING, _WARMING_TIME = 0.35, 200.0  # the usual rate (K/s) over the drift, an
 _MAX_CHANGE = 12.0  # K in an iteration: the curve is exponential in the temperature
 _ITERATIONS = 8  # at most; one is usual
 _SURPRISE = 4.0**2  # in variances
+_AGAIN = 3  # lessons within which a second surprise is believed
 _STEP = 0.05  # the standard deviation of the table's step from knot to knot, in deep shade
 _REACH, _ELSEWHERE = 5.0, 0.3  # the knots on which a surprise casts doubt, and its share beyond
 _JUMP = 3.0  # K that a surprise may be put down to
@@ -45,12 +46,14 @@ def _walk(steps: Floats) -> Floats:
 
 _SHADE = _walk(np.full(len(KNOTS), _STEP))
 _HIDDEN = _walk(np.where(KNOTS > 3.7, 0.004, 0.0))  # a higher maximum that gives no sign of itself
+_SLOPES = np.gradient(np.eye(len(KNOTS)), KNOTS, axis=0)  # times the table, its slope at each knot
+_ROWS = np.eye(len(KNOTS), len(KNOTS) + TABLE, TABLE)
 
 
 class Fit:
     """An iterated Kalman filter for the curve's parameters.
 
-    It trusts the data sheet's shape until two surprises in a row show that it is wrong.
+    It trusts the data sheet's shape until two surprises close together show that it is wrong.
     """
 
     def __init__(self, curve: Curve, drift: float, tolerance: float) -> None:
@@ -62,16 +65,17 @@ class Fit:
         self._covariance[STEEPNESS, STEEPNESS] = _STEEPNESS_TOLERANCE**2
         self._unrest = 0.0  # how much of `_SHADE` has lately been found
         self._untaught = 0.0  # s since the last lesson
-        self._alarms = 0.0  # how often of late
+        self._since_surprise = _AGAIN  # lessons
+        self._alarms = 0.0  # how often the shape has been found wrong of late
         self.shaded = False  # whether the data sheet's shape has ever been found wrong
         self.surprised = False  # by the last lesson, which was set aside
 
     def age(self, time: float) -> None:
         """Let time (s) pass, in which the cells warm or cool and shade moves."""
         covariance = self._covariance
-        covariance += (time / _HIDDEN_TIME) * _HIDDEN + (
-            time / _UNREST_TIME * self._unrest
-        ) * _SHADE
+        covariance += (time / _HIDDEN_TIME) * _HIDDEN
+        if self.shaded:
+            covariance += (time / _UNREST_TIME * self._unrest) * _SHADE
         self._alarms *= exp(-time / _ALARM_TIME)
         if covariance[TEMPERATURE, TEMPERATURE] < _WIDE_OPEN:
             covariance[TEMPERATURE, TEMPERATURE] += self._drift**2 * time
@@ -87,10 +91,15 @@ class Fit:
         self._curve.warm(change)
         self._covariance[TEMPERATURE, TEMPERATURE] += change * change
 
+    def doubt(self, point: tuple[float, float], other: tuple[float, float]) -> float:
+        """Return the variance of the light that one point (V, A) implies, relative to another."""
+        gradient = self._curve.gradient(*point)[1] - self._curve.gradient(*other)[1]
+        return float(gradient @ self._covariance @ gradient)
+
     def doubts(self, voltages: Floats, currents: Floats, here: int) -> Floats:
-        """Return the variance of the light that each knot implies, relative to one of them."""
-        by_diode = SHARES - (1.0 - SHARES) * np.gradient(self._curve.parameters[TABLE:], KNOTS)
-        rows = np.eye(len(KNOTS), len(KNOTS) + TABLE, TABLE)
+        """Return the same for each knot, relative to one of them."""
+        by_diode = SHARES - (1.0 - SHARES) * (_SLOPES @ self._curve.parameters[TABLE:])
+        rows = _ROWS.copy()
         rows[:, :WARMING] = (by_diode * self._curve.diode_gradient(voltages, currents)).T
         rows -= rows[here]
         return np.asarray((rows @ self._covariance * rows).sum(axis=1))
@@ -105,9 +114,10 @@ class Fit:
         curve, before = self._curve, self._curve.parameters
         miss, gradient, spread = self._solve(samples, weights, variance)
         expected = gradient @ spread + variance
+        self._since_surprise += 1
         if miss * miss > _SURPRISE * expected:
             curve.set(before)
-            self.surprised = not self.surprised
+            self.surprised, self._since_surprise = self._since_surprise > _AGAIN, 0
             if self.surprised:
                 return  # it may have been a cloud
             self._give_way(miss, gradient)
@@ -117,7 +127,7 @@ class Fit:
             self._unrest *= exp(_ADAPTING * (miss * miss / expected - 1.0))
             self._unrest = min(max(self._unrest, _LEAST_UNREST), 1.0)
         self.surprised, self._untaught = False, 0.0
-        self._covariance -= np.outer(spread, spread) / expected
+        self._covariance -= np.outer(spread, spread / expected)
 
     def _give_way(self, miss: float, gradient: Floats) -> None:
         """Doubt the table and the temperature enough to explain a miss, and more if it recurs."""

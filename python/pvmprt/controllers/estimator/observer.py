@@ -105,7 +105,7 @@ class Observer:
         variance = self._lesson_roughness + clouds * clouds + _ROUGH_MODEL * move * move + 1e-10
         variance += (self._noise / self.trend.level) ** 2
         variance += 2.0 * self.link.variance * by_voltage * by_voltage
-        if self.link.untimed < len(DELAYS) or self.lit > 30:
+        if self.link.timed > len(DELAYS) or self.lit > 30:
             taken = samples[2 if weights[0] else 1]  # the last one that the trend took in
             before = curve.light(*taken)
             self.fit.learn(samples, weights, variance)

@@ -11,9 +11,11 @@ _FIRST_NOISE = 2.5e-7  # 66 dB, until readings say otherwise
 _LEAST_NOISE = 1e-9  # 90 dB
 _MEMORY = 200  # samples
 _FIRST_SAMPLES = 30  # from which the gain is a plain mean
+_RESCALED = 1e-3
 _OFF_COMMAND = 0.03  # a dc link this share from its command is held there by a limit
 _SHARP = 36.0  # in variances: a bend in the commands that shows how the readings follow them
 _TOGETHER = 0.7  # the head start of the guess that both readings are equally late
+_LONGEST_PAUSE = 100  # steps between two studies of them, to save time
 _ZERO_SAMPLES = 8
 _ZERO_LIFE = 3600.0  # s
 
@@ -34,20 +36,25 @@ class Link:
         self.noise = _FIRST_NOISE  # that reading's variance, relative
         self.variance = 0.0  # V2, of the last result
         self.following = True
-        self.untimed = 2 * len(DELAYS)  # samples still to see before the delay is known
+        self.rescaled = False  # whether the last reading changed the gain much
+        self.timed = 0  # samples that have shown the delays
         self._samples = -len(DELAYS)  # the first ones may be from before the first command
         self._offset, self._reading, self._voltage = 0.0, voltage, voltage
         self._current, self._rise = current, 0.0
-        self._voltage_delay = self._watch = 0
+        self._voltage_delay = 0
+        self._watch = self._pause = 0  # samples for which to study the delays, and not to
         self._misfits, self._echoes = [0.0] * len(DELAYS), [0.0] * len(DELAYS)
         self._gaps = self._left = 0.0
 
     def send(self, command: float) -> None:
         """Note a command (V)."""
         commands = self.commands
-        bend = command - 2.0 * commands[0] + commands[1]
-        if bend * bend > _SHARP * self.noise * command * command:
-            self._watch = len(DELAYS)
+        if self._pause:
+            self._pause -= 1
+        else:
+            bend = command - 2.0 * commands[0] + commands[1]
+            if bend * bend > _SHARP * self.noise * command * command:
+                self._watch, self._pause = len(DELAYS), min(self.timed // 8, _LONGEST_PAUSE)
         commands.insert(0, command)
         commands.pop()
 
@@ -68,11 +75,12 @@ class Link:
         offset = (reading - left) / command - 1.0
         self.following = following = -_OFF_COMMAND < offset < _OFF_COMMAND
         limit, square = _OUTLIER * self.noise, offset * offset
+        self.rescaled = False
         if self._samples < 0:
             self._samples += 1
         elif following and command > self.clear and (lit or self._samples < _FIRST_SAMPLES):
             self._calibrate(offset, limit)
-        self._offset = offset
+        self._offset = 0.0 if self.rescaled else offset
 
         noise, doubt = self.noise * command * command, 0.25 * left * left
         trust = 1.0 - limit / square if square > limit else 0.0
@@ -92,6 +100,7 @@ class Link:
         if offset * offset > limit and samples > _FIRST_SAMPLES:
             offset *= sqrt(limit) / abs(offset)
         self.gain *= 1.0 + offset / samples
+        self.rescaled = abs(offset) > _RESCALED * samples
 
     def _time_voltage(self, reading: float, change: float) -> None:
         """See which command the reading has followed, and how far."""
@@ -118,7 +127,7 @@ class Link:
             echoes[late] = 0.995 * echoes[late] - weight * bends[late]
         best, together = max(echoes), self._voltage_delay
         self.delay = echoes.index(best) if best > echoes[together] + _TOGETHER else together
-        self.untimed = max(self.untimed - 1, 0)
+        self.timed += 1
 
 
 class Ammeter:
