@@ -56,31 +56,6 @@ def test_solves_loops_aliases_and_branches(tmp_path):
     np.testing.assert_allclose(run.rested, 2)
 
 
-@pytest.mark.parametrize(
-    ("body", "feature"),
-    [
-        (
-            "Real x; discrete Real y;\nequation der(x) = 1;\nwhen x > 1 then y = x; end when;",
-            "when",
-        ),
-        ("Real x[2];\nequation x = {1, 2};", "arrays"),
-        ("Real x;\nalgorithm x := time;", "algorithm"),
-        ("Integer n = 1; Real x = n*time;", "Integer"),
-        ("Real x = delay(time, 1.0);", r"delay\(\)"),
-        ("Real x = floor(time);", r"floor\(\)"),
-        ('Real x = time;\nequation assert(x < 1, "late");', "assert"),
-        (
-            "function f input Real a; output Real b; algorithm b := a; end f;\nReal x = f(time);",
-            r"function calls \(f\)",
-        ),
-        ("Real x, y;\nequation der(x) = y; x = sin(time);", "index reduction"),
-    ],
-)
-def test_refuses_by_name_what_it_does_not_support(tmp_path, body, feature):
-    with pytest.raises(BuildError, match=rf"Case\.mo:\d: .*does not support .*{feature}"):
-        translate(small_library(tmp_path, body), "Small.Case")
-
-
 def test_an_edit_of_the_source_changes_the_fmu(tmp_path, edited_library, fmu_path):
     library = edited_library("Circuit/PVArray.mo", "strings*max", "0.5*strings*max")
     edited = Rig(build_fmu(tmp_path, compiler="embedded", library=library))

@@ -1,0 +1,105 @@
+"""Describes each scalar of the model for the back end."""
+
+from collections.abc import Iterator
+from typing import cast
+
+import sympy
+from sympy import Expr, Symbol
+
+from pvmprt.compilers.embedded.flat import Declaration, Kind, Type
+from pvmprt.compilers.embedded.flatten.program import Node
+from pvmprt.compilers.embedded.flatten.reading import Reading, steps, tagged
+from pvmprt.compilers.embedded.flatten.references import has_start, is_known, symbols, value_of
+from pvmprt.compilers.embedded.flatten.values import Invalid, Unsupported, each, leaves
+
+
+def is_public(variable: Node, flat: Node) -> bool:
+    """Whether the top model declares it, or a record or a connector that holds it."""
+    root, *rest = steps(variable["name"])
+    is_record = variable["name"].partition(".")[0] in flat["record_instances"]
+    is_held = is_record or root in flat["top_level_connectors"]
+    return not variable["is_protected"] and (is_held or not any(isinstance(s, str) for s in rest))
+
+
+def declare(
+    variable: Node, defaults: dict[Symbol, Expr], reading: Reading
+) -> Iterator[Declaration]:
+    """Yield nothing for a constant, or a parameter that is written out wherever it is used."""
+    name, own = variable["name"], symbols(variable, reading)
+    scalars = leaves(own)
+    if variable["stream"]:
+        raise Unsupported(f"stream connectors ({name})")
+    if not scalars or (is_known(variable) and scalars[0].type == "String"):
+        return
+    if scalars[0].type not in ("Real", "Integer", "Boolean"):
+        raise Unsupported(f"{scalars[0].type} variables ({name})")
+
+    def attribute(key: str, is_given: bool = True) -> list[Expr | None]:
+        if not (variable[key] and is_given):
+            return [None] * len(scalars)
+        with reading.apart():
+            found = leaves(
+                each(lambda _, b: b.expr, own, reading.evaluate(variable[key]), spread=True)
+            )
+        if len(found) != len(scalars) or not all(map(reading.is_fixed, found)):
+            raise Invalid(f"the {key} of {name} must have its size, and rest on parameters alone")
+        return found
+
+    kind: Kind = "local"
+    causality, public = tagged(variable["causality"])[0], is_public(variable, reading.flat)
+    starts = attribute("start", has_start(variable) and not is_known(variable))
+    if is_known(variable):
+        if not variable["binding"] and not has_start(variable) and not public:
+            return  # as an outer one is. Using it is an error.
+        kind = "parameter"
+        starts = [defaults.get(v.expr, v.expr) for v in leaves(value_of(name, reading))]
+    elif public and causality == "Output":
+        kind = "output"
+    elif public and causality == "Input" and not variable["binding"]:
+        kind = "input"
+    fixed = leaves(variable["fixed"])
+    is_enumeration = variable["type_id"] in reading.flat["enumeration_types"]
+    for k, (scalar, start, minimum, maximum, nominal) in enumerate(
+        zip(scalars, starts, *map(attribute, ("min", "max", "nominal")), strict=True)
+    ):
+        if is_enumeration:
+            minimum = minimum or sympy.S.One
+            maximum = maximum or _last_literal(reading.flat["variable_type_names"][name], reading)
+        if kind == "parameter":
+            _check_range(scalar.expr, start, minimum, maximum)
+            if scalar.expr not in defaults:
+                continue
+        yield Declaration(
+            scalar.expr,
+            kind,
+            variable["description"] or "",
+            variable["unit"] or "",
+            sympy.Integer(is_enumeration) if start is None else start,
+            minimum,
+            maximum,
+            nominal,
+            fixed=bool(fixed[k % len(fixed)]),
+            preferred_state=variable["state_select"] in ("Prefer", "Always"),
+            type=cast(Type, scalar.type),
+            discrete=tagged(variable["variability"])[0] == "Discrete",
+            has_start=start is not None,
+            structural=kind == "parameter" and scalar.expr not in reading.parameters,
+            public=public and kind == "local",
+            place=reading.program.place(variable),
+        )
+
+
+def _last_literal(type_name: str, reading: Reading) -> Expr | None:
+    ordinals = reading.flat["enum_literal_ordinals"]
+    prefix = f".{type_name.rpartition('.')[2]}."
+    found = [number for literal, number in ordinals.items() if prefix in f".{literal}"]
+    return sympy.Integer(max(found)) if found else None
+
+
+def _check_range(name: Symbol, value: Expr, minimum: Expr | None, maximum: Expr | None) -> None:
+    for bound, sign, side in (
+        (minimum, 1, "below its minimum"),
+        (maximum, -1, "above its maximum"),
+    ):
+        if bound is not None and bound.is_number and value.is_number and sign * (bound - value) > 0:
+            raise Invalid(f"{name} is {float(value):g}, which is {side} of {float(bound):g}")

@@ -1,0 +1,98 @@
+"""Joins the classes that a model may use, from its library and from MODELICAPATH, into one text.
+
+A class of a package is left out if nothing that is kept has its name. So a few files of the
+Modelica Standard Library are read, and not thousands.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pvmprt.compilers import source
+from pvmprt.compilers.embedded.flatten.tokens import Token, read_class
+from pvmprt.errors import BuildError
+
+KINDS = {"class", "model", "block", "record", "connector", "type", "package", "function"}
+_CLASS_PREFIXES = {"encapsulated", "partial", "final", "operator", "expandable", "pure", "impure"}
+
+
+@dataclass
+class Class:
+    name: str
+    file: Path
+    tokens: list[Token] = field(default_factory=list)
+    # Of an opened class: runs of its own tokens, and the classes between them if it is a package.
+    parts: list["list[Token] | Class"] = field(default_factory=list)
+
+    def open(self) -> None:
+        if self.parts:
+            return
+        folder = self.file.parent if not self.tokens and self.file.name == "package.mo" else None
+        tokens = self.tokens = self.tokens or read_class(self.file)
+        if self.name != class_name(tokens) or next(_ends(tokens, 0)) != len(tokens):
+            raise BuildError(f"{self.file}:1: the file must define {self.name}, and nothing else")
+        start = tokens.index(self.name) + 1
+        if tokens[start - 2] != "package" or tokens[start] == "=":
+            self.parts = [tokens]
+            return
+        while tokens[start][0] in '"+':
+            start += 1
+        self.parts = [tokens[:start]]
+        for path in sorted(folder.iterdir()) if folder else ():
+            file = source.top_file(path)
+            if file != self.file and file.suffix == ".mo" and file.is_file():
+                self.parts.append(Class(path.name.removesuffix(".mo"), file))
+        for end in _ends(tokens, start):
+            element, start = tokens[start:end], end
+            name = class_name(element)
+            self.parts.append(Class(name, self.file, element) if name else element)
+
+    def members(self) -> "list[Class]":
+        return [part for part in self.parts if isinstance(part, Class)]
+
+    def text(self) -> list[Token]:
+        return [
+            t for part in self.parts for t in (part.text() if isinstance(part, Class) else part)
+        ]
+
+
+def class_name(tokens: list[Token]) -> str | None:
+    plain = [token for token in tokens[:8] if token not in _CLASS_PREFIXES]
+    return str(plain[1]) if len(plain) > 1 and plain[0] in KINDS else None
+
+
+def _ends(tokens: list[Token], start: int) -> Iterator[int]:
+    """Yield the position after each element, a whole class being one."""
+    is_open = []
+    for k in range(start, len(tokens)):
+        if tokens[k] in (*KINDS, "operator") and tokens[k + 2] not in ("=", "(", "."):
+            if tokens[k + 1] not in KINDS:
+                is_open.append(tokens[k + 2 if tokens[k + 1] == "extends" else k + 1])
+        elif tokens[k] == "end" and is_open and tokens[k + 1] == is_open[-1]:
+            is_open.pop()
+        elif tokens[k] == ";" and not is_open:
+            yield k + 1
+
+
+def gather(library: Path, model: str) -> tuple[list[Token], str, Class]:
+    """Return the tokens, the model's full name, and the class that holds its text."""
+    file = source.top_file(library)
+    own = Class(class_name(read_class(file)) or library.name, file)
+    path = [own.name, *model.removeprefix(f"{own.name}.").split(".")]
+    roots = [own] + [
+        Class(other.name.removesuffix(".mo").split(" ")[0], source.top_file(other))
+        for other in source.external_libraries(library)
+    ]
+    names, waiting = set(path), list(roots)
+    while wanted := [one for one in waiting if one.name in names]:
+        waiting = [one for one in waiting if one.name not in names]
+        for one in wanted:
+            one.open()
+            names.update(one.text())
+            waiting += one.members()
+    found = own
+    for name in path[1:]:
+        if not (matches := [member for member in found.members() if member.name == name]):
+            raise BuildError(f"{library}: the library has no model {model}")
+        found = matches[0]
+    return [token for root in roots for token in root.text()], ".".join(path), found

@@ -1,0 +1,153 @@
+"""Has rumoca flatten a model, and finds the file and line of what it says.
+
+rumoca reads one text with one token on each line, so a line or an offset there names a token.
+"""
+
+import re
+from bisect import bisect_left, bisect_right
+from itertools import accumulate, takewhile
+from pathlib import Path
+from typing import Any
+
+import rumoca
+
+from pvmprt.compilers.embedded.flat import unsupported
+from pvmprt.compilers.embedded.flatten.gather import class_name, gather
+from pvmprt.compilers.embedded.flatten.modifiers import Given, nest
+from pvmprt.compilers.embedded.flatten.rewrite import marks, pieces, rewrite
+from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, tokenize
+from pvmprt.errors import BuildError
+
+Node = Any  # a part of rumoca's flat model
+_TOP = "PvmprtTop"
+
+
+class Program:
+    def __init__(self, library: Path, model: str) -> None:
+        tokens, self.model, self.definition = gather(library, model)
+        self.home = self.definition.tokens[0].place
+        self.given: Given = []
+        self.tokens = rewrite(nest(tokens, self.given))
+        self._starts = [0, *accumulate(len(token.encode()) + 1 for token in self.tokens)]
+
+    def description(self) -> str:
+        tokens = self.definition.tokens
+        after_name = tokens[tokens.index(self.definition.name) + 1 :]
+        texts = takewhile(lambda token: token[0] in '"+', after_name)
+        return re.sub(r"\\(.)", r"\1", "".join(text[1:-1] for text in texts).replace(r"\n", " "))
+
+    def load(self, modifiers: list[list[Token]], types: list[str]) -> Node:
+        """Flatten the model with modifiers, or raise RumocaError."""
+        return _load(self.tokens + self._top(modifiers, types)).to_dict("flat")
+
+    def _top(self, modifiers: list[list[Token]], types: list[str]) -> list[Token]:
+        # For a partial model rumoca does not count the equations. The back end does, with names.
+        holes = ",".join("$" * len(modifiers))
+        wrapper = f"partial model {_TOP} extends {self.model}({holes}); end {_TOP};"
+        top = nest(fill(wrapper, *modifiers, place=self.home), [])
+        return tokenize(marks(types), self.home) + top
+
+    def within(self, span: Node) -> list[Token]:
+        """Return the tokens of one of rumoca's ranges."""
+        if not span or not span["end"]:
+            return []
+        first = bisect_right(self._starts, span["start"]) - 1
+        return self.tokens[first : bisect_left(self._starts, span["end"])]
+
+    def place(self, node: Node) -> str:
+        """Return the file and line of the outermost part of a node that has one."""
+        level = [node]
+        while level:
+            for part in level:
+                if isinstance(part, dict):
+                    for token in self.within(part.get("span") or part.get("source_span"))[:1]:
+                        return token.place
+            level = [
+                child
+                for part in level
+                if isinstance(part, dict | list)
+                for child in (part.values() if isinstance(part, dict) else part)
+            ]
+        return self.home
+
+    def explain(self, message: str, modifiers: list[list[Token]]) -> BuildError:
+        """Give one of rumoca's errors the place that it leaves out."""
+        tokens = self.tokens + self._top(modifiers, [])
+        summary = re.sub(r"^.*?(failed in \w+|could not be compiled): ", "", _first_line(message))
+        if missing := re.search(
+            r"(?:type reference|function call|not found|import)\W+([\w.]+)", message
+        ):
+            name = missing[1].strip(".")
+            if "." in name and not _is_declared(library := name.split(".")[0], tokens):
+                return BuildError(f"{_first_use(name, tokens)}: {_how_to_supply(library, name)}")
+            if "type reference" in missing[0]:
+                return BuildError(f"{_first_use(name, tokens)}: there is no class {name}")
+        if line := re.search(r" \[[^\[\]]*:(\d+):\d+\]", summary):
+            place, summary = tokens[int(line[1]) - 1].place, summary.replace(line[0], "")
+        else:
+            quoted = re.search(r"[`']([\w.]+)[`']", summary)
+            place = _culprit(tokens, _first_line(message))
+            place = place or (quoted and _first_use(quoted[1], tokens)) or self.home
+        if "failed in ToDae" in message or "unsupported" in summary:
+            return unsupported(place, f'this form (its front end says "{summary}")')
+        return BuildError(f"{place}: {summary}")
+
+
+def _load(tokens: list[Token]) -> rumoca.Model:
+    return rumoca.Session().loads("\n".join(tokens), model=_TOP)
+
+
+def _first_line(message: str) -> str:
+    return message.partition("\n")[0]
+
+
+def _is_declared(name: str, tokens: list[Token]) -> bool:
+    return any(
+        class_name(tokens[k - 1 : k + 1]) or tokens[k - 1] == "import" != tokens[k + 1] == "="
+        for k, token in enumerate(tokens)
+        if token == name
+    )
+
+
+def _how_to_supply(library: str, name: str) -> str:
+    return (
+        f"{name} needs the library {library}, which is not installed. Put its folder in a folder "
+        "that the environment variable MODELICAPATH lists."
+        + " It is at https://github.com/modelica/ModelicaStandardLibrary."
+        * (library == "Modelica")
+    )
+
+
+def _first_use(name: str, tokens: list[Token]) -> str | None:
+    wanted = tokenize(name, "")
+    uses = (token for k, token in enumerate(tokens) if tokens[k : k + len(wanted)] == wanted)
+    return next((token.place for token in uses), None)
+
+
+def _culprit(tokens: list[Token], error: str) -> str | None:
+    """Take away equations, algorithms and then modifications, until the error changes."""
+    groups: list[list[range]] = [[], [], [], []]
+    start = opened = depth = 0
+    for section, piece in pieces(tokens):
+        end = start + len(piece)
+        if section:
+            opened = opened if depth else start
+            depth += (piece[0] in ("if", "for", "when")) - (piece[0] == "end")
+            if not depth:
+                groups[0 if section == "equation" else 2].append(range(opened, end))
+        elif not {"end", "import", "type", "connector", "external", _TOP} & {*piece}:
+            modification = range(start + find(piece, ("(", "=")), end - 1)
+            groups[3 if {"parameter", "constant"} & {*piece} else 1].append(modification)
+        start = end
+    suspects = [part for group in groups for part in reversed(group) if part]
+
+    def is_gone(last: int) -> bool:
+        removed = {k for part in suspects[: last + 1] for k in part}
+        try:
+            _load([token for k, token in enumerate(tokens) if k not in removed])
+        except rumoca.RumocaError as other:
+            return _first_line(str(other)) != error
+        return True
+
+    found = bisect_left(range(len(suspects)), True, key=is_gone)
+    return tokens[suspects[found].start].place if found < len(suspects) else None
