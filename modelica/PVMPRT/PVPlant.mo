@@ -180,6 +180,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     annotation(Placement(transformation(extent={{-190,100},{-150,140}})));
   Circuit.DCLink dcLink(
     final dcCapacitance=dcCapacitance,
+    final highestVoltage=3*max(dcVoltageBase, 20*idealityVoltage*modulesInSeries),
     final startVoltage=dcVoltageBase) "Dc link"
     annotation(Placement(transformation(extent={{-130,60},{-90,100}})));
   Circuit.Converter converter(

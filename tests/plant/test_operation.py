@@ -29,7 +29,8 @@ STILL = ["vdc", "ppv", "pac", "qac"]
 )
 def test_starts_at_rest(plant, start):
     run = plant.run(0.1, **start)[STILL]
-    assert ((run.max() - run.min()) < [0.01, 50, 50, 50]).all()  # CVODE has a tolerance of its own
+    slack = 1 if "solverStep" in plant.variables else 100  # CVODE has a tolerance of its own
+    assert ((run.max() - run.min()) < slack * np.array([5e-4, 2, 2, 2])).all()
 
 
 @given(

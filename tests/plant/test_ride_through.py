@@ -1,7 +1,10 @@
 """The plant comes back from any fault, with its dc link and current in bounds."""
 
+import re
+
 import numpy as np
 import pytest
+from fmpy.fmi1 import FMICallException
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -94,6 +97,23 @@ def test_the_controllers_carry_on_after_a_fault(controller):
     assert series.pac.loc[2.1:2.45].abs().max() < 1000
     assert series.vdc.max() < 650
     assert series.ppv.loc[8:].median() == pytest.approx(400e3, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("start", "change", "reason"),
+    [
+        ({"kpPll": 1, "kiPll": 1e5}, {"gridPhase": 0.3}, "PLL has lost the grid"),
+        ({}, {"vdcRef": 2000.0}, "dc link's voltage has left the model's range"),
+    ],
+)
+def test_a_run_that_leaves_the_valid_range_says_so_with_the_time(
+    plant, capfd, start, change, reason
+):
+    with pytest.raises(FMICallException):
+        plant.run(2, {0.25: change}, step=0.05, **start)
+    logged = capfd.readouterr().out.partition("[ERROR]")[2]
+    assert reason in logged
+    assert 0.25 < float(re.search(r"at time ([\d.]+)", logged)[1]) < 2
 
 
 def test_left_of_a_peak_beyond_the_limit_a_fault_leaves_the_plant_on_the_right(embedded):

@@ -46,7 +46,8 @@ def floors():
     # In the sag, (0.95 vdc - x)/1 ms = (x^2 - needed^2)/(2 x 20 ms x 480 V).
     in_sag = np.roots([1 / 19.2, 1e3, -475e3 - (1.02 * 0.3 * 500) ** 2 / 19.2]).max()
     asked = 300 + 3000 * TIME
-    return {"reference": np.maximum(asked, 382.5), "referenceInSag": np.maximum(asked, in_sag)}
+    in_sag = np.where(TIME < 0.0205, 500, np.maximum(asked, in_sag))
+    return {"reference": np.maximum(asked, 382.5), "referenceInSag": in_sag}
 
 
 def limited():

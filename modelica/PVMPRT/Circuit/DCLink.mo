@@ -3,6 +3,7 @@ model DCLink "Capacitor of the dc link"
   extends Interfaces.Box;
   parameter Real dcCapacitance(unit="F") "Capacitance of the dc link";
   parameter Real startVoltage(unit="V") "Where the search for the steady state starts";
+  parameter Real highestVoltage(unit="V") = 3*startVoltage "A run fails from here on";
   Interfaces.DCPort dc "Terminals"
     annotation(Placement(transformation(extent={{-10,90},{10,110}})));
   Real v(unit="V", start=startVoltage, nominal=500, stateSelect=StateSelect.prefer) "Voltage";
@@ -11,6 +12,8 @@ initial equation
 equation
   v = dc.v;
   dcCapacitance*der(v) = dc.i;
+  assert(noEvent(abs(2*v - highestVoltage) < highestVoltage),
+    "The dc link's voltage has left the model's range, from zero to three times its rating");
   annotation(
     Icon(graphics={
       Line(points={{0,90},{0,15}}),

@@ -25,6 +25,8 @@ initial equation
 equation
   der(integral) = share*kiPll*v.q - (1 - share)*integral/T;
   slip = kpPll*v.q + integral;
+  assert(noEvent(abs(slip) < 2*pi*nominalFrequency),
+    "The PLL has lost the grid: its frequency is below zero or above twice nominal");
   der(phase) = slip;
   omega = 2*pi*nominalFrequency + slip;
   angle = 2*pi*nominalFrequency*time + phase;

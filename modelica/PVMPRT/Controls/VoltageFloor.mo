@@ -25,7 +25,8 @@ protected
 initial equation
   der(lowest) = 0;
 equation
-  lift = homotopy(if noEvent(v.d < sag) then max(0.95*vdc - lowest, 0)/Tsag else 0, 0);
+  // Left out of the start, where it changes no output and would mislead the search.
+  lift = if noEvent(v.d < sag) and not initial() then max(0.95*vdc - lowest, 0)/Tsag else 0;
   2*T*dcVoltageBase*(der(lowest) - lift) =
     (margin*vdc/modulationLimit)^2*(mRef.d^2 + mRef.q^2) - lowest*abs(lowest);
   y = homotopy(max(max(u, sqrt(2)*acVoltage), lowest), max(max(u, guess), 0.75*dcVoltageBase));
