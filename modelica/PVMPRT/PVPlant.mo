@@ -21,6 +21,13 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Modules in each string" annotation(Dialog(group="Array"));
   parameter Real strings(unit="1", min=1, max=1e7) = 153
     "Strings in parallel" annotation(Dialog(group="Array"));
+  parameter Integer zones(min=0) = 0
+    "Groups of strings with their own light and shade; 0 for an even array"
+    annotation(Evaluate=true, Dialog(group="Array"));
+  parameter Real zoneShare[zones](each unit="1", each min=0, each max=1) =
+    fill(1/max(zones, 1), zones) "The zone's share of the strings" annotation(Dialog(group="Array"));
+  parameter Real zoneSecondDiode[zones](each unit="A", each min=0, each max=1) = zeros(zones)
+    "Saturation current at 25 C of a second diode" annotation(Dialog(group="Array"));
 
   parameter Real ratedPower(unit="V.A", min=100, max=1e10) = 500e3
     "Rating of the inverter, and base power" annotation(Dialog(group="Inverter"));
@@ -82,6 +89,12 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Irradiance on the modules"
     annotation(Placement(transformation(extent={{-328,122},{-312,138}}),
       iconTransformation(extent={{-112,84},{-100,96}})));
+  Interfaces.RealInput zoneIrradiance[zones](each unit="W/m2", each start=800, each min=0,
+    each max=3000) "Irradiance on the zone, in place of irradiance";
+  Interfaces.RealInput zoneShadedModules[zones](each unit="1", each start=0, each min=0,
+    each max=1000) "Shaded modules in each of the zone's strings";
+  Interfaces.RealInput zoneShade[zones](each unit="1", each start=0, each min=0, each max=1)
+    "Share of the light that those modules lose";
   Interfaces.RealInput cellTemperature(unit="K", start=318.15, min=173.15, max=423.15)
     "Cell temperature"
     annotation(Placement(transformation(extent={{-328,102},{-312,118}}),
@@ -174,8 +187,21 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final temperatureCoefficient=temperatureCoefficient,
     final adjust=adjust,
     final modulesInSeries=modulesInSeries,
-    final strings=strings) "PV array"
+    final strings=strings) if zones == 0 "PV array in even light"
     annotation(Placement(transformation(extent={{-260,100},{-220,140}})));
+  Circuit.ZonedArray zonedArray(
+    final photocurrent=photocurrent,
+    final saturationCurrent=saturationCurrent,
+    final seriesResistance=seriesResistance,
+    final shuntResistance=shuntResistance,
+    final idealityVoltage=idealityVoltage,
+    final temperatureCoefficient=temperatureCoefficient,
+    final adjust=adjust,
+    final modulesInSeries=modulesInSeries,
+    final strings=strings,
+    final zones=zones,
+    final share=zoneShare,
+    final secondDiode=zoneSecondDiode) if zones > 0 "PV array in uneven light";
   Sensors.DCSensor dcSensor "Measures the array"
     annotation(Placement(transformation(extent={{-190,100},{-150,140}})));
   Circuit.DCLink dcLink(
@@ -218,7 +244,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final modulationLimit=modulationLimit,
     final acVoltage=acVoltage,
     final dcVoltageBase=dcVoltageBase,
-    guess=if noEvent(offered^2 + qRef^2 > passed^2) then 0.99*pvArray.openCircuitVoltage else 0) "Lower limit of vdcRef"
+    guess=if noEvent(offered^2 + qRef^2 > passed^2) then 0.99*openCircuitVoltage else 0) "Lower limit of vdcRef"
     annotation(Placement(transformation(extent={{-260,-60},{-220,-20}})));
   Controls.DCVoltageControl dcControl(
     final ratedPower=ratedPower,
@@ -256,8 +282,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final acVoltage=acVoltage) "Phase currents"
     annotation(Placement(transformation(extent={{290,-150},{330,-110}})));
 protected
+  Interfaces.RealOutput shortCircuitCurrent(unit="A") "Of the array in use, roughly";
+  Interfaces.RealOutput openCircuitVoltage(unit="V") "Of the array in use, roughly";
   // Where the limit may bind, the search for the steady state starts from open circuit.
-  Real offered(unit="W") = max(vdcRef, 1.95*acVoltage*gridVoltage)*pvArray.shortCircuitCurrent
+  Real offered(unit="W") = max(vdcRef, 1.95*acVoltage*gridVoltage)*shortCircuitCurrent
     "Upper bound of the array's power at the reference";
   Real passed(unit="W") = 1.02*gridVoltage*currentLimit*ratedPower
     "Dc power at the current limit, roughly";
@@ -279,6 +307,15 @@ equation
     annotation(Line(points={{-320,130},{-262,130}}, color={0,0,127}));
   connect(cellTemperature, pvArray.cellTemperature)
     annotation(Line(points={{-320,110},{-262,110}}, color={0,0,127}));
+  connect(zoneIrradiance, zonedArray.irradiance);
+  connect(zoneShadedModules, zonedArray.shadedModules);
+  connect(zoneShade, zonedArray.shade);
+  connect(cellTemperature, zonedArray.cellTemperature);
+  connect(zonedArray.dc, dcSensor.p);
+  connect(pvArray.shortCircuitCurrent, shortCircuitCurrent);
+  connect(pvArray.openCircuitVoltage, openCircuitVoltage);
+  connect(zonedArray.shortCircuitCurrent, shortCircuitCurrent);
+  connect(zonedArray.openCircuitVoltage, openCircuitVoltage);
   connect(gridVoltage, grid.voltage)
     annotation(Line(points={{-320,170},{300,170},{300,142}}, color={0,0,127}));
   connect(gridFrequency, grid.frequency)

@@ -31,10 +31,20 @@ def axes(d, q, phasor):
     return {d: np.real(phasor), q: np.imag(phasor)}
 
 
-def array_current():
+def diode(irradiance):
     module = (0.003459, 1.488217, 8.882007, 1.216203e-10, 237.464966, 0.321434, 11.442953)
-    diode = pvlib.pvsystem.calcparams_cec(600, 50, *module)
-    return 153 * np.maximum(pvlib.pvsystem.i_from_v(6000 * TIME / 16, *diode), 0)
+    return pvlib.pvsystem.calcparams_cec(irradiance, 50, *module)
+
+
+def array_current():
+    return 153 * np.maximum(pvlib.pvsystem.i_from_v(6000 * TIME / 16, *diode(600)), 0)
+
+
+def shaded_current():
+    currents = np.linspace(6, -20, 100_000)
+    lit, dim = (pvlib.pvsystem.v_from_i(currents, *diode(sun)).clip(-1.5) for sun in (600, 150))
+    even, shaded = (np.interp(6000 * TIME, v, currents) for v in (16 * lit, 13 * lit + 3 * dim))
+    return np.maximum(102 * even + 51 * shaded, 0)
 
 
 def converter():
@@ -61,6 +71,7 @@ SOURCE = 0.9 * 22860 * PEAK * np.exp(1j * (0.2 + 0.1 * np.pi * lag(0.01)))
 PHASOR = PEAK_CURRENT * (0.8 - 0.6j) * np.exp(377j * TIME)
 ANSWERS = {
     "PVArray": (EXACT, {"current": array_current()}),
+    "ZonedArray": (1e-5, {"current": shaded_current()}),
     "DCLink": (EULER / 5, {"voltage": 400 + 100 * lag(0.01)}),
     "Converter": (EXACT, converter()),
     "Filter": (EULER, axes("id", "iq", 10 / FILTER * lag(100e-6 / FILTER))),

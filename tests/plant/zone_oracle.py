@@ -13,6 +13,7 @@ ARRAYS = {
     "one module of each string": (25, 0, [(153, 1000, 1, 0.75)]),
     "a third of the strings": (45, 0, [(102, 800, 0, 0), (51, 800, 3, 0.75)]),
     "a dark zone fed by a bright one": (10, 0, [(102, 1000, 0, 0), (51, 20, 0, 0)]),
+    "strings in deep shade fed by lit ones": (60, 0, [(115, 1400, 0, 0), (38, 1400, 16, 0.99)]),
     "aged, with four steps": (
         60,
         2e-5,

@@ -131,7 +131,8 @@ class ZonedArray:
         resistance = self.module.series_resistance
         irradiance, count, shade = map(_single, light)
         sun = np.maximum(irradiance / 1000, _DARK)
-        dim = sun * (1 - shade * (count > 0))
+        # A bypass diode spans a third of a module. Less than that is a third in lighter shade.
+        dim, count = sun * (1 - shade * np.minimum(3 * count, 1)), np.maximum(count, 1 / 3)
         # Of the diodes' current. The voltages that they give are closest round the knee.
         steps = (np.arange(points, dtype=np.float32) / (points - 1)) ** 3
 
