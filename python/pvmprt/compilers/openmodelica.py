@@ -21,7 +21,7 @@ _INSTALL = (
 )
 _MISSING = "\nIf that class is in another library, add the folder that holds it to MODELICAPATH."
 _NAME = r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*"
-_OPTIONS = "--fmiFilter=protected"
+_OPTIONS = f"--fmiFilter=protected --numProcs={os.cpu_count() or 1}"  # or make has no limit
 # The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
 _SOLVERS = {"fixed": "", "cvode": "--fmiFlags=s:cvode --fmiSources=false"}
 _MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
