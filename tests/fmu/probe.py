@@ -11,11 +11,14 @@ SIZES = """
 #define N_INPUTS 2
 #define N_OUTPUTS 6
 #define N_LOCALS 0
+#define N_CALCULATEDS 0
 #define N_INDICATORS 0
 #define N_STATES 1
 #define N_HELD 0
 #define N_UNTIMED_CAUSES 0
 #define N_ASSERTIONS 0
+#define N_SLOW 0
+#define N_SLOTS 1
 #define N_WORK 4
 """
 
@@ -51,11 +54,20 @@ const char *model_evaluate(Model *m) {
     return v[X] == 666 ? "tank.x has no solution" : NULL;
 }
 
-const char *model_advance(Model *m, double step, long *count, const double slopes[]) {
+LaneStepper *model_lane_stepper(int width, int may_use_avx512) {
+    (void)width, (void)may_use_avx512;
+    return NULL;
+}
+
+const char *model_advance(Run *run, Lanes *lanes, int lane, long patience) {
+    (void)lanes, (void)lane, (void)patience;
+    Model *m = run->model;
+    const double step = run->step, *slopes = run->slopes;
+    const long count = run->taken = run->count;
     volatile double small = 1e-300;
     double *v = m->v;
-    for (long i = 0; i < *count; i++) v[X] += step * (v[GAIN] * (v[U] + slopes[0] * step * i));
-    m->work[LAST_COUNT] = *count;
+    for (long i = 0; i < count; i++) v[X] += step * (v[GAIN] * (v[U] + slopes[0] * step * i));
+    m->work[LAST_COUNT] = count;
     m->work[DENORMAL] = small * 1e-10;
     m->work[LAST_TIME] = v[TIME];
     return v[TEMPERATURE] == 333 ? "temperature has no solution" : NULL;

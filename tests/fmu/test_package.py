@@ -114,7 +114,7 @@ def test_a_failed_write_leaves_nothing(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("readelf"), reason="needs readelf")
-def test_the_binary_exports_fmi_alone_and_needs_only_the_c_library(plant):
+def test_the_binary_exports_fmi_and_lanes_alone_and_needs_only_the_c_library(plant):
     def readelf(option):
         binary = next(plant.folder.glob("binaries/*/*.so"))
         return subprocess.check_output(["readelf", "--wide", option, binary], text=True)
@@ -122,7 +122,7 @@ def test_the_binary_exports_fmi_alone_and_needs_only_the_c_library(plant):
     header = Path(fmpy.__file__).parent / "c-code" / f"fmi{plant.version}Functions.h"
     standard = set(re.findall(r"_Export +\w+TYPE +(\w+);", header.read_text(encoding="utf-8")))
     exported = set(re.findall(r"(?:GLOBAL|WEAK) +\w+ +\d+ (\w+)", readelf("--dyn-syms")))
-    assert exported == standard
+    assert exported == standard | {"pvmprtStepLanes"}
     assert set(re.findall(r"NEEDED.*\[(\w+)", readelf("--dynamic"))) <= {"libc", "libm"}
 
 

@@ -5,9 +5,18 @@ from typing import Literal
 
 from pvmprt.compilers.embedded.flat import Type
 
-# A constant is a parameter that decides the structure, and an indicator is an event indicator.
+# A constant is a parameter that decides the structure, and a calculated one follows from others.
 Role = Literal[
-    "time", "parameter", "constant", "input", "output", "local", "indicator", "state", "derivative"
+    "time",
+    "parameter",
+    "constant",
+    "input",
+    "output",
+    "local",
+    "calculated",
+    "indicator",
+    "state",
+    "derivative",
 ]
 
 

@@ -25,12 +25,17 @@ SOLVER_STEP = Variable(
 _CAUSALITY: dict[Role, str] = {
     "time": "independent",
     "parameter": "parameter",
+    "calculated": "calculatedParameter",
     "input": "input",
     "output": "output",
 }  # the other roles are local
-_VARIABILITY: dict[Role, str] = {"parameter": "fixed", "constant": "constant"}
+_VARIABILITY: dict[Role, str] = {
+    "parameter": "fixed",
+    "calculated": "fixed",
+    "constant": "constant",
+}
 _GIVEN = ("parameter", "constant", "input")
-_INITIAL_UNKNOWNS = ("output", "state", "derivative")
+_INITIAL_UNKNOWNS = ("output", "calculated", "state", "derivative")
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean"}
 _LOG_CATEGORIES = {
     "logStatusError": "Why a call failed",

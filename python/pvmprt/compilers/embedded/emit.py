@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import sympy
@@ -60,6 +60,8 @@ class Code:
     delay: int
     text: str
     rate: int
+    is_literal: bool = False
+    factors: tuple[str, ...] = ()  # of a fast product, which a sum can take in with one rounding
 
 
 class Emitter:
@@ -82,9 +84,14 @@ class Emitter:
         self.known: dict[Expr, Code] = dict(names)
         self.constants = constants  # the place in Model.work, by the C text
         self.slow: dict[str, Code] = {}  # by name
+        self.slow_names: dict[str, str] = {}  # by the C text
 
     def __getitem__(self, node: Expr) -> str:
-        return self.code(node).text
+        return self.operand(self.code(node))
+
+    def operand(self, code: Code) -> str:
+        """The text of a value where a fast statement reads it."""
+        return code.text
 
     def slow_groups(self) -> list[tuple[int, dict[str, str]]]:
         """Return the slow assignments by mask. A subset of a mask is smaller, so it comes first."""
@@ -143,16 +150,18 @@ class Emitter:
     def _translate(self, node: Expr) -> Code:
         if node.is_number:
             value = node.evalf(20)
-            return Code(0, c_number(value if value.is_extended_real else math.nan), CONSTANT)
+            return Code(0, c_number(value if value.is_extended_real else math.nan), CONSTANT, True)
         if node.is_Mul and node.args[0] == -1:
-            return self._apply("(-{})", 0, self.code(-node))
+            positive = self.code(-node)
+            factors = positive.factors and (f"(-{positive.factors[0]})", positive.factors[1])
+            return replace(self._apply("(-{})", 0, positive), factors=factors)
         if node.is_Add or node.is_Mul:
             return self._chain(node)
         if node.is_Pow:
             base, power = node.args
             if power in (-4, -3, -2, 2, 3, 4):
                 unit = base if power > 0 else 1 / base
-                return self._apply("({} * {})", 1, self.code(node / unit), self.code(unit))
+                return self._product(self.code(node / unit), self.code(unit))
             if power.is_Number and power < 0:
                 return self._apply("(1.0 / {})", _DIVISION_DELAY, self.code(base**-power))
             if power == sympy.S.Half:
@@ -163,25 +172,37 @@ class Emitter:
 
     def _chain(self, node: Add | Mul) -> Code:
         """Join the slowest operands first, then those that are ready first."""
-        form = "({} + {})" if node.is_Add else "({} * {})"
+        join = self._sum if node.is_Add else self._product
         heap = [(c.rate == FAST, c.delay, c.rate, c) for c in map(self.code, node.args)]
         heapq.heapify(heap)
         while len(heap) > 1:
-            c = self._apply(form, 1, heapq.heappop(heap)[-1], heapq.heappop(heap)[-1])
+            c = join(heapq.heappop(heap)[-1], heapq.heappop(heap)[-1])
             heapq.heappush(heap, (c.rate == FAST, c.delay, c.rate, c))
         return heap[0][-1]
 
+    def _product(self, a: Code, b: Code) -> Code:
+        code = self._apply("({} * {})", 1, a, b)
+        return (
+            replace(code, factors=(self.operand(a), self.operand(b))) if code.rate == FAST else code
+        )
+
+    def _sum(self, early: Code, late: Code) -> Code:
+        product, other = (late, early) if late.factors else (early, late)
+        if not product.factors:
+            return self._apply("({} + {})", 1, early, late)
+        text = f"add_product(fused, {', '.join(product.factors)}, {self.operand(other)})"
+        return Code(1 + max(c.delay for c in (early, late) if c.rate == FAST), text, FAST)
+
     def _apply(self, form: str, delay: int, *operands: Code) -> Code:
-        text = form.format(*(operand.text for operand in operands))
         rate = CONSTANT
         for operand in operands:
             rate |= operand.rate
         if rate == FAST:
-            return Code(delay + max(operand.delay for operand in operands), text, FAST)
+            delay += max(operand.delay for operand in operands if operand.rate == FAST)
+            return Code(delay, form.format(*map(self.operand, operands)), FAST)
+        text = form.format(*(operand.text for operand in operands))
         if rate == CONSTANT:
             return Code(0, self.constants.setdefault(text, f"k[{len(self.constants)}]"), rate)
-        code = Code(0, text, rate)
-        name = next((name for name, old in self.slow.items() if old == code), None)
-        name = name or f"{self.prefix}s{len(self.slow)}"
-        self.slow[name] = code
+        name = self.slow_names.setdefault(text, f"{self.prefix}s[{len(self.slow)}]")
+        self.slow[name] = Code(0, text, rate)
         return Code(0, name, rate)

@@ -53,6 +53,9 @@ def without_events(model: FlatModel) -> System:
     system.shared = rewritten(model.shared, lowering.lower)
     system.equations = rewritten(model.equations, lowering.lower)
     system.initial_equations = rewritten(model.initial_equations, lowering.lower)
+    for symbol, declared in model.declarations.items():
+        if declared.kind == "calculated":
+            system.equations.append(Equation(symbol - declared.start, declared.place))
     for branches in model.whens:
         lowering.add_when(branches)
     for assertion in model.assertions:

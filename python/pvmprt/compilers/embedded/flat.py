@@ -11,13 +11,14 @@ from sympy import Expr, Symbol
 
 from pvmprt.errors import BuildError
 
-Kind = Literal["parameter", "input", "output", "local"]
+# A calculated parameter is written out wherever it is used. Its declaration only shows its value.
+Kind = Literal["parameter", "calculated", "input", "output", "local"]
 Type = Literal["Real", "Integer", "Boolean"]
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """A variable, or a top-level parameter with a literal value (its ``start``)."""
+    """A variable, or a top-level parameter, whose value is its ``start``."""
 
     symbol: Symbol
     kind: Kind

@@ -88,7 +88,8 @@ def _identity(model: CompiledModel, fmi: int, sources: Mapping[str, bytes]) -> s
     return (
         "/* Generated. A shared library, for which CMake defines _EXPORTS, has no prefix. */\n"
         f"#if !defined {prefix} && !defined FMI{fmi}_OVERRIDE_FUNCTION_PREFIX && \\\n"
-        f"    !defined {model.name}_EXPORTS\n#define {prefix} {model.name}_\n#endif\n\n"
+        f"    !defined {model.name}_EXPORTS\n#define {prefix} {model.name}_\n"
+        f"#define pvmprtStepLanes {model.name}_pvmprtStepLanes\n#endif\n\n"
         + "".join(f"#define {name} {model.name}_{name}\n" for name in names)
         + f"\n#define N_SLOPES {slopes - len(all_variables(model, 2))}\n"
     )

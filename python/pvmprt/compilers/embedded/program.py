@@ -7,15 +7,12 @@ from typing import Any
 from sympy import Expr, Rational, S, Symbol
 
 from pvmprt.compilers.embedded.emit import CONSTANT, FAST, Code, Emitter, c_string
-from pvmprt.compilers.embedded.fast_path import FastPath
-from pvmprt.compilers.embedded.fold import fold
 from pvmprt.compilers.embedded.matching import sources
 from pvmprt.compilers.embedded.schedule import Schedule
 from pvmprt.compilers.embedded.sort import listing
 from pvmprt.compilers.embedded.steps import (
-    Assign,
-    Solve,
     Step,
+    iterated,
     needed,
     previous,
     symbols_in,
@@ -25,23 +22,15 @@ from pvmprt.compilers.embedded.symbolic import (
     SOON,
     TIME,
     Magnitude,
-    derivative_of,
     pre_of,
 )
 from pvmprt.compilers.embedded.variables import by_role
 
-_STEP = Symbol("step size")
 # Newton's method stops at a change this small, relative to the unknown's scale. The error that is
 # left is about the square of it.
-_TOLERANCE_IN_STEPS = Rational(1, 10**4)
+TOLERANCE_IN_STEPS = Rational(1, 10**4)
 _TOLERANCE_ELSEWHERE = Rational(1, 10**8)
 _SMALLEST_SCALE = Rational(1, 1000)  # of an unknown that has no nominal value
-# The bits of a slow value's mask. Inputs beyond the last bit share the bits of earlier ones.
-_HOT_BIT, _CALL_BIT, _ANCHOR_BIT = 1, 1 << 30, 1 << 31
-
-
-def _iterated(steps: Sequence[Step]) -> list[Symbol]:
-    return [symbol for step in steps if isinstance(step, Solve) for symbol in step.writes]
 
 
 class Program:
@@ -49,7 +38,7 @@ class Program:
         self.schedule = schedule
         self.roles = by_role(schedule)
         self.constants: dict[str, str] = {}
-        self.guessed = list(dict.fromkeys(_iterated(schedule.flow + schedule.start.sorted.steps)))
+        self.guessed = list(dict.fromkeys(iterated(schedule.flow + schedule.start.sorted.steps)))
         self.scales = {s: self.nominal(s) or Magnitude(s) + _SMALLEST_SCALE for s in self.guessed}
         self.places = {
             role: [f"m->v[FIRST_{role.upper()} + {k}]" for k in range(len(values))]
@@ -67,7 +56,8 @@ class Program:
         """Return the values of some roles by their places in the model's memory."""
         return {p: v for r in roles for p, v in zip(self.places[r], self.roles[r], strict=True)}
 
-    def emitter(self, prefix: str, more: dict[Symbol, Code], tolerance: Expr) -> Emitter:
+    def names(self) -> dict[Symbol, Code]:
+        """Return where a function finds what it is given."""
         places = self.stored("input", "state")
         places |= {"m->v[TIME]": TIME, "soon(m)": SOON, "simplified": SIMPLIFIED}
         names = {symbol: Code(0, place, FAST) for place, symbol in places.items()}
@@ -77,7 +67,7 @@ class Program:
             names[pre_of(symbol)] = Code(0, place, FAST)
         names |= {symbol: names[pre_of(symbol)] for symbol in self.schedule.held}
         names |= {previous(s): Code(0, place, FAST) for s, place in self.guesses.items()}
-        return Emitter(prefix, names | more, self.constants, self.scales, tolerance)
+        return names
 
     def function(
         self,
@@ -87,7 +77,7 @@ class Program:
         **lists: Sequence[Expr],
     ) -> dict[str, Any]:
         """Return a function that takes the steps, and then stores values all at once."""
-        scope = self.emitter("e", {}, tolerance)
+        scope = Emitter("e", self.names(), self.constants, self.scales, tolerance)
         results = symbols_in(e for each in (stores.values(), *lists.values()) for e in each)
         return {
             "statements": scope.statements(needed(steps, results)[0], "return {};"),
@@ -96,11 +86,11 @@ class Program:
         }
 
     def context(self) -> dict[str, Any]:
-        """Return what the templates need."""
+        """Return what the templates need, but for the Euler step."""
         schedule, cells = self.schedule, self.cells
         held = {place: symbol for symbol, place in cells.items()}
-        guesses = {self.guesses[symbol]: symbol for symbol in _iterated(schedule.flow)}
-        results = self.stored("output", "local", "indicator", "derivative")
+        guesses = {self.guesses[symbol]: symbol for symbol in iterated(schedule.flow)}
+        results = self.stored("output", "local", "calculated", "indicator", "derivative")
         moving = {p: s for p, s in held.items() if s in schedule.remembered}
         for symbol in {*schedule.inputs} - {*schedule.ramped}:
             moving.pop(cells.get(symbol, ""), None)
@@ -126,7 +116,7 @@ class Program:
                 schedule.event.steps,
                 held | reinits,
                 # A relation must agree with its indicator, but a sample needs no more than a step.
-                _TOLERANCE_ELSEWHERE if schedule.watches else _TOLERANCE_IN_STEPS,
+                _TOLERANCE_ELSEWHERE if schedule.watches else TOLERANCE_IN_STEPS,
                 instants=schedule.instants,
                 looped=schedule.event.looped,
                 guessed=[pre_of(symbol) for symbol in schedule.event.looped],
@@ -139,7 +129,6 @@ class Program:
                 ]
             },
             **self.initialization(held, early),
-            **self.euler_step(),
             "constants": self.constants,
         }
 
@@ -191,52 +180,5 @@ class Program:
             "resting": {
                 schedule.states.index(state): c_string(fault.replace("{}", state.name, 1))
                 for state in start.resting
-            },
-        }
-
-    def euler_step(self) -> dict[str, Any]:
-        schedule, states = self.schedule, self.schedule.states
-        updates = [Assign(Symbol(f"next {x}"), x + _STEP * derivative_of(x)) for x in states]
-        watches = [Assign(Symbol(f"watch {k}"), w) for k, w in enumerate(schedule.watches)]
-        due = [watch.symbol for watch in watches]
-        steps = needed([*schedule.flow, *updates, *watches], [s.symbol for s in updates] + due)[0]
-        iterated = _iterated(steps)
-        results = [update.symbol for update in updates] + iterated
-
-        # The innermost loop ramps the first input, and its like: the irradiances of an array.
-        units = [schedule.declarations[symbol].unit for symbol in schedule.ramped]
-        bits = [_HOT_BIT if unit == units[0] else 2 << k % 29 for k, unit in enumerate(units)]
-        names = {s: Code(0, f"u{k}", bits[k]) for k, s in enumerate(schedule.ramped)}
-        fixed = {s: p for p, s in self.stored("input").items() if s not in names}
-        fixed |= {symbol: self.cells[symbol] for symbol in schedule.held} | {_STEP: "step"}
-        names |= {symbol: Code(0, place, _CALL_BIT) for symbol, place in fixed.items()}
-        slow = {*self.roles["parameter"], *self.roles["constant"], *names}
-        variables = {f"x{k}": state for k, state in enumerate(states)}
-        variables |= {f"g{k}": previous(symbol) for k, symbol in enumerate(iterated)}
-        names |= {symbol: Code(0, name, FAST) for name, symbol in variables.items()}
-        names[TIME] = Code(0, "(m->v[TIME] + (double)n * step)", FAST)
-
-        path = FastPath(steps, slow, self.scales, _TOLERANCE_IN_STEPS)
-        anchors = {a.symbol: Code(0, f"a{k}", _ANCHOR_BIT) for k, a in enumerate(path.anchors)}
-        folded = fold(path.steps, results + path.guards + due, slow | set(anchors))
-        full = self.emitter("f", names, _TOLERANCE_IN_STEPS)
-        fast = self.emitter("q", names | anchors, _TOLERANCE_IN_STEPS)
-        homes = self.places["state"] + [self.guesses[symbol] for symbol in iterated]
-        return {
-            "bits": bits,
-            "anchor_bit": _ANCHOR_BIT,
-            "homes": dict(zip(variables, homes, strict=True)),
-            "full": {
-                "statements": full.statements([*steps, *path.anchors], "STOP({});"),
-                "stores": {v: full[s] for v, s in zip(variables, results, strict=True)},
-                "watches": [full[symbol] for symbol in due],
-                "anchors": [full[symbol] for symbol in anchors],
-                "slow": full.slow_groups(),
-            },
-            "fast": {
-                "statements": fast.statements(folded, "goto leave_fast_path;"),
-                "stores": {v: fast[s] for v, s in zip(variables, results, strict=True)},
-                "guards": [fast[symbol] for symbol in path.guards + due],
-                "slow": fast.slow_groups(),
             },
         }

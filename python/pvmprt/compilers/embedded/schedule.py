@@ -122,7 +122,8 @@ class Schedule:
                 index = next(k for k, step in enumerate(steps) if symbol in step.writes)
                 steps[index] = Assign(symbol, timed)
                 continue
-            self.watches.append(Negated(Equal(value, symbol)))
+            is_fatal = symbol in system.violations and system.violations[symbol].level == "error"
+            self.watches.append(value if is_fatal else Negated(Equal(value, symbol)))
             if symbol in system.relations and isinstance(value, Floor):
                 self.indicators += [Margin(1 - k, value.args[0], symbol + k) for k in (0, 1)]
             elif symbol in system.relations:

@@ -48,6 +48,10 @@ def previous(symbol: Symbol) -> Symbol:
     return Symbol(f"previous {symbol}")
 
 
+def iterated(steps: Sequence[Step]) -> list[Symbol]:
+    return [symbol for step in steps if isinstance(step, Solve) for symbol in step.writes]
+
+
 def symbols_in(expressions: Iterable[Expr]) -> set[Symbol]:
     return set().union(*(expression.free_symbols for expression in expressions))
 

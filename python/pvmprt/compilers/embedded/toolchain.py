@@ -16,12 +16,13 @@ from pathlib import Path
 from pvmprt.errors import BuildError
 
 # Nothing here lets the compiler reorder arithmetic, or ties the code to this processor. Packing
-# pairs of scalars into vectors costs the Euler step more than it saves.
+# pairs of scalars into vectors costs the Euler step more than it saves. The lanes' loops are
+# marked for OpenMP's vectors, which need no library.
 _FLAGS = (
-    *("-std=gnu99", "-O2", "-fno-math-errno", "-ffp-contract=fast"),
-    *("-fno-tree-slp-vectorize", "-fvisibility=hidden"),
+    *("-std=gnu99", "-O2", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"),
+    *("-fopenmp-simd", "-fno-tree-slp-vectorize", "-fvisibility=hidden"),
 )
-_MSVC_FLAGS = ("-O2", "-fno-math-errno", "-ffp-contract=fast", "-fno-slp-vectorize", "-Wl,/Brepro")
+_MSVC_FLAGS = ("-O2", "-fno-math-errno", "-ffp-contract=off", "-fno-slp-vectorize", "-Wl,/Brepro")
 _PLAIN_NAMES = ("-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX")
 _ZIG_SYSTEMS = {"linux": "linux-gnu.2.17", "windows": "windows-gnu", "darwin": "macos.11.0"}
 _SUFFIXES = {"windows": ".dll", "darwin": ".dylib"}

@@ -8,6 +8,7 @@ import jinja2
 
 from pvmprt.compilers.annotations import documentation, experiment
 from pvmprt.compilers.embedded.compiled import CompiledModel
+from pvmprt.compilers.embedded.euler import euler_step
 from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.program import Program
 from pvmprt.compilers.embedded.schedule import Schedule
@@ -28,7 +29,8 @@ def translate(
     is_relative = library.joinpath(model.partition(".")[0]).is_dir() or "." not in model
     flat = flatten(library, f"PVMPRT.{model}" if is_relative else model, structure or {})
     schedule = Schedule(flat)
-    context = Program(schedule).context()
+    program = Program(schedule)
+    context = program.context() | euler_step(program)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
         undefined=jinja2.StrictUndefined,

@@ -27,6 +27,7 @@ def by_role(schedule: Schedule) -> dict[Role, list[Expr]]:
             and (declared.public or declared.symbol in discrete_states)
             and declared.symbol not in schedule.states
         ],
+        "calculated": [d.symbol for d in declarations if d.kind == "calculated"],
         "indicator": schedule.indicators,
         "state": schedule.states,
         "derivative": [derivative_of(state) for state in schedule.states],
@@ -72,7 +73,7 @@ def variables(schedule: Schedule) -> tuple[Variable, ...]:
         name, description = f"eventIndicator[{k}]", "Changes its sign at an event"
         return Variable(name, "indicator", description, "", depends_on=reads(value))
 
-    declared_roles: list[Role] = ["parameter", "constant", "input", "output", "local"]
+    declared_roles: list[Role] = ["parameter", "constant", "input", "output", "local", "calculated"]
     return (
         Variable("time", "time", "Simulated time", "s"),
         *(describe(symbol, role) for role in declared_roles for symbol in roles[role]),

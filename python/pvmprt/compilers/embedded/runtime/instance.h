@@ -145,7 +145,18 @@ Status handle_events(Instance *self);
 Status update_discrete_states(Instance *self, bool *states_changed, double *next_event);
 Status complete_step(Instance *self, bool *event_is_due);
 
-/* stepping.c. With `after_each`, the step pauses in intermediate update mode to call it. */
+/* A communication step under way: runs of the solver's steps, with events between them. */
+typedef struct {
+    double start_time, end_time, starts[N_INPUTS + 1], ends[N_INPUTS + 1];
+    long count, taken;
+    Run run;
+} Stepping;
+
+/* stepping.c. `begin_run` returns false when the step is over. With `after_each`, `do_step` pauses
+   in intermediate update mode to call it. */
+Status begin_step(Instance *self, Stepping *stepping, double time, double length);
+bool begin_run(Instance *self, Stepping *stepping);
+Status end_run(Instance *self, Stepping *stepping, const char *fault);
 Status set_slope(Instance *self, uint32_t reference, int order, double slope);
 Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *));
 

@@ -3,6 +3,7 @@
 #define MODEL_H
 
 #include <math.h>
+#include <stdint.h>
 
 #include "identity.h"    /* the prefix of every global name, and N_SLOPES */
 #include "model_sizes.h" /* the other N_ */
@@ -15,7 +16,8 @@ enum {
     FIRST_INPUT = FIRST_CONSTANT + N_CONSTANTS,
     FIRST_OUTPUT = FIRST_INPUT + N_INPUTS,
     FIRST_LOCAL = FIRST_OUTPUT + N_OUTPUTS,
-    FIRST_INDICATOR = FIRST_LOCAL + N_LOCALS,
+    FIRST_CALCULATED = FIRST_LOCAL + N_LOCALS,
+    FIRST_INDICATOR = FIRST_CALCULATED + N_CALCULATEDS,
     FIRST_STATE = FIRST_INDICATOR + N_INDICATORS,
     FIRST_DERIVATIVE = FIRST_STATE + N_STATES,
     N_VARIABLES = FIRST_DERIVATIVE + N_STATES
@@ -55,10 +57,39 @@ const char *model_evaluate(Model *m);
 /* Handles every event that is due: sets the held values and next_event, and may move states. */
 const char *model_update(Model *m);
 
-/* Takes `count` explicit Euler steps of `step` seconds from v[TIME], with each input moving at its
-   slope (per second). After the first it stops where an event may be due, though not for
-   next_event, and sets `count` to the steps taken. Changes the states and the work array alone:
-   the caller then moves the time and the inputs. */
-const char *model_advance(Model *m, double step, long *count, const double slopes[]);
+/* A run of explicit Euler steps from v[TIME], with each input moving at its slope (per second). It
+   changes the states and the work array alone: the caller then moves the time and the inputs. */
+typedef struct {
+    Model *model;
+    const double *slopes;
+    double step;
+    long count; /* cut short where an event may be due, though not for next_event */
+    long taken; /* 0 at first */
+    unsigned full_stale, fast_stale;
+    double slow[N_SLOW + 1];
+} Run;
+
+/* All that the fast steps of a run read and write, for several runs side by side. */
+enum { N_LANES = 8 };
+#ifdef __GNUC__
+#define ALIGNED __attribute__((aligned(64)))
+#else
+#define ALIGNED
+#endif
+typedef struct {
+    ALIGNED double slots[N_SLOTS][N_LANES];
+    int64_t is_live[N_LANES], has_left[N_LANES];
+} Lanes;
+
+/* Goes on with a run, in its lane, from a full step. Returns at the run's end, or after `patience`
+   fast steps in a row. Then a LaneStepper must take it on, until it ends or leaves the fast path. */
+const char *model_advance(Run *run, Lanes *lanes, int lane, long patience);
+
+/* Takes up to `count` fast steps in each of `width` lanes, and returns how many. It stops before a step that a
+   live lane cannot take, and marks that lane in has_left. */
+typedef long LaneStepper(Lanes *lanes, int width, long count);
+
+/* Returns NULL if the model or the processor does not suit lanes. */
+LaneStepper *model_lane_stepper(int width, int may_use_avx512);
 
 #endif

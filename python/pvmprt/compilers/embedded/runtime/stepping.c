@@ -1,6 +1,7 @@
 /* Co-simulation: divides a communication step into the solver's steps, ramps the inputs, and stops
    for events. An event waits for the end of the solver's step in which it falls. */
 #include <float.h>
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -62,55 +63,26 @@ static long steps_to_event(const Model *model, double step, long left) {
     return !(steps < (double)left) ? left : steps < 1 ? 1 : (long)steps;
 }
 
-static Status advance(Instance *self, double length, long count, double end_time) {
+static Status begin_steps(Instance *self, Stepping *stepping, double length, long count,
+                          double end_time) {
     Simulation *now = &self->now;
-    double *const time = now->model.v + TIME, *const inputs = now->model.v + FIRST_INPUT;
-    double start_time = *time, step = length / (double)count;
-    double starts[N_INPUTS + 1], ends[N_INPUTS + 1];
-    memcpy(starts, inputs, N_INPUTS * sizeof *inputs);
-    if (find_ramp_ends(self, length, ends)) return STATUS_ERROR;
-    if (now->inputs_are_new && handle_events(self)) return STATUS_ERROR;
+    stepping->start_time = now->model.v[TIME];
+    stepping->end_time = end_time;
+    stepping->count = count;
+    stepping->taken = 0;
+    stepping->run.model = &now->model;
+    stepping->run.slopes = now->slopes;
+    stepping->run.step = length / (double)count;
+    memcpy(stepping->starts, now->model.v + FIRST_INPUT, N_INPUTS * sizeof(double));
+    if (find_ramp_ends(self, length, stepping->ends)) return STATUS_ERROR;
     memset(now->slope_is_new, false, sizeof now->slope_is_new);
-
-    for (long done = 0; done < count && !now->has_ended;) {
-        long steps = steps_to_event(&now->model, step, count - done);
-        FloatMode host = enter_model_float_mode();
-        const char *fault = model_advance(&now->model, step, &steps, now->slopes);
-        set_float_mode(host);
-        now->evaluated = false;
-        if (fault) return fail(self, "%s, at time %.15g s", fault, *time);
-        done += steps;
-        double passed = (double)done * step;
-        *time = done == count ? end_time : start_time + passed;
-        for (int k = 0; k < N_INPUTS; k++)
-            inputs[k] = done == count ? ends[k] : starts[k] + now->slopes[k] * passed;
-        if (check_finite(self, FIRST_STATE, FIRST_DERIVATIVE) || handle_events(self))
-            return STATUS_ERROR;
-    }
-    return STATUS_OK;
+    return now->inputs_are_new ? handle_events(self) : STATUS_OK;
 }
 
-static Status advance_with_updates(Instance *self, double length, long count,
-                                   void (*after_each)(Instance *)) {
-    double start = self->now.model.v[TIME], step = length / (double)count;
-    for (long left = count; left-- > 0 && !self->now.has_ended;) {
-        double end = start + (left ? (double)(count - left) * step : length);
-        if (advance(self, step, 1, end)) return STATUS_ERROR;
-        const char *function = self->function;
-        self->failed_in_update = false;
-        enter_mode(self, INTERMEDIATE_UPDATE_MODE);
-        after_each(self);
-        enter_mode(self, STEP_MODE);
-        self->function = function;
-        if (self->failed_in_update)
-            return fail(self, "a call failed in the intermediate update at time %.15g s", end);
-    }
-    return STATUS_OK;
-}
-
-Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *)) {
+Status begin_step(Instance *self, Stepping *stepping, double time, double length) {
     Simulation *now = &self->now;
     double *v = now->model.v;
+    stepping->count = stepping->taken = 0;
     if (now->has_ended) return STATUS_OK;
     if (!isfinite(length) || length <= 0)
         return fail(self, "the communication step must be positive and finite, not %g s", length);
@@ -126,9 +98,61 @@ Status do_step(Instance *self, double time, double length, void (*after_each)(In
     double steps = ceil(length / now->solver_step - (tolerance < 0.5 ? tolerance : 0.5));
     if (steps > MAX_COUNT)
         return fail(self, "a step of %g s is more than %.0f times solverStep", length, MAX_COUNT);
-    long count = steps < 1 ? 1 : (long)steps;
-
     v[TIME] = time;
-    if (after_each) return advance_with_updates(self, length, count, after_each);
-    return advance(self, length, count, time + length);
+    return begin_steps(self, stepping, length, steps < 1 ? 1 : (long)steps, time + length);
+}
+
+bool begin_run(Instance *self, Stepping *stepping) {
+    Run *run = &stepping->run;
+    if (stepping->taken == stepping->count || self->now.has_ended) return false;
+    run->count = steps_to_event(run->model, run->step, stepping->count - stepping->taken);
+    run->taken = 0;
+    return true;
+}
+
+Status end_run(Instance *self, Stepping *stepping, const char *fault) {
+    Simulation *now = &self->now;
+    double *v = now->model.v;
+    now->evaluated = false;
+    if (fault) return fail(self, "%s, at time %.15g s", fault, v[TIME]);
+    stepping->taken += stepping->run.count;
+    bool is_over = stepping->taken == stepping->count;
+    double passed = (double)stepping->taken * stepping->run.step;
+    v[TIME] = is_over ? stepping->end_time : stepping->start_time + passed;
+    for (int k = 0; k < N_INPUTS; k++)
+        v[FIRST_INPUT + k] =
+            is_over ? stepping->ends[k] : stepping->starts[k] + now->slopes[k] * passed;
+    return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE) ? STATUS_ERROR : handle_events(self);
+}
+
+static Status finish_alone(Instance *self, Stepping *stepping) {
+    Lanes lanes;
+    while (begin_run(self, stepping)) {
+        FloatMode host = enter_model_float_mode();
+        const char *fault = model_advance(&stepping->run, &lanes, 0, LONG_MAX);
+        set_float_mode(host);
+        if (end_run(self, stepping, fault)) return STATUS_ERROR;
+    }
+    return STATUS_OK;
+}
+
+Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *)) {
+    Stepping stepping;
+    if (begin_step(self, &stepping, time, length)) return STATUS_ERROR;
+    if (!after_each) return finish_alone(self, &stepping);
+
+    for (long count = stepping.count, k = 1; k <= count && !self->now.has_ended; k++) {
+        double step = length / (double)count, end = time + (k < count ? (double)k * step : length);
+        if (begin_steps(self, &stepping, step, 1, end) || finish_alone(self, &stepping))
+            return STATUS_ERROR;
+        const char *function = self->function;
+        self->failed_in_update = false;
+        enter_mode(self, INTERMEDIATE_UPDATE_MODE);
+        after_each(self);
+        enter_mode(self, STEP_MODE);
+        self->function = function;
+        if (self->failed_in_update)
+            return fail(self, "a call failed in the intermediate update at time %.15g s", end);
+    }
+    return STATUS_OK;
 }

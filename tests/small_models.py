@@ -1,0 +1,27 @@
+"""Compiles a few lines of Modelica with the embedded compiler."""
+
+import fmpy
+
+from fmu.instances import Unpacked
+from pvmprt.compilers.embedded.package import write_fmu
+from pvmprt.compilers.embedded.translate import translate
+
+
+def translated(folder, body, structure=None):
+    """The body's first line is line 3 of Case.mo."""
+    library = folder / "Small"
+    library.mkdir()
+    (library / "package.mo").write_text("within;\npackage Small\nend Small;\n")
+    (library / "Case.mo").write_text(f"within Small;\nmodel Case\n{body.strip()}\nend Case;\n")
+    return translate(library, "Small.Case", structure)
+
+
+def built(folder, model, fmi=2):
+    write_fmu(model, folder / f"Case{fmi}.fmu", fmi=fmi)
+    return Unpacked(folder / f"Case{fmi}.fmu", folder / f"Case{fmi}")
+
+
+def simulated(unpacked, interface="CoSimulation", stop=1.0, **options):
+    """FMPy's run of an FMU, with CVode for model exchange."""
+    options = {"output_interval": 0.05, "relative_tolerance": 1e-9} | options
+    return fmpy.simulate_fmu(str(unpacked.folder), fmi_type=interface, stop_time=stop, **options)
