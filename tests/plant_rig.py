@@ -43,7 +43,9 @@ class Rig:
     def instance(self, start, kind="CoSimulation", time=0.0):
         fmu = instantiate_fmu(self._folder.name, self.description, kind)
         fmu.setupExperiment(startTime=time)
-        fmu.setReal(self.references(start), [float(value) for value in start.values()])
+        for name, value in start.items():
+            kind = self.variables[name].type
+            getattr(fmu, f"set{kind}")(self.references([name]), [value])
         fmu.enterInitializationMode()
         fmu.exitInitializationMode()
         return fmu

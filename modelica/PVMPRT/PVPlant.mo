@@ -85,6 +85,9 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
   parameter Real gridXOverR(unit="1", min=0, max=1e6) = 10
     "Reactance over resistance of the grid" annotation(Dialog(group="Grid"));
 
+  parameter GridCode.Settings.Profile gridCode "What the plant does for the grid; all off by default"
+    annotation(Dialog(group="Grid"));
+
   Interfaces.RealInput irradiance(unit="W/m2", start=800, min=0, max=3000)
     "Irradiance on the modules"
     annotation(Placement(transformation(extent={{-328,122},{-312,138}}),
@@ -121,6 +124,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
       iconTransformation(extent={{-112,-96},{-100,-84}})));
   Interfaces.RealInput vdcNoise(unit="V", start=0, min=-1e5, max=1e5)
     "Error in the voltage that the dc-voltage control measures";
+  Interfaces.RealInput pRef(unit="W", start=1e12, min=0, max=1e12)
+    "The operator's reference for the array's power";
+  Interfaces.RealInput pAvailable(unit="W", start=1e12, min=0, max=1e12)
+    "Estimate of the array's maximum power, up to which the droop may go";
   Interfaces.RealOutput vdc(unit="V")
     "Voltage of the dc link and the array"
     annotation(Placement(transformation(extent={{372,132},{388,148}}),
@@ -177,6 +184,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Converter current in phase c"
     annotation(Placement(transformation(extent={{372,-160},{388,-144}}),
       iconTransformation(extent={{100,-96},{112,-84}})));
+  Interfaces.RealOutput pAsked(unit="W", min=0)
+    "Power that the grid code asks of the array; pRef when it is off";
+  Interfaces.RealOutput inService(unit="1", min=0, max=1)
+    "1, or 0 from a trip until the return to service";
 
   Circuit.PVArray pvArray(
     final photocurrent=photocurrent,
@@ -258,6 +269,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final kiReactive=kiReactive) "Reactive power control"
     annotation(Placement(transformation(extent={{-190,-150},{-150,-110}})));
   Controls.CurrentLimit limit(
+    final reactiveFirst=supervisor.reactiveFirst,
     final currentLimit=currentLimit) "Current limit"
     annotation(Placement(transformation(extent={{-120,-70},{-80,-30}})));
   Controls.CurrentControl currentControl(
@@ -277,6 +289,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final kiPll=kiPll) "PLL"
     annotation(Placement(transformation(extent={{200,-70},{240,-30}})));
   Controls.RideThrough rideThrough;
+  GridCode.Supervisor supervisor(
+    final settings=gridCode,
+    final ratedPower=ratedPower,
+    final nominalFrequency=nominalFrequency) "Grid code";
   Sensors.PhaseCurrents phases(
     final ratedPower=ratedPower,
     final acVoltage=acVoltage) "Phase currents"
@@ -349,8 +365,18 @@ equation
   connect(vdcNoise, dcControl.noise);
   connect(dcSensor.power, dcControl.ppv)
     annotation(Line(points={{-170,98},{-170,-18}}, color={0,0,127}));
-  connect(qRef, reactiveControl.qRef)
-    annotation(Line(points={{-320,-130},{-192,-130}}, color={0,0,127}));
+  supervisor.ppv = ppv;
+  supervisor.pac = pac;
+  supervisor.vac = vac;
+  supervisor.frequency = frequency;
+  connect(pRef, supervisor.pRef);
+  connect(pAvailable, supervisor.pAvailable);
+  connect(qRef, supervisor.qRef);
+  connect(supervisor.pAsked, pAsked);
+  connect(supervisor.inService, inService);
+  connect(supervisor.permit, limit.permit);
+  connect(supervisor.ceiling, limit.ceiling);
+  connect(supervisor.qAsked, reactiveControl.qRef);
   connect(gridSensor.reactivePower, reactiveControl.q)
     annotation(Line(points={{240,98},{240,10},{60,10},{60,-180},{-205,-180},{-205,-142},{-192,-142}}, color={0,0,127}));
   connect(dcControl.demand, limit.d)
@@ -411,7 +437,10 @@ more. At night the converter holds the dc link from the grid, and a blocking dio
 out of the array.</p>
 <p>The plant rides through any fault: below 0.45 pu it withdraws its current, and takes it up
 again as the voltage returns.</p>
-<p>The model is balanced and has no switching or protection. For a 50 Hz
+<p>The grid code is off until a function of <code>gridCode</code> is enabled. It then sets the
+reactive power and trips the plant, and <code>pAsked</code> tells whoever sets <code>vdcRef</code>
+what power to track.</p>
+<p>The model is balanced and has no switching. For a 50 Hz
 grid, set both <code>nominalFrequency</code> and <code>gridFrequency</code>.</p>
 </html>"));
 end PVPlant;

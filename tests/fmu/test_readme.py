@@ -24,7 +24,12 @@ def table(description, title):
         if f"{variable.causality}s" == title.lower() and "slope(" not in variable.name:
             cells = [number(getattr(variable, attribute)) for attribute in numbers.values()]
             rows.append(
-                [f"`{variable.name}`", variable.unit or variable.type, *cells, variable.description]
+                [
+                    f"`{variable.name}`",
+                    variable.unit or variable.type.replace("Int32", "Integer"),
+                    *cells,
+                    variable.description,
+                ]
             )
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 

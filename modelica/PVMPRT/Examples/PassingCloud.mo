@@ -7,6 +7,8 @@ equation
   plant.irradiance = 900 - 700*min(1, max(0, 2 - abs(time - 3)));
   plant.cellTemperature = 318.15;
   plant.vdcRef = 450;
+  plant.pRef = 1e12;
+  plant.pAvailable = 1e12;
   plant.qRef = 0;
   plant.gridVoltage = 1;
   plant.gridFrequency = 60;

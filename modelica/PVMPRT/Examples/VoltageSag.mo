@@ -7,6 +7,8 @@ equation
   plant.irradiance = 800;
   plant.cellTemperature = 318.15;
   plant.vdcRef = 450;
+  plant.pRef = 1e12;
+  plant.pAvailable = 1e12;
   plant.qRef = 0;
   plant.gridVoltage = if time > 0.2 and time < 0.4 then 0.5 else 1;
   plant.gridFrequency = 60;

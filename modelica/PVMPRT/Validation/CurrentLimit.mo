@@ -7,6 +7,8 @@ equation
   limit.d = 30*time - 1.5;
   limit.q = -0.6;
   limit.share = 0.8;
+  limit.permit = 1;
+  limit.ceiling = 2;
   annotation(
     experiment(StopTime=0.1, Interval=0.0001, Tolerance=1e-8),
     Documentation(info="<html>
