@@ -15,7 +15,7 @@ model PVSystem "Single-stage 500 kVA PV plant that tracks a power reference"
     final dcVoltageBase=dcVoltageBase,
     final acVoltage=acVoltage,
     final darkCurrent=0.015*photocurrent*strings) "Tracker"
-    annotation(Placement(transformation(extent={{-260,-260},{-220,-220}})));
+    annotation(Placement(transformation(extent={{-390,40},{-330,100}})));
 equation
   tracking.voltage = vdc;
   tracking.current = ipv;

@@ -103,7 +103,7 @@ def in_a_process(path, code):
 @pytest.mark.parametrize("kept", ["", "rig.instance({})"], ids=["unloaded", "kept loaded"])
 def test_instances_leave_the_process_its_thread_keys(openmodelica_fmu, kept):
     code = f"{kept}\nfor _ in range(1100): rig.instance({{}}).freeInstance()\n"
-    code += "import ctypes\nprint(ctypes.CDLL(None).pthread_key_create(ctypes.pointer(ctypes.c_long()), None))"
+    code += "from ctypes import *\nprint(CDLL(None).pthread_key_create(pointer(c_long()), None))"
     assert in_a_process(openmodelica_fmu("fixed"), code).stdout == "0\n"
 
 

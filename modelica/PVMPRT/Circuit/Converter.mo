@@ -7,9 +7,9 @@ model Converter "Averaged two-level converter"
   Interfaces.ACPort ac "Ac terminals"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Interfaces.DqInput mRef(d(start=0.7)) "Modulation asked for"
-    annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
+    annotation(Placement(transformation(origin={-50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.DqOutput m(d(start=0.7)) "Modulation applied"
-    annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
+    annotation(Placement(transformation(origin={50,-110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Real modulationIndex(unit="1") "Magnitude of the modulation applied";
 protected
   Real squared(unit="1") "Square of the magnitude asked for";
@@ -26,8 +26,8 @@ equation
   dc.i = -0.75*(m.d*ac.id + m.q*ac.iq);
   annotation(
     Icon(graphics={
-      Line(points={{-100,-100},{100,100}}),
-      Text(extent={{-90,80},{0,10}}, textString="="),
+      Line(points={{-80,-80},{70,50}}),
+      Text(extent={{-90,50},{0,-20}}, textString="="),
       Text(extent={{0,-10},{90,-80}}, textString="~")}),
     Documentation(info="<html>
 <p>Equation (1), without switching or loss. Beyond its limit the modulation keeps its angle and

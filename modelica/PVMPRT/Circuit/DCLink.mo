@@ -5,7 +5,7 @@ model DCLink "Capacitor of the dc link"
   parameter Real startVoltage(unit="V") "Where the search for the steady state starts";
   parameter Real highestVoltage(unit="V") = 3*startVoltage "A run fails from here on";
   Interfaces.DCPort dc "Terminals"
-    annotation(Placement(transformation(extent={{-10,90},{10,110}})));
+    annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
   Real v(unit="V", start=startVoltage, nominal=500, stateSelect=StateSelect.prefer) "Voltage";
 initial equation
   der(v) = 0;
@@ -16,10 +16,10 @@ equation
     "The dc link's voltage has left the model's range, from zero to three times its rating");
   annotation(
     Icon(graphics={
-      Line(points={{0,90},{0,15}}),
-      Line(points={{-60,15},{60,15}}),
-      Line(points={{-60,-15},{60,-15}}),
-      Line(points={{0,-15},{0,-80}})}),
+      Line(points={{-90,0},{-15,0}}),
+      Line(points={{-15,50},{-15,-50}}),
+      Line(points={{15,50},{15,-50}}),
+      Line(points={{15,0},{60,0}})}),
     Documentation(info="<html>
 <p>A capacitor without loss.</p>
 </html>"));

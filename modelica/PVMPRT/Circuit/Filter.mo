@@ -8,7 +8,7 @@ model Filter "Series L filter"
   Interfaces.ACPort n "Transformer side"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Real id(unit="A", start=0, nominal=2000, stateSelect=StateSelect.prefer) "Current, d axis";
   Real iq(unit="A", start=0, nominal=2000, stateSelect=StateSelect.prefer) "Current, q axis";
 initial equation

@@ -8,13 +8,13 @@ model Grid "Voltage source behind an impedance"
   Interfaces.ACPort ac(vd(start=highVoltage*sqrt(2/3), nominal=2e4), vq(nominal=2e4)) "Point of connection"
     annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
   Interfaces.RealInput voltage(unit="1") "Source voltage, per unit"
-    annotation(Placement(transformation(extent={{-60,100},{-40,120}})));
+    annotation(Placement(transformation(origin={-50,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput frequency(unit="Hz") "Source frequency"
-    annotation(Placement(transformation(extent={{40,100},{60,120}})));
+    annotation(Placement(transformation(origin={50,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput phase(unit="rad") "Shift of the source's phase"
-    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+    annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Real angle(unit="rad", start=0, nominal=1) "Lead of the source over the dq frame";
 protected
   constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
@@ -30,8 +30,8 @@ equation
   ac.vq = homotopy(peak*voltage*sin(angle + phase) + R*ac.iq + X*ac.id, peak*(angle + phase));
   annotation(
     Icon(graphics={
-      Rectangle(extent={{-70,70},{70,-70}}, fillColor={255,255,255},
-        fillPattern=FillPattern.CrossDiag)}),
+      Ellipse(extent={{-50,50},{50,-50}}),
+      Text(extent={{-50,40},{50,-40}}, textString="~")}),
     Documentation(info="<html>
 <p>A Thevenin equivalent. Its impedance is a phasor at the nominal frequency: a dynamic one,
 next to the transformer's magnetising branch, would add a state far too fast for a 100 us

@@ -14,10 +14,8 @@ partial model PartialArray "Modules of one kind at one temperature"
     annotation(Placement(transformation(extent={{-120,-60},{-100,-40}})));
   Interfaces.DCPort dc "Terminals"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
-  Interfaces.RealOutput shortCircuitCurrent(unit="A") "Of the array, roughly"
-    annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
-  Interfaces.RealOutput openCircuitVoltage(unit="V") "Of the array, roughly"
-    annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
+  Interfaces.RealOutput shortCircuitCurrent(unit="A") "Of the array, roughly";
+  Interfaces.RealOutput openCircuitVoltage(unit="V") "Of the array, roughly";
 protected
   constant Real G0(unit="W/m2") = 1000 "Standard irradiance";
   constant Real T0(unit="K") = 298.15 "Standard temperature";
@@ -34,7 +32,10 @@ equation
   a = idealityVoltage*cellTemperature/T0;
   annotation(
     Icon(graphics={
-      Rectangle(extent={{-70,70},{70,-70}}, fillColor={60,90,170}, fillPattern=FillPattern.Cross)}),
+      Rectangle(extent={{-60,45},{60,-75}}, lineColor={255,255,255}, fillColor={60,90,170},
+        fillPattern=FillPattern.Solid),
+      Rectangle(extent={{-20,45},{20,-75}}, lineColor={255,255,255}),
+      Rectangle(extent={{-60,5},{60,-35}}, lineColor={255,255,255})}),
     Documentation(info="<html>
 <p>The CEC (De Soto) relations, which carry a module's parameters to the present temperature.</p>
 </html>"));

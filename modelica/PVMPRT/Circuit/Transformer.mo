@@ -14,7 +14,7 @@ model Transformer "Step-up transformer"
   Interfaces.ACPort n "High-voltage side"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
 protected
   constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
   parameter Real ratio(unit="1") = highVoltage/acVoltage "Turns ratio";

@@ -72,7 +72,7 @@ equation
   meanI02 = share*I02;
   annotation(
     Icon(graphics={
-      Polygon(points={{-70,-70},{-70,20},{50,-70}}, fillColor={20,30,60}, fillPattern=FillPattern.Solid)}),
+      Polygon(points={{-60,-75},{-60,15},{45,-75}}, fillColor={20,30,60}, fillPattern=FillPattern.Solid)}),
     Documentation(info="<html>
 <p>All strings of a zone are alike. Each has lit modules and shaded ones in series, and ideal
 bypass diodes keep a module above <code>-bypassVoltage</code>.</p>

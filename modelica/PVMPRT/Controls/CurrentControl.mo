@@ -10,15 +10,15 @@ block CurrentControl "PI control of the dq currents, decoupled"
   Interfaces.DqInput iRef "Current reference"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   Interfaces.DqInput m "Modulation applied"
-    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+    annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput vdc(unit="V") "Voltage of the dc link"
-    annotation(Placement(transformation(extent={{-70,100},{-50,120}})));
+    annotation(Placement(transformation(origin={-60,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.DqInput i "Current"
-    annotation(Placement(transformation(extent={{50,100},{70,120}})));
+    annotation(Placement(transformation(origin={60,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.DqInput v "Measured voltage"
-    annotation(Placement(transformation(extent={{-60,-120},{-40,-100}})));
+    annotation(Placement(transformation(origin={-50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
-    annotation(Placement(transformation(extent={{40,-120},{60,-100}})));
+    annotation(Placement(transformation(origin={50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.DqOutput mRef "Modulation asked for"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integralD(unit="1", start=0, nominal=1) "Integral part of ud";
@@ -46,7 +46,7 @@ equation
   der(integralQ) = kiCurrent*(iRef.q - i.q + (m.q*vdc/(2*V) - vtq)/kpCurrent);
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="PI dq")}),
+      Text(extent={{-80,25},{80,-25}}, textString="PI dq")}),
     Documentation(info="<html>
 <p>Equations (6) and (7), which feed forward the voltage, the cross-coupling and the filter's
 resistance. Anti-windup is by back-calculation from the modulation applied.</p>

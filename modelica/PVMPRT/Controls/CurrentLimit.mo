@@ -8,11 +8,11 @@ block CurrentLimit "Limit on the magnitude of the current reference"
   Interfaces.RealInput q(unit="1") "Current asked for on the q axis"
     annotation(Placement(transformation(extent={{-120,-60},{-100,-40}})));
   Interfaces.RealInput share(unit="1") "Share of the limit that may be used"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealInput permit(unit="1") "1, or 0 while no current may flow"
-    annotation(Placement(transformation(extent={{-60,100},{-40,120}})));
+    annotation(Placement(transformation(origin={-50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealInput ceiling(unit="1") "Most current on the d axis"
-    annotation(Placement(transformation(extent={{40,100},{60,120}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.DqOutput iRef "Current reference"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
 protected

@@ -13,9 +13,9 @@ block DCVoltageControl "PI control of the dc-link voltage"
   Interfaces.RealInput noise(unit="V") "Error in the measurement of vdc"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.RealInput ppv(unit="W") "Power of the array"
-    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+    annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.DqInput iRef "Current reference after the limit"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealOutput demand(unit="1") "Current asked for on the d axis"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integral(unit="1", start=0, nominal=1) "Integral part of the demand";
@@ -29,7 +29,7 @@ equation
   der(integral) = kiVdc*(error + (iRef.d - demand)/kpVdc);
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="PI vdc")}),
+      Text(extent={{-80,25},{80,-25}}, textString="PI vdc")}),
     Documentation(info="<html>
 <p>Anti-windup is by back-calculation from the limited reference.</p>
 <p>With the paper's gains and no feed-forward, the loop is unstable left of the maximum power

@@ -7,7 +7,7 @@ block PLL "Phase-locked loop in the dq frame"
   Interfaces.DqInput v "Measured voltage"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   Interfaces.RealInput share(unit="1") "One, or less where the voltage is too low to trust"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealOutput omega(unit="rad/s") "Speed of the dq frame"
     annotation(Placement(transformation(extent={{100,50},{120,70}})));
   Interfaces.RealOutput angle(unit="rad") "Angle of the dq frame"
@@ -33,7 +33,7 @@ equation
   frequency = omega/(2*pi);
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="PLL")}),
+      Text(extent={{-80,25},{80,-25}}, textString="PLL")}),
     Documentation(info="<html>
 <p>A PI controller turns the frame until the voltage has no q component. Only the lead over
 nominal speed is integrated, so a long run loses no precision in the angle.</p>

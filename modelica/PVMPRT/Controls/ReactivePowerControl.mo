@@ -8,7 +8,7 @@ block ReactivePowerControl "Integral control of the reactive power"
   Interfaces.RealInput q(unit="var") "Reactive power delivered"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.DqInput iRef "Current reference after the limit"
-    annotation(Placement(transformation(extent={{-10,100},{10,120}})));
+    annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealOutput demand(unit="1") "Current asked for on the q axis"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integral(unit="1", start=0, nominal=1, stateSelect=StateSelect.prefer) "Integrator";
@@ -19,7 +19,7 @@ equation
   der(integral) = kiReactive*((q - qRef)/ratedPower + iRef.q - demand);
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="I q")}),
+      Text(extent={{-80,25},{80,-25}}, textString="I q")}),
     Documentation(info="<html>
 <p>A negative q-axis current delivers reactive power. Anti-windup is by back-calculation from
 the limited reference.</p>

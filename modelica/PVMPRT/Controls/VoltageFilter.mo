@@ -18,7 +18,7 @@ equation
   y.q = q;
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="lag")}),
+      Text(extent={{-80,25},{80,-25}}, textString="lag")}),
     Documentation(info="<html>
 <p>The voltage between filter and transformer depends at once on the modulation. Without this
 lag, feeding it forward would be an algebraic loop.</p>

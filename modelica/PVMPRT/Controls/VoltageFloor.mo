@@ -11,7 +11,7 @@ block VoltageFloor "Keeps the dc-voltage reference high enough to modulate"
   Interfaces.DqInput mRef "Modulation asked for"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.DqInput v "Measured voltage"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   input Real guess(unit="V") = 0 "The search for the steady state starts no lower";
   Interfaces.RealOutput y(unit="V") "Reference to follow"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
@@ -32,7 +32,7 @@ equation
   y = homotopy(max(max(u, sqrt(2)*acVoltage), lowest), max(max(u, guess), 0.75*dcVoltageBase));
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="floor")}),
+      Text(extent={{-80,25},{80,-25}}, textString="floor")}),
     Documentation(info="<html>
 <p>Below the voltage that modulation needs, the converter loses control of its current. The
 floor settles 2% above that voltage, so it rises in a swell or with reactive power. Comparing

@@ -15,13 +15,13 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
   Interfaces.RealInput qRef(unit="var") "The operator's reference for reactive power"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.RealInput ppv(unit="W") "Power of the array"
-    annotation(Placement(transformation(extent={{-70,100},{-50,120}})));
+    annotation(Placement(transformation(origin={-60,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput pac(unit="W") "Real power delivered to the grid"
-    annotation(Placement(transformation(extent={{-30,100},{-10,120}})));
+    annotation(Placement(transformation(origin={-20,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput vac(unit="1") "Voltage at the point of connection, per unit"
-    annotation(Placement(transformation(extent={{10,100},{30,120}})));
+    annotation(Placement(transformation(origin={20,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput frequency(unit="Hz") "Frequency seen by the PLL"
-    annotation(Placement(transformation(extent={{50,100},{70,120}})));
+    annotation(Placement(transformation(origin={60,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealOutput pAsked(unit="W") "Power asked of the array"
     annotation(Placement(transformation(extent={{100,70},{120,90}})));
   Interfaces.RealOutput inService(unit="1") "1, or 0 while tripped"
@@ -105,7 +105,7 @@ equation
   ceiling = softStart;
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="1547")}),
+      Text(extent={{-80,25},{80,-25}}, textString="1547")}),
     Documentation(info="<html>
 <p>The functions speak of the point of connection, and a tracker of the array. So
 <code>pAsked</code> includes the loss between the two, as measured. It is a request: only a

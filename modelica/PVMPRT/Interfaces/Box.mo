@@ -4,7 +4,7 @@ partial block Box "Icon of a named box"
     Icon(graphics={
       Rectangle(extent={{-100,100},{100,-100}}, fillColor={255,255,255},
         fillPattern=FillPattern.Solid),
-      Text(extent={{-150,150},{150,110}}, textString="%name", textColor={0,0,255})}),
+      Text(extent={{-94,94},{94,64}}, textString="%name", textColor={0,0,255})}),
     Documentation(info="<html>
 <p>Components draw their own symbol inside this frame.</p>
 </html>"));

@@ -8,11 +8,11 @@ model ACSensor "Phasors and power of a three-phase line"
   Interfaces.ACPort n "Load side"
     annotation(Placement(transformation(extent={{90,-10},{110,10}})));
   Interfaces.DqOutput v "Voltage"
-    annotation(Placement(transformation(extent={{50,-120},{70,-100}})));
+    annotation(Placement(transformation(origin={60,-110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.DqOutput i "Current from p to n"
-    annotation(Placement(transformation(extent={{-70,-120},{-50,-100}})));
+    annotation(Placement(transformation(origin={-60,-110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealOutput reactivePower(unit="var") "Reactive power from p to n"
-    annotation(Placement(transformation(extent={{-10,-120},{10,-100}})));
+    annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Real realPower(unit="W") "Real power from p to n";
   Real magnitude(unit="1") "Magnitude of the voltage, per unit";
   Real rmsCurrent(unit="A") "Line current (rms)";
@@ -34,8 +34,8 @@ equation
   rmsCurrent = sqrt((p.id^2 + p.iq^2)/2);
   annotation(
     Icon(graphics={
-      Ellipse(extent={{-60,60},{60,-60}}),
-      Line(points={{0,0},{30,45}})}),
+      Ellipse(extent={{-50,50},{50,-50}}),
+      Line(points={{0,0},{25,35}})}),
     Documentation(info="<html>
 <p>The phasors are in per unit of the peak phase voltage and current.</p>
 </html>"));

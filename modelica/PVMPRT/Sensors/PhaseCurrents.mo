@@ -25,7 +25,7 @@ equation
   c = -a - b;
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="abc")}),
+      Text(extent={{-80,25},{80,-25}}, textString="abc")}),
     Documentation(info="<html>
 <p>Instantaneous values, with phase b lagging phase a.</p>
 </html>"));

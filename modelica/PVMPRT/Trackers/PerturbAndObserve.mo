@@ -60,7 +60,7 @@ equation
   vdcRef = target;
   annotation(
     Icon(graphics={
-      Text(extent={{-80,40},{80,-40}}, textString="P&O")}),
+      Text(extent={{-80,25},{80,-25}}, textString="P&O")}),
     Documentation(info="<html>
 <p>The flowchart of the paper's Figure 2. Above its reference, the array moves right of its
 maximum. Below it, the array keeps going the way that raised its power. Where a limit holds the
