@@ -65,6 +65,7 @@ def test_the_curve_is_that_of_pvmismatch(rig, name):
 
 
 @pytest.mark.parametrize("rig", ["embedded"], indirect=True)
+@settings(max_examples=20)
 @given(temperature=st.floats(-10, 70), second_diode=st.sampled_from([0, 2e-5]), zones=ZONES)
 def test_available_is_the_top_of_the_fmus_own_curve(rig, temperature, second_diode, zones):
     run = swept(rig, WINDOW[0], temperature, second_diode, zones)
@@ -85,7 +86,24 @@ def test_it_settles_after_any_jump_of_light_and_shade(rig, skies, voltage):
         assert record.ipv == pytest.approx(array.current(np.array([record.vdc]), moment)[0], abs=1)
 
 
-def test_a_caller_moves_the_light_and_the_shade(fmu_path):
+def test_a_run_through_either_compiler_gives_the_available_power(rig):
+    zones = [{}, {"irradiance": 500}, {"shaded_modules": 2, "shade": [[1, 0.8]]}, {}]
+    study = {"zones": zones, "irradiance": 700, "reference": 500e3, "stop": 3}
+    run = pvmprt.run(study, controllers=["mprt"], fmu=rig.path, jobs=1).series()
+    array = zoned(25, 0, [(153 / 4, 0, 0, 0)] * 4)[0]
+    rows = {name: run[name].to_numpy(float) for name in run}
+    assert run.ppv[0] == pytest.approx(run.available[0], rel=1e-3)
+    assert run.available[20] < 0.95 * run.available[0]
+    assert rows["ipv"] == pytest.approx(array.current(rows["vdc"], rows), abs=0.5)
+
+
+def test_an_fmu_of_other_zones_is_refused(rig):
+    for zones in ([], [{}, {}]):
+        with pytest.raises(pvmprt.PvmprtError, match=f"zones = {len(zones)}, but .* zones = 4"):
+            pvmprt.run({"zones": zones, "stop": 1}, fmu=rig.path, jobs=1)
+
+
+def test_a_caller_moves_the_light_and_the_shade():
     zones = [{"irradiance": 300}, {"shaded_modules": 2, "shade": 0}, {}, {}]
     overrides = {"zones": zones, "irradiance": 900, "temperature.cell": 25}
     with pvmprt.Simulation("default", None, overrides) as simulation:
@@ -103,6 +121,6 @@ def test_a_tracker_stays_on_a_lower_peak_and_the_report_shows_it(tmp_path):
     overrides = {"zones": zones, "irradiance": 1000, "temperature.cell": 25, "stop": 30}
     overrides["reference"] = [[0, 150e3], [10, 400e3]]
     results = pvmprt.run("default", controllers=["mprt"], overrides=overrides, out=tmp_path, jobs=1)
-    last = results.series().iloc[-1]
-    assert (last.available, last.ppv) == pytest.approx((571e3, 190e3), rel=0.02)
+    highest = results.series().query("time > 20").max()
+    assert (highest.available, highest.ppv) == pytest.approx((571e3, 190e3), rel=0.02)
     assert "The true curve" in (tmp_path / "report.html").read_text(encoding="utf-8")

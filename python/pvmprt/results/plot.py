@@ -1,5 +1,6 @@
 """Draws any columns of any runs over time."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 
@@ -39,7 +40,8 @@ def draw(runs: Mapping[RunName, Block], columns: Sequence[str]) -> Figure:
     """Return a figure with a plot for each unit, over one axis of seconds since midnight."""
     panels: dict[str, list[str]] = {}
     for column in columns:
-        panels.setdefault(_LABELS.get(column, column), []).append(column)
+        kind = re.sub(r"^zone\d+_", "", column)
+        panels.setdefault(_LABELS.get(kind, kind), []).append(column)
     size = (9, 1.6 + 2 * len(panels))
     figure, plots = plt.subplots(
         len(panels), sharex=True, squeeze=False, figsize=size, layout="constrained"

@@ -61,7 +61,9 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     structure: Structure = {"zones": len(zoned)} if zoned else {}
     model = models(structure) if models else None
     if model:
-        wiring.check_structure(structure, model)
+        # An FMU with zones would ignore the irradiance of a case that has none.
+        needed = {"zones": len(zoned)} if "zoneIrradiance[1]" in model.variables else structure
+        wiring.check_structure(needed, model)
         wiring.check_parameters(settings.parameters, model)
     design = design_plant(settings, settings.control_period, model)
     array = zones.true_array(settings, design)

@@ -29,9 +29,9 @@ def at_worst(survey: Survey) -> Picture:
         canvas.add(f"Power ({unit})", bottom, _HEIGHT, *sides).x_label = "DC link (V)"
         _draw(canvas, survey, event)
     return canvas.picture(
-        "The true curve, which no controller is told, in the middle of the 10 s in which any "
+        "The true curve, which no controller is told, during the 10 s in which any "
         "controller's tracking error is largest. A controller should be where the curve meets the "
-        "reference, or else on its highest peak between the inverter's limits."
+        "reference, or else on its highest peak within the inverter's voltage window."
     )
 
 
@@ -51,7 +51,7 @@ def _draw(canvas: cv.Canvas, survey: Survey, event: Event) -> None:
     for span in ((left, run.array.window[0]), (run.array.window[1], math.inf)):
         if span[0] < right:
             area = axes.axvspan(span[0], min(span[1], right), color="#ececec", zorder=-1)
-            canvas.name("out of reach", area)
+            canvas.name("outside the window", area)
     canvas.name("true curve", axes.plot(voltages, powers, color=cv.GREY))
     canvas.name("reference", axes.axhline(reference, color=cv.INK, linewidth=0.8, dashes=(4, 2)))
     colours, markers = cv.colours(survey.controllers), cycle("osD^vP")
