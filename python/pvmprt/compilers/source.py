@@ -91,7 +91,7 @@ def _installed() -> dict[str, list[Path]]:
     found: dict[str, list[Path]] = {}
     for folder in filter(None, os.environ.get("MODELICAPATH", "").split(os.pathsep)):
         for path in sorted(Path(folder).absolute().glob("*")):
-            if os.path.isfile(path / "package.mo") or path.suffix == ".mo":
+            if os.access(path / "package.mo", os.R_OK) or path.suffix == ".mo":
                 found.setdefault(path.name.removesuffix(".mo").split(" ")[0], []).append(path)
     return found
 

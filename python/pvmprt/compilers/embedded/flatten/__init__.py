@@ -18,6 +18,7 @@ from pvmprt.compilers.embedded.flat import FlatModel
 from pvmprt.compilers.embedded.flatten import parameters
 from pvmprt.compilers.embedded.flatten.expressions import evaluate
 from pvmprt.compilers.embedded.flatten.functions import call
+from pvmprt.compilers.embedded.flatten.mistakes import check_conditions
 from pvmprt.compilers.embedded.flatten.model import read_model
 from pvmprt.compilers.embedded.flatten.parameters import Parameter
 from pvmprt.compilers.embedded.flatten.program import Node, Program
@@ -39,16 +40,18 @@ def flatten(
         plain = program.load(list(settings.values()), [])
     except rumoca.RumocaError as error:
         raise program.explain(str(error), list(settings.values())) from None
+    program.check(list(settings.values()))
     structural: set[str] = set()
     while True:
         with at(program.home):
             first = Reading(program, plain, evaluate, call)
             try:
                 literal = parameters.literal_parameters(first, structural)
-                parameters.check_decisions(first)
+                parameters.check_decisions(first, branches=False)  # which may yet stay open
+                check_conditions(first)
                 free = {name: p for name, p in literal.items() if name not in structural}
                 reading = _hidden(program, plain, settings, free)
-                parameters.check_decisions(reading)
+                parameters.check_decisions(reading, branches=True)
                 defaults = {
                     symbol.expr: value.expr
                     for one in literal.values()

@@ -13,6 +13,7 @@ from pvmprt.compilers.embedded.flatten import arrays
 from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import reference
+from pvmprt.compilers.embedded.flatten.statements import rounds
 from pvmprt.compilers.embedded.flatten.tokens import arguments
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
@@ -62,10 +63,11 @@ def builtin(call: Node, reading: Reading) -> Value:
         raise Unsupported(f"{name}()")
     if named:
         raise Unsupported(f"named arguments of {name}()")
-    values = list(map(reading.evaluate, operands))
-    if name == "sum" and tagged(operands[0])[0] == "ArrayComprehension":
-        return total("+", values[0])  # whose terms may be arrays
-    return apply(name, values, reading)
+    tag, body = tagged(operands[0])
+    if tag == "ArrayComprehension" and name in ("sum", "product", "min", "max"):
+        terms = rounds(body["indices"], partial(reading.evaluate, body["expr"]), reading)
+        return total("+", terms) if name == "sum" else apply(name, [terms], reading)
+    return apply(name, list(map(reading.evaluate, operands)), reading)
 
 
 def _by_name(name: str, call: Node, reading: Reading) -> tuple[list[Node], dict[str, Node]]:

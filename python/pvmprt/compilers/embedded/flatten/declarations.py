@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Declaration, Kind, Type
+from pvmprt.compilers.embedded.flatten.modifiers import WITNESS
 from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, steps, tagged
 from pvmprt.compilers.embedded.flatten.references import has_start, is_known, symbols, value_of
@@ -24,12 +25,12 @@ def is_public(variable: Node, flat: Node) -> bool:
 def declare(
     variable: Node, defaults: dict[Symbol, Expr], reading: Reading
 ) -> Iterator[Declaration]:
-    """Yield nothing for a constant, or a parameter that is written out wherever it is used."""
+    """Yield nothing for a constant or a parameter that the top model does not show."""
     name, own = variable["name"], symbols(variable, reading)
     scalars = leaves(own)
     if variable["stream"]:
         raise Unsupported(f"stream connectors ({name})")
-    if not scalars or (is_known(variable) and scalars[0].type == "String"):
+    if not scalars or WITNESS in name or (is_known(variable) and scalars[0].type == "String"):
         return
     if scalars[0].type not in ("Real", "Integer", "Boolean"):
         raise Unsupported(f"{scalars[0].type} variables ({name})")
@@ -49,10 +50,9 @@ def declare(
     causality, public = tagged(variable["causality"])[0], is_public(variable, reading.flat)
     starts = attribute("start", has_start(variable) and not is_known(variable))
     if is_known(variable):
-        if not variable["binding"] and not has_start(variable) and not public:
-            return  # as an outer one is. Using it is an error.
         kind = "parameter"
-        starts = [defaults.get(v.expr, v.expr) for v in leaves(value_of(name, reading))]
+        values = zip(scalars, leaves(value_of(name, reading)), strict=True)
+        starts = [defaults.get(scalar.expr, value.expr) for scalar, value in values]
     elif public and causality == "Output":
         kind = "output"
     elif public and causality == "Input" and not variable["binding"]:
@@ -67,11 +67,12 @@ def declare(
             maximum = maximum or _last_literal(reading.flat["variable_type_names"][name], reading)
         if kind == "parameter":
             _check_range(scalar.expr, start, minimum, maximum)
-            if scalar.expr not in defaults:
+            if scalar.expr not in defaults and not public:
                 continue
+        is_calculated = kind == "parameter" and scalar.expr not in defaults
         yield Declaration(
             scalar.expr,
-            kind,
+            "calculated" if is_calculated else kind,
             variable["description"] or "",
             variable["unit"] or "",
             sympy.Integer(is_enumeration) if start is None else start,
@@ -83,7 +84,7 @@ def declare(
             type=cast(Type, scalar.type),
             discrete=tagged(variable["variability"])[0] == "Discrete",
             has_start=start is not None,
-            structural=kind == "parameter" and scalar.expr not in reading.parameters,
+            structural=scalar.expr in defaults and scalar.expr not in reading.parameters,
             public=public and kind == "local",
             place=reading.program.place(variable),
         )

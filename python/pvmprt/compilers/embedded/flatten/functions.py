@@ -32,6 +32,9 @@ def call(body: Node, reading: Reading) -> list[Value]:
     function = reading.flat["functions"].get(name)
     if function is None or len(values) > len(function["inputs"]):
         raise Unsupported(f"this call of {name}()")
+    if body["name"]["component_ref"]["parts"][-1]["def_id"] != function["def_id"]:
+        # rumoca keeps one function for each name as it is written.
+        raise Unsupported(f"two functions or records that are both called as {name}()")
     if external := function["external"]:
         # This is how the Standard Library says that the compiler has the function.
         plain = name.removeprefix("Modelica.Math.")
@@ -44,6 +47,8 @@ def call(body: Node, reading: Reading) -> list[Value]:
 def _mark(name: str, values: list[Value], reading: Reading) -> Value:
     if name.startswith("hidden"):
         return reading.hidden[int(values[0].expr)]
+    if name == "holds":
+        return values[0]
     if name == "samples":
         times = [expect(value, "Real") for value in values]
         if not all(map(reading.is_fixed, times)):

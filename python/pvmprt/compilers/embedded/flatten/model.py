@@ -7,8 +7,8 @@ from sympy import Expr, Symbol
 from pvmprt.compilers.embedded.flat import Equation, FlatModel, unsupported
 from pvmprt.compilers.embedded.flatten.declarations import declare
 from pvmprt.compilers.embedded.flatten.equations import Sides, algorithm, paired, sides, when
+from pvmprt.compilers.embedded.flatten.mistakes import check_conditions, check_records
 from pvmprt.compilers.embedded.flatten.reading import Reading
-from pvmprt.compilers.embedded.flatten.records import check_records
 from pvmprt.compilers.embedded.flatten.references import is_known, symbols
 from pvmprt.compilers.embedded.flatten.statements import require
 from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
@@ -35,6 +35,7 @@ def read_model(reading: Reading, defaults: dict[Symbol, Expr]) -> FlatModel:
         with at(place(variable)):
             model.declarations |= {d.symbol: d for d in declare(variable, defaults, reading)}
 
+    check_conditions(reading)
     check_records(reading)
 
     whole: set[Symbol] = set()  # in an equation of Integers or Booleans
@@ -79,7 +80,7 @@ def _check_discrete(reading: Reading, whole: set[Symbol]) -> None:
     held = {symbol for branches in model.whens for symbol in branches[0].assignments}
     moving = {TIME}
     for symbol, declared in model.declarations.items():
-        if declared.kind == "parameter" or symbol in held:
+        if declared.kind in ("parameter", "calculated") or symbol in held:
             continue
         if declared.type == "Real" and not declared.discrete:
             moving |= {symbol, derivative_of(symbol)}

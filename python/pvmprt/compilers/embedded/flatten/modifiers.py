@@ -4,21 +4,47 @@ rumoca ignores the first form when ``a`` is a record.
 """
 
 import re
+from itertools import pairwise
 
+from pvmprt.compilers.embedded.flat import unsupported
 from pvmprt.compilers.embedded.flatten.gather import KINDS
 from pvmprt.compilers.embedded.flatten.rewrite import end_of_expression, pieces
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, arguments, fill, outermost
 
+WITNESS = "PvmprtWitness"
 # Each value that the text gives, with the names that lead to it from the class that gives it.
+# The condition of a component has "if" as its last name.
 Given = list[tuple[tuple[str, ...], list[Token]]]
 
 
+def refuse_mistaken(tokens: list[Token]) -> None:
+    """Refuse the modifiers of classes that rumoca applies too widely, or loses."""
+    packages = {name for word, name in pairwise(tokens) if word == "package"}
+    redeclared = {tokens[k + 2] for k, word in enumerate(tokens) if word == "redeclare"}
+    for k in (k for k, token in enumerate(tokens) if token == "("):
+        start = k - 1  # of the dotted name before the bracket
+        while tokens[start - 1] == ".":
+            start -= 2 if tokens[start - 2] not in ("=", "extends", "constrainedby") else 1
+        prefix, kind, name, word = (tokens[start - back] for back in (4, 3, 2, 1))
+        if (word, kind) == ("=", "package") or (word == "extends" and tokens[k - 1] in packages):
+            raise unsupported(tokens[k].place, f"modifying the package {tokens[k - 1]}")
+        is_replaced = (prefix, word) == ("replaceable", "=") and name in redeclared
+        if word == "constrainedby" or (is_replaced and kind in KINDS):
+            raise unsupported(tokens[k].place, "a modifier that must outlast a redeclaration")
+
+
 def nest(tokens: list[Token], given: Given) -> list[Token]:
-    return [
-        token
-        for section, piece in pieces(tokens)
-        for token in (piece if section or "external" in piece else _element(piece, (), given))
-    ]
+    """Also declare a witness with the value of each condition and each ``fixed``, to check them."""
+    result = []
+    for section, piece in pieces(tokens):
+        count = len(given)
+        result += piece if section or "external" in piece else _element(piece, (), given)
+        for k, (path, value) in enumerate(given[count:], count):
+            is_literal = {*value} <= {"true", "false", "{", ",", "}"}
+            if path[-1:] in (("if",), ("fixed",)) and len(path) > 1 and not is_literal:
+                declaration = f"final parameter Boolean {WITNESS}{k} = $;"
+                result += fill(declaration, value, place=value[0].place)
+    return result
 
 
 def _element(piece: list[Token], outer: tuple[str, ...], given: Given) -> list[Token]:
@@ -29,8 +55,9 @@ def _element(piece: list[Token], outer: tuple[str, ...], given: Given) -> list[T
             path, is_class = outer, True
         elif token in ("=", "if", ","):
             in_expression = token != ","
-            if token == "=":
-                given.append((path, piece[k + 1 : end_of_expression(piece, k)]))
+            if in_expression and piece[k - 1] not in ("=", "then", "else", "if", "elseif"):
+                names = path if token == "=" else (*path, "if")
+                given.append((names, piece[k + 1 : end_of_expression(piece, k)]))
         elif in_expression:
             continue
         elif token == "(" and piece[k - 1] not in ("annotation", "enumeration"):

@@ -112,10 +112,12 @@ def hide(parameters: Mapping[str, Parameter]) -> tuple[list[list[Token]], list[s
     return [tokenize(one, "") for one in texts], types, scalars
 
 
-def check_decisions(reading: Reading) -> None:
+def check_decisions(reading: Reading, *, branches: bool) -> None:
     """Raise Structural if rumoca says that it took a size or a branch from a symbol's value."""
     variables, used = reading.flat["variables"], set[Symbol]()
     for decision in reading.flat.get("parameter_branch_selections", []):
+        if decision["kind"] == "BranchSelection" and not branches:
+            continue
         for names in decision["references"]:  # one name as each scope would read it, inner first
             inside = (
                 v for n in names for v in variables if re.match(rf"{re.escape(n)}($|[.\[])", v)

@@ -3,18 +3,20 @@
 rumoca reads one text with one token on each line, so a line or an offset there names a token.
 """
 
+import os
 import re
 from bisect import bisect_left, bisect_right
-from itertools import accumulate, takewhile
+from itertools import accumulate, pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
 import rumoca
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.gather import class_name, gather
-from pvmprt.compilers.embedded.flatten.modifiers import Given, nest
+from pvmprt.compilers.embedded.flatten.gather import gather
+from pvmprt.compilers.embedded.flatten.modifiers import Given, nest, refuse_mistaken
 from pvmprt.compilers.embedded.flatten.rewrite import marks, pieces, rewrite
+from pvmprt.compilers.embedded.flatten.spelling import check_modifiers
 from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, tokenize
 from pvmprt.errors import BuildError
 
@@ -26,6 +28,7 @@ class Program:
     def __init__(self, library: Path, model: str) -> None:
         tokens, self.model, self.definition = gather(library, model)
         self.home = self.definition.tokens[0].place
+        refuse_mistaken(tokens)
         self.given: Given = []
         self.tokens = rewrite(nest(tokens, self.given))
         self._starts = [0, *accumulate(len(token.encode()) + 1 for token in self.tokens)]
@@ -38,7 +41,18 @@ class Program:
 
     def load(self, modifiers: list[list[Token]], types: list[str]) -> Node:
         """Flatten the model with modifiers, or raise RumocaError."""
-        return _load(self.tokens + self._top(modifiers, types)).to_dict("flat")
+        flat = _load(self.tokens + self._top(modifiers, types)).to_dict("flat")
+        flat["variables"] = {k: v for k, v in flat["variables"].items() if not self._is_outer(v)}
+        return flat
+
+    def check(self, modifiers: list[list[Token]]) -> None:
+        check_modifiers(self.tokens + self._top(modifiers, []))
+
+    def _is_outer(self, variable: Node) -> bool:
+        """rumoca keeps an outer variable, though each use of it names the inner one."""
+        end = bisect_left(self._starts, variable["source_span"]["end"])
+        before = (self.tokens[k] for k in reversed(range(min(end, len(self.tokens)))))
+        return {"inner", "outer"} & {*takewhile(";".__ne__, before)} == {"outer"}
 
     def _top(self, modifiers: list[list[Token]], types: list[str]) -> list[Token]:
         # For a partial model rumoca does not count the equations. The back end does, with names.
@@ -74,13 +88,11 @@ class Program:
         """Give one of rumoca's errors the place that it leaves out."""
         tokens = self.tokens + self._top(modifiers, [])
         summary = re.sub(r"^.*?(failed in \w+|could not be compiled): ", "", _first_line(message))
-        if missing := re.search(
-            r"(?:type reference|function call|not found|import)\W+([\w.]+)", message
-        ):
-            name = missing[1].strip(".")
-            if "." in name and not _is_declared(library := name.split(".")[0], tokens):
+        for kind, name in re.findall(r"(\w+ reference|call|found|import)\W+([\w.]+\w)", message):
+            library = name.lstrip(".").split(".")[0]
+            if "." in name and library[0].isupper() and not _is_declared(library, tokens):
                 return BuildError(f"{_first_use(name, tokens)}: {_how_to_supply(library, name)}")
-            if "type reference" in missing[0]:
+            if kind == "type reference":
                 return BuildError(f"{_first_use(name, tokens)}: there is no class {name}")
         if line := re.search(r" \[[^\[\]]*:(\d+):\d+\]", summary):
             place, summary = tokens[int(line[1]) - 1].place, summary.replace(line[0], "")
@@ -94,7 +106,13 @@ class Program:
 
 
 def _load(tokens: list[Token]) -> rumoca.Model:
-    return rumoca.Session().loads("\n".join(tokens), model=_TOP)
+    # What is needed of MODELICAPATH is in the text. rumoca would read all of it again.
+    path = os.environ.pop("MODELICAPATH", None)
+    try:
+        return rumoca.Session().loads("\n".join(tokens), model=_TOP)
+    finally:
+        if path is not None:
+            os.environ["MODELICAPATH"] = path
 
 
 def _first_line(message: str) -> str:
@@ -102,11 +120,7 @@ def _first_line(message: str) -> str:
 
 
 def _is_declared(name: str, tokens: list[Token]) -> bool:
-    return any(
-        class_name(tokens[k - 1 : k + 1]) or tokens[k - 1] == "import" != tokens[k + 1] == "="
-        for k, token in enumerate(tokens)
-        if token == name
-    )
+    return any(token == name and after != "." for token, after in pairwise(tokens))
 
 
 def _how_to_supply(library: str, name: str) -> str:

@@ -11,6 +11,7 @@ from pvmprt.compilers.embedded.flatten.tokens import Token, arguments, fill, fin
 MARKS = "PvmprtMarks"
 _INPUTS = {
     "samples": "input Real start; input Real interval;",
+    "holds": "input Boolean condition;",  # or rumoca would judge an assert by default values
     "terminates": "",
     "decided": "",  # the ifs around it must be decided by parameters
     "refused": "input String feature;",
@@ -151,10 +152,9 @@ def _assertion(piece: list[Token], blocks: list[_Block]) -> list[Token]:
     if len(parts) < 2 or given.keys() != set(names[: len(parts)]):
         refusal = fill(f'.{MARKS}.refused("these arguments of {piece[0]}()")', place=place)
         return _check(blocks, refusal, place)
+    condition = fill(f".{MARKS}.holds($)", given["condition"], place=place)
     rest = [given[name] for name in names[1 : len(parts)]]
-    return _check(
-        blocks, given["condition"], place, fill(",".join("$" * len(rest)), *rest, place=place)
-    )
+    return _check(blocks, condition, place, fill(",".join("$" * len(rest)), *rest, place=place))
 
 
 def _check(

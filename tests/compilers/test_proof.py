@@ -1,0 +1,44 @@
+"""Both compilers agree on the models in Proof/, and on random ones. None of them may be refused."""
+
+import json
+
+import pytest
+
+from compilers import proof
+from pvmprt.compilers.embedded.flatten import flatten
+from pvmprt.compilers.openmodelica import find_omc
+
+STORED = json.loads(proof.STORED.read_text())
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    return proof.write_library(tmp_path_factory.mktemp("proof"))
+
+
+def test_the_stored_numbers_are_of_these_models(library):
+    digests = {name: proof.digest(text) for name, text in proof.models_of(library).items()}
+    assert digests == {name: digest for name, (digest, _) in STORED.items()}, (
+        "Store them anew: python tests/compilers/proof.py"
+    )
+
+
+def test_the_embedded_compiler_gives_the_stored_numbers(library):
+    models = proof.models_of(library)
+    flats = {name: flatten(library, name) for name in models}
+    structural = {
+        name: [symbol.name for symbol, declared in flat.declarations.items() if declared.structural]
+        for name, flat in flats.items()
+    }
+    assert structural == {name: proof.listed(text, "structural") for name, text in models.items()}
+    ours = proof.run_embedded(library.parent, flats, models)
+    wrong = {name: proof.differences(ours[name], STORED[name][1]) for name in models}
+    assert {name: found for name, found in wrong.items() if found} == {}
+
+
+@pytest.mark.skipif(not find_omc(), reason="OpenModelica is not installed")
+def test_openmodelica_gives_the_stored_numbers(library):
+    outputs = {name: list(values) for name, (_, values) in STORED.items()}
+    theirs = proof.run_openmodelica(library, proof.models_of(library), outputs)
+    wrong = {name: proof.differences(theirs[name], STORED[name][1]) for name in STORED}
+    assert {name: found for name, found in wrong.items() if found} == {}
