@@ -78,7 +78,7 @@ mend("${interface}" "  internalEventIteration(c, &eventInfo);"
 
 # In a model with events, the outputs after a step came from the states before it.
 mend("${interface}" "    comp->solverInfo->didEventStep = 0;"
-  "    comp->solverInfo->didEventStep = 0;\n    comp->_need_update = 1;")
+  "    comp->solverInfo->didEventStep = 0;\n    comp->_need_update |= tNext >= tEnd;")
 
 # Euler took one step for each communication step. Divide that into equal ones of solverStep.
 file(READ "${CMAKE_SOURCE_DIR}/../modelDescription.xml" description)
