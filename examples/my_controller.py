@@ -11,10 +11,11 @@ class MyController:
         self.floor = floor  # as a share of the data sheet's maximum power voltage
 
     def reset(self, plant):
-        self.plant = plant
+        self.plant, self.target = plant, None
 
     def step(self, voltage, current, reference):
-        plant = self.plant
-        self.excess = voltage * current - reference
-        target = voltage + self.gain * plant.mpp_voltage * self.excess / plant.rated_power
-        return max(target, self.floor * plant.mpp_voltage, plant.min_voltage)
+        plant, self.excess = self.plant, voltage * current - reference
+        rise = self.gain * plant.mpp_voltage * self.excess / plant.rated_power
+        target = min((self.target or voltage) + rise, plant.max_voltage)
+        self.target = max(target, self.floor * plant.mpp_voltage, plant.min_voltage)
+        return self.target

@@ -1,7 +1,6 @@
 """Step straight to the voltage at which the estimated curve gives the reference."""
 
 from dataclasses import dataclass
-from math import inf
 from typing import ClassVar
 
 from pvmprt.controllers.estimator.curve import COLDEST, HOTTEST, Curve
@@ -13,7 +12,8 @@ from pvmprt.controllers.settings import CheckedSettings, count, number
 from pvmprt.nameplate import Nameplate
 
 _STEP = 0.05  # of the rating: a change of the reference that counts as a step
-_DARK_NOISE, _IDLE_NOISE = 3.0, 5.0  # in standard deviations of a reading of no current
+_DARK_NOISE, _IDLE_NOISE = 2.5, 4.0  # in standard deviations of a reading of no current
+_FIRST_LIGHT = 1.1  # suns, the most that the first sample is taken to mean
 _NIGHT = 30.0  # C, the most that cells are taken to keep in the dark
 
 
@@ -108,19 +108,13 @@ class Estimator(CheckedSettings):
         return target
 
     def _start(self, voltage: float, current: float, reference: float) -> None:
-        """Use that the plant starts at rest: short of its reference, it is at its maximum."""
         plant, curve = self._plant, self._curve
         fit = Fit(curve, self.temperature_drift, self.resistance_tolerance)
         self._link = Link(plant, voltage, current)
         self._observer = Observer(curve, fit, self._link, plant.control_period)
         self._probes = Probes(plant, self._observer, self.probe_size, self.probe_interval)
         self._reference = reference
-        lit = current > self._ammeter.faint and voltage > 1.01 * plant.min_voltage
-        if lit and voltage * current < 0.95 * reference:
-            while curve.temperature > COLDEST:
-                if curve.operating_point(curve.light(voltage, current), inf)[0] >= voltage:
-                    break
-                curve.warm(-2.0)
+        self._observer.cool(voltage, current, _FIRST_LIGHT)
 
     def _checks_zero(self, voltage: float, current: float, reference: float) -> bool:
         """Tell whether to go to open circuit to see the sensor's zero, as little would be lost."""

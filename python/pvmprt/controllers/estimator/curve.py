@@ -60,7 +60,7 @@ class Curve:
         self._resistance = module.series_resistance * series / strings
         shunt = module.ideality_voltage / (module.shunt_resistance * module.photocurrent)
         self._knot = self._crossing = 1  # where the last searches ended
-        # Of the last point asked about: the knot on its left, how far it is towards it, and exp(-s).
+        # Of the last point asked about: the knot on its left, its share of the way there, exp(-s).
         self.place, self._part, self.share = 1, 0.0, 1.0
         self.set(np.concatenate([[temperature, 1.0, 1.0, 0.0], -shunt * KNOTS]))
 

@@ -56,8 +56,7 @@ class Observer:
             self._look_below(light, idle)
             return
         if blinding:
-            while curve.light(voltage, current) > self._brightest and curve.temperature > COLDEST:
-                self.fit.warm(-2.0)
+            self.cool(voltage, current, _BRIGHTEST)
             light, self.lit = curve.light(voltage, current), 0
         if not self.lit:
             trend.restart(light, self._noise**2)
@@ -81,6 +80,14 @@ class Observer:
         self._lights = self._lights[1], light
         noise = self._noise * self._noise + link.variance * (by_voltage * light) ** 2
         trend.update(light, noise, doubt * move * light * light, link.delay)
+
+    def cool(self, voltage: float, current: float, suns: float) -> None:
+        """Cool the curve until this much light can explain a sample, if its diode is to blame."""
+        curve = self.curve
+        while current > self.link.faint and curve.light(voltage, current) > suns * curve.one_sun:
+            if curve.share < 0.2 or curve.temperature <= COLDEST:
+                break
+            self.fit.warm(-2.0)
 
     def _listen(self, bend: float, light: float) -> None:
         """Take in the light's second difference (A). Noise turns its sign, and clouds do not."""

@@ -12,13 +12,16 @@ from pvmprt.nameplate import Nameplate
 _FIRST, _FIRST_FAR = 8, 30  # steps before which the sensors, and then the slope, are unknown
 _QUICK, _IDLE = 4, 3  # steps between probes in haste; intervals to wait when none is needed
 _BUDGET, _SAVINGS = 0.003, 1.5  # a share of the energy, and the most seconds of it in hand
+_SHORTEST = 0.2  # s: at shorter periods, probes come no more often than at this one
 _EXCESS = 0.015  # of the rating: what a probe may add to the reference, but for a visit
 
 _KNOWN, _LOST = 0.045**2, 0.3**2  # variances of the slope: no need of a near probe, and haste
 _ABOVE_NOISE = 8.0  # its size, in standard deviations of the light's second difference
 _LARGEST = 6.0  # times the setting
 _WIDEST = 0.04  # of the voltage
-_ABOVE_LAG = 20.0  # its least size while the link lags, in standard deviations of the voltage
+_ABOVE_LAG = (
+    50.0  # its least size were the link to lag fully, in standard deviations of the voltage
+)
 
 _LOOK_LEFT, _LOOK_LEFT_IN_SHADE = 120.0, 30.0  # s between looks at the lowest voltage
 _ROUGH = 0.005**2  # the light's roughness that doubles them
@@ -37,7 +40,8 @@ class Probes:
     """
 
     def __init__(self, plant: Nameplate, observer: Observer, size: float, interval: int) -> None:
-        self._plant, self._observer, self._size, self._interval = plant, observer, size, interval
+        self._plant, self._observer, self._size = plant, observer, size
+        self._interval = max(interval, round(interval * _SHORTEST / plant.control_period))
         self.due = _FIRST  # the step at which to plan again
         self._far_due = _FIRST_FAR
         self._step = 0
@@ -69,7 +73,9 @@ class Probes:
         power = target * current
         if not fit.surprised:  # else do the same again
             limit = inf if tied else max(reference, power) + _EXCESS * plant.rated_power
-            self._far = self._look_left(light, target, limit)
+            free = tied or fit.shaded or power < 0.99 * reference  # to give much less for a step
+            least = 0.0 if free else power - _EXCESS * plant.rated_power
+            self._far = self._look_left(light, target, least, limit)
             if (tied or fit.shaded) and not self._far and step >= self._far_due:
                 self._far = self._far_probe(light, target, power, limit)
         probe = self._far or self._near_probe(light, target, slope)
@@ -78,13 +84,13 @@ class Probes:
             self._savings -= period * lost / max(power, _NEAR * light * target)
         return probe
 
-    def _look_left(self, light: float, target: float, limit: float) -> float | None:
+    def _look_left(self, light: float, target: float, least: float, most: float) -> float | None:
         """Return the lowest voltage, now and then: no maximum can have more current than it has."""
         observer, floor = self._observer, self._plant.min_voltage
         wait = _LOOK_LEFT_IN_SHADE if observer.fit.shaded else _LOOK_LEFT
         if self._step < _FIRST_FAR or self._unseen < wait * (1 + (observer.roughness > _ROUGH)):
             return None
-        if target < 1.02 * floor or floor * observer.curve.current(light, floor) > limit:
+        if target < 1.02 * floor or not least < floor * observer.curve.current(light, floor) < most:
             return None
         self._unseen = 0.0
         return floor
@@ -96,7 +102,8 @@ class Probes:
         reach = int(np.count_nonzero(voltages > self._plant.min_voltage))
         if reach < 2 or self._savings < 0.0:
             return None
-        doubts = observer.fit.doubts(voltages, currents, np.count_nonzero(voltages[1:] > target))
+        here = int(np.count_nonzero(voltages[1:] > target))
+        doubts = observer.fit.doubts(voltages, currents, here)
         powers = voltages * currents
         peak = int(powers[:reach].argmax())
         costs = np.abs(powers - power) / powers[peak]
@@ -124,11 +131,11 @@ class Probes:
         untimed = link.timed < 2 * len(DELAYS)
         least = sqrt(link.noise) * max(_ABOVE_LAG * link.lag, _ABOVE_NOISE * untimed)
         move = target * min(max(move, least), _WIDEST)
+        most = _EXCESS * plant.rated_power / (slope * light * target)  # towards more power
         if target - move < plant.min_voltage:
             self._side = 1.0
         elif target + 3.0 * move > observer.curve.point(light, 0)[0]:  # open circuit
-            self._side = -1.0
+            self._side, move = -1.0, min(move, most)
         elif not again:
-            excess = move * slope * light * target > _EXCESS * plant.rated_power
-            self._side = 1.0 if excess else -self._side
+            self._side = 1.0 if move > most else -self._side
         return target + self._side * move

@@ -1,6 +1,6 @@
 """The true voltage and current, from readings that are noisy, biased and late."""
 
-from math import sqrt
+from math import exp, sqrt
 
 from pvmprt.controllers.settings import faint_current
 from pvmprt.nameplate import Nameplate
@@ -11,6 +11,7 @@ _FIRST_NOISE = 2.5e-7  # 66 dB, until readings say otherwise
 _LEAST_NOISE = 1e-9  # 90 dB
 _MEMORY = 200  # samples
 _FIRST_SAMPLES = 30  # from which the gain is a plain mean
+_LAG_TIME = 0.02  # s, a slow dc link's
 _RESCALED = 1e-3
 _OFF_COMMAND = 0.03  # a dc link this share from its command is held there by a limit
 _SHARP = 36.0  # in variances: a bend in the commands that shows how the readings follow them
@@ -23,7 +24,7 @@ _ZERO_LIFE = 3600.0  # s
 class Link:
     """Takes the command for the voltage, unless the reading differs by more than noise.
 
-    From the two it finds the sensor's gain and noise, the link's lag, and the delays.
+    From the two it finds the sensor's gain and noise, and the delays.
     """
 
     def __init__(self, plant: Nameplate, voltage: float, current: float) -> None:
@@ -31,7 +32,7 @@ class Link:
         self.faint = faint_current(plant)
         self.commands = [max(voltage, plant.min_voltage)] * (len(DELAYS) + 2)  # the latest first
         self.delay = 0  # control periods by which the current answers a command late
-        self.lag = 0.0  # the share of a move that is left after a period
+        self.lag = exp(-plant.control_period / _LAG_TIME)  # the share of a move that may be left
         self.gain = 1.0  # of the voltage's reading, over the command
         self.noise = _FIRST_NOISE  # that reading's variance, relative
         self.variance = 0.0  # V2, of the last result
@@ -44,7 +45,6 @@ class Link:
         self._voltage_delay = 0
         self._watch = self._pause = 0  # samples for which to study the delays, and not to
         self._misfits, self._echoes = [0.0] * len(DELAYS), [0.0] * len(DELAYS)
-        self._gaps = self._left = 0.0
 
     def send(self, command: float) -> None:
         """Note a command (V)."""
@@ -71,8 +71,7 @@ class Link:
         self._current, self._rise = current, rise
 
         command = self.commands[self._voltage_delay]
-        left = self.lag * (self._voltage - command)
-        offset = (reading - left) / command - 1.0
+        left, offset = self.lag * (self._voltage - command), reading / command - 1.0
         self.following = following = -_OFF_COMMAND < offset < _OFF_COMMAND
         limit, square = _OUTLIER * self.noise, offset * offset
         self.rescaled = False
@@ -82,11 +81,11 @@ class Link:
             self._calibrate(offset, limit)
         self._offset = 0.0 if self.rescaled else offset
 
-        noise, doubt = self.noise * command * command, 0.25 * left * left
+        noise, doubt = self.noise * command * command, left * left
         trust = 1.0 - limit / square if square > limit else 0.0
         trust += (1.0 - trust) * doubt / (doubt + noise)
         self.variance = trust * noise
-        self._voltage = voltage = command + left + trust * offset * command
+        self._voltage = voltage = command * (1.0 + trust * offset)
         return voltage + self.commands[self.delay] - command if following else voltage
 
     def _calibrate(self, offset: float, limit: float) -> None:
@@ -103,20 +102,13 @@ class Link:
         self.rescaled = abs(offset) > _RESCALED * samples
 
     def _time_voltage(self, reading: float, change: float) -> None:
-        """See which command the reading has followed, and how far."""
+        """See which command the reading has followed."""
         commands, misfits, sharp = self.commands, self._misfits, _SHARP * self.noise * reading**2
         misses = [(change - commands[late] + commands[late + 1]) ** 2 for late in DELAYS]
         total = sum(misses) + sharp + 1e-12
         for late in DELAYS:
             misfits[late] = 0.97 * misfits[late] + misses[late] / total
         self._voltage_delay = misfits.index(min(misfits))
-        command = commands[self._voltage_delay]
-        gap = reading - change - command
-        if gap * gap > sharp and self._samples > 2 and self.following and command > self.clear:
-            self._gaps = 0.95 * self._gaps + 1.0
-            self._left = 0.95 * self._left + min(max((reading - command) / gap, -1.0), 1.0)
-            lag = self._left / (self._gaps + 1.0)
-            self.lag = min(lag, 0.8) if lag > 0.1 else 0.0
 
     def _time_current(self, bend: float) -> None:
         """See which of the commands' second differences the current's (A) mirrors."""
