@@ -59,8 +59,8 @@ def _draw(canvas: cv.Canvas, survey: Survey, event: Event) -> None:
     sizes = np.linspace(10.0, 6.0, len(survey.controllers))
     for name, marker, size in zip(survey.controllers, markers, sizes, strict=False):
         if name in records:
-            style = {"color": colours[name], "fillstyle": "none", "markeredgewidth": 1.4}
             point = records[name]["vdc"], records[name]["ppv"] / watts
-            canvas.name(cv.label(name), axes.plot(*point, marker, markersize=size, **style))
+            dot = axes.plot(*point, marker, color=colours[name], ms=size, mew=1.4, fillstyle="none")
+            canvas.name(cv.label(name), dot)
     moment = cv.clock(event.start, days=run.stop > 86_400)
     cv.tag(axes, f"{printable(run.case, 22)}, {moment}")
