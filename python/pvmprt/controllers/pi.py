@@ -41,7 +41,7 @@ class Pi(CheckedSettings):
         self._last_voltage = self._last_power = self._last_excess = 0.0
         self._last_move = self._last_gain = 0.0
         self._resting = False
-        self.tracker_voltage = max(0.9 * plant.mpp_voltage, plant.min_voltage)  # V: 3
+        self.tracker_voltage = max(0.9 * plant.mpp_voltage, plant.min_voltage)  # V
 
     def step(self, voltage: float, current: float, reference: float) -> float:
         """Return the next voltage reference (V), from volts, amperes and the reference (W)."""

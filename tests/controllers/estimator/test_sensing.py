@@ -36,8 +36,8 @@ def test_it_finds_the_delays_and_the_voltage(voltage_delay, current_delay, lag):
 
 
 def test_the_zero_is_read_at_open_circuit_alone():
-    ammeter = Ammeter(PAPER)
-    assert not ammeter.wants_open_circuit(0, 400.0, 0.0)
+    ammeter, exact = Ammeter(PAPER), Ammeter(PAPER)
+    assert not any(exact.wants_open_circuit(0, 400.0, reading) for reading in (0.0, 15.0))
     assert all(ammeter.wants_open_circuit(step, 400.0, 15.0) for step in range(50))
     assert not all(ammeter.wants_open_circuit(50, 700.0, 6.0 + sign) for sign in [1, -1] * 10)
     assert (ammeter.zero, ammeter.noise) == pytest.approx((6.0, 1.0))

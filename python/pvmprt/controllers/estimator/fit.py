@@ -31,7 +31,7 @@ _ALARM_TIME = 30.0  # s within which surprises count as recurring
 _SOUND = 3e-4  # how much of `_SHADE` an array has before it shows any
 _HIDDEN_TIME = 180.0  # s in which the doubt left of the maximum grows by `_HIDDEN`
 _UNREST = 0.05  # the share of the shade found that is taken to be on the move
-_ADAPTING, _LEAST_UNREST = 0.2, 0.005
+_ADAPTING, _LEAST_UNREST = 0.2, 0.005  # how fast that follows the misses, and its floor
 _UNREST_TIME = 200.0  # s in which shade may change as much as it last did
 
 
@@ -51,7 +51,7 @@ _ROWS = np.eye(len(KNOTS), len(KNOTS) + TABLE, TABLE)
 
 
 class Fit:
-    """An iterated Kalman filter for the curve's parameters.
+    """An iterated Kalman filter for the curve's parameters. Each measurement is a lesson.
 
     It trusts the data sheet's shape until two surprises close together show that it is wrong.
     """
@@ -73,9 +73,9 @@ class Fit:
     def age(self, time: float) -> None:
         """Let time (s) pass, in which the cells warm or cool and shade moves."""
         covariance = self._covariance
-        covariance += (time / _HIDDEN_TIME) * _HIDDEN
+        covariance += min(time / _HIDDEN_TIME, 2.0) * _HIDDEN
         if self.shaded:
-            covariance += (time / _UNREST_TIME * self._unrest) * _SHADE
+            covariance += min(time / _UNREST_TIME, 2.0) * self._unrest * _SHADE
         self._alarms *= exp(-time / _ALARM_TIME)
         if covariance[TEMPERATURE, TEMPERATURE] < _WIDE_OPEN:
             covariance[TEMPERATURE, TEMPERATURE] += self._drift**2 * time

@@ -12,7 +12,7 @@ _LEAST_NOISE = 1e-9  # 90 dB
 _MEMORY = 200  # samples
 _FIRST_SAMPLES = 30  # from which the gain is a plain mean
 _LAG_TIME = 0.02  # s, a slow dc link's
-_RESCALED = 1e-3
+_RESCALED = 1e-3  # a change of the gain that would pass for a move
 _OFF_COMMAND = 0.03  # a dc link this share from its command is held there by a limit
 _SHARP = 36.0  # in variances: a bend in the commands that shows how the readings follow them
 _TOGETHER = 0.7  # the head start of the guess that both readings are equally late
@@ -93,9 +93,8 @@ class Link:
         self._samples = samples = self._samples + (self._samples < _MEMORY)
         change = offset - self._offset
         spread = 0.5 * change * change
-        self.noise += ((spread if spread < limit else limit) + _LEAST_NOISE - self.noise) / (
-            samples + 1
-        )
+        spread = spread if spread < limit else limit
+        self.noise += (spread + _LEAST_NOISE - self.noise) / (samples + 1)
         if offset * offset > limit and samples > _FIRST_SAMPLES:
             offset *= sqrt(limit) / abs(offset)
         self.gain *= 1.0 + offset / samples
@@ -136,7 +135,9 @@ class Ammeter:
     def wants_open_circuit(self, step: int, voltage: float, reading: float) -> bool:
         """Take a faint reading (A), and tell whether to go to open circuit for the next."""
         if self._readings is None:
-            if step < self._due or reading == 0.0:
+            if reading == 0.0:  # then it has no offset to speak of
+                self._due = step + self._life
+            if step < self._due:
                 return False
             self._readings = []
         readings = self._readings
