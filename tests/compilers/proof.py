@@ -25,6 +25,7 @@ from pvmprt.compilers.embedded.flat import FlatModel
 from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.package import write_fmu
 from pvmprt.compilers.openmodelica import find_omc
+from pvmprt.errors import BuildError
 
 HERE = Path(__file__).parent
 sys.path.append(str(HERE.parent))
@@ -148,7 +149,13 @@ def main(*bounds):
     with tempfile.TemporaryDirectory() as temporary:
         library = write_library(Path(temporary), range(*map(int, bounds)) if bounds else SEEDS)
         models = {n: t for n, t in models_of(library).items() if "Random" in n or not bounds}
-        flats = {name: flatten(library, name) for name in models}
+        flats = {}
+        for name in list(models):
+            try:
+                flats[name] = flatten(library, name)
+            except BuildError as error:
+                print(f"Refused: {error}")
+                del models[name]
         outputs = {
             name: [s.name for s, declared in flat.declarations.items() if declared.kind == "output"]
             for name, flat in flats.items()

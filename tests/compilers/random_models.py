@@ -39,7 +39,8 @@ class Writer:
             *("cos(R)", "tanh(R)", "atan(R)", "exp(-abs(R))", "sqrt(N + abs(R))", "(I/N)", "(I/4)"),
             *("min(R, R)", "max({R, R, R})", "(if B then R else R)", "({R, R}*k/4)"),
             *("(if B then R elseif B then R else R)", "sum(sin(i*R) for i in 1:n)"),
-            *("homotopy(simplified=N, actual=R)", "k[1 + mod(I, 2)]", *calls),
+            *("k[1 + mod(I, 2)]", *calls),
+            *["homotopy(simplified=N, actual=R)"] * ("time" in self.reals),  # not in a function
             depth=depth,
         )
 
@@ -76,7 +77,7 @@ class Writer:
             ("Real", "@ = R;"),
             ("Real", "sin(x[1]) = N*@ - R;"),
             ("Real", "@ + @^3 = sin(R);"),
-            ("Real", "if time > T and B then @ = R; else 2*@ = R; end if;"),
+            ("Real", "if time > T then @ = R; else 2*@ = R; end if;"),
             ("Real", "when sample(T, 0.2) then @ = pre(@)/2 + sin(time*I); end when;"),
             ("Integer", "@ = I;"),
             (

@@ -35,8 +35,9 @@ PASSED = "model B parameter S t; A a(s=t); end B; model C extends B(t(on=true));
 REFUSED = [
     ("Real x;|Real y = delay(x, 1.0); equation x = time;", r"does not support delay\(\)"),
     ("Real x = 1;|Boolean b = terminal();", r"does not support terminal\(\)"),
+    ("Real x = 1;|Real y = sample(time, Clock(0.1));", "does not support .*sample"),
     ("Real x = 1;|Real y = atan2(y=x, x=2);", r"named arguments of atan2\(\)"),
-    ("Real x = 1;|Real y = homotopy(real=x, simplified=2);", r"homotopy\(\).*actual"),
+    ("Real x = 1;|Real y = homotopy(real=x, simplified=2);", "homotopy.*`real`"),
     ("Real x = 1;|Real y(start=1, bogus=2) = x;", "bogus"),
     (f"{GAIN}|Gain g(kk=2);", "kk"),
     ("model A final parameter Real k = 1; end A;|A a(k=2);", "`k`.*final"),

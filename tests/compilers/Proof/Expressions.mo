@@ -66,6 +66,7 @@ package Expressions
     Real x[4] = linspace(time, 2, 4);
     output Real a[3] = cat(1, x[end:-2:1], {size(x, 1)}), b[2] = sin(x[{1, 3}]);
     output Real c[3] = fill(time, 3) + ones(3) - zeros(3) + (0.1:0.1:0.3);
+    output Real d[2] = vector([1; time]), e[2] = diagonal({2, time})*{1, 3};
   end Vectors;
 
   model Reductions

@@ -14,7 +14,7 @@ from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import reference
 from pvmprt.compilers.embedded.flatten.statements import rounds
-from pvmprt.compilers.embedded.flatten.tokens import arguments
+from pvmprt.compilers.embedded.flatten.tokens import find
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
     Scalar,
@@ -56,13 +56,14 @@ _COUNTS = {"atan2": 2, "div": 2, "mod": 2, "rem": 2, "semiLinear": 3}
 
 def builtin(call: Node, reading: Reading) -> Value:
     name = call["function"][0].lower() + call["function"][1:]
-    operands, named = _by_name(name, call, reading)
-    if name in _OPERATORS:
-        return _checked(name, partial(_OPERATORS[name], reading), *operands, **named)
-    if name not in (*MATHEMATICS, *_ROUNDING, *arrays.FUNCTIONS):
+    operands = call["args"]
+    if name not in (*_OPERATORS, *MATHEMATICS, *_ROUNDING, *arrays.FUNCTIONS):
         raise Unsupported(f"{name}()")
-    if named:
+    tokens = reading.program.within(call["span"])
+    if tokens[1:2] == ["("] and find(tokens, ["="], 2) < len(tokens):  # rumoca drops the names
         raise Unsupported(f"named arguments of {name}()")
+    if name in _OPERATORS:
+        return _checked(name, partial(_OPERATORS[name], reading), *operands)
     tag, body = tagged(operands[0])
     if tag == "ArrayComprehension" and name in ("sum", "product", "min", "max"):
         terms = rounds(body["indices"], partial(reading.evaluate, body["expr"]), reading)
@@ -70,22 +71,12 @@ def builtin(call: Node, reading: Reading) -> Value:
     return apply(name, list(map(reading.evaluate, operands)), reading)
 
 
-def _by_name(name: str, call: Node, reading: Reading) -> tuple[list[Node], dict[str, Node]]:
-    """rumoca forgets the names of the arguments, so take them from the text."""
-    tokens = reading.program.within(call["span"])
-    if tokens[:2] != [name, "("] or tokens[-1] != ")" or "=" not in tokens:
-        return call["args"], {}
-    names = [part[0] for part in arguments(tokens, 1)[0] if part[1:2] == ["="]]
-    count = len(call["args"]) - len(names)
-    return call["args"][:count], dict(zip(map(str, names), call["args"][count:], strict=True))
-
-
-def _checked(name: str, function: Callable[..., Value], *operands: Value, **named: Value) -> Value:
+def _checked(name: str, function: Callable[..., Value], *operands: Value) -> Value:
     try:
-        inspect.signature(function).bind(*operands, **named)
+        inspect.signature(function).bind(*operands)
     except TypeError as error:
         raise Invalid(f"{name}(): {error}") from None
-    return function(*operands, **named)
+    return function(*operands)
 
 
 def apply(name: str, values: list[Value], reading: Reading) -> Value:
@@ -124,7 +115,7 @@ def _declared(reading: Reading, node: Node) -> Value:
     return reference(node, reading, declared=True)
 
 
-def _der(reading: Reading, x: Node, /) -> Value:
+def _der(reading: Reading, x: Node) -> Value:
     def rate(value: Value) -> Scalar:
         if reading.is_fixed(expr := expect(value, "Real")):
             return Scalar(sympy.S.Zero)
@@ -136,7 +127,7 @@ def _der(reading: Reading, x: Node, /) -> Value:
     return each(rate, _declared(reading, x))
 
 
-def _pre(reading: Reading, y: Node, /) -> Value:
+def _pre(reading: Reading, y: Node) -> Value:
     def before(value: Value) -> Value:
         if isinstance(value, Scalar) and reading.is_fixed(value.expr):
             return value
@@ -150,25 +141,18 @@ def _pre(reading: Reading, y: Node, /) -> Value:
     return each(before, _declared(reading, y))
 
 
-def _edge(reading: Reading, b: Node, /) -> Value:
+def _edge(reading: Reading, b: Node) -> Value:
     return logic("and", reading.evaluate(b), logic("not", _pre(reading, b)))
 
 
-def _change(reading: Reading, v: Node, /) -> Value:
+def _change(reading: Reading, v: Node) -> Value:
     old, new = _pre(reading, v), reading.evaluate(v)
     return each(lambda a, b: Scalar(Negated(Equal(a.expr, b.expr)), "Boolean"), new, old)
 
 
-def _no_event(reading: Reading, x: Node, /) -> Value:
+def _no_event(reading: Reading, x: Node) -> Value:
     with reading.within(events=False):
         return reading.evaluate(x)
-
-
-def _homotopy(reading: Reading, actual: Node, simplified: Node) -> Value:
-    def pair(a: Value, b: Value) -> Scalar:
-        return Scalar(Select(symbolic.SIMPLIFIED, expect(b, "Real"), expect(a, "Real")))
-
-    return each(pair, reading.evaluate(actual), reading.evaluate(simplified), spread=True)
 
 
 # These decide for themselves how their arguments are read.
@@ -177,8 +161,7 @@ _OPERATORS: dict[str, Callable[..., Value]] = {
     "pre": _pre,
     "edge": _edge,
     "change": _change,
-    "initial": lambda reading, /: Scalar(symbolic.INITIAL, "Boolean"),
+    "initial": lambda reading: Scalar(symbolic.INITIAL, "Boolean"),
     "noEvent": _no_event,
-    "smooth": lambda reading, order, x, /: _no_event(reading, x),
-    "homotopy": _homotopy,
+    "smooth": lambda reading, order, x: _no_event(reading, x),
 }

@@ -20,7 +20,7 @@ from pvmprt.compilers.embedded.flatten.values import (
     is_unset,
     shape,
 )
-from pvmprt.compilers.embedded.symbolic import Sample
+from pvmprt.compilers.embedded.symbolic import SIMPLIFIED, Sample, Select
 
 
 def call(body: Node, reading: Reading) -> list[Value]:
@@ -49,7 +49,9 @@ def _mark(name: str, values: list[Value], reading: Reading) -> Value:
         return reading.hidden[int(values[0].expr)]
     if name == "holds":
         return values[0]
-    if name == "samples":
+    if name == "homotopy":
+        return each(_homotopy, *values, spread=True)
+    if name == "sample":
         times = [expect(value, "Real") for value in values]
         if not all(map(reading.is_fixed, times)):
             raise Unsupported("sample(), unless its start and interval are parameters")
@@ -59,6 +61,10 @@ def _mark(name: str, values: list[Value], reading: Reading) -> Value:
     elif name != "terminates":
         raise Unsupported(values[0] if name == "refused" else "this statement here")
     return constant(name == "decided")
+
+
+def _homotopy(actual: Value, simplified: Value) -> Scalar:
+    return Scalar(Select(SIMPLIFIED, expect(simplified, "Real"), expect(actual, "Real")))
 
 
 def _vectorized(function: Node, values: list[Value], reading: Reading) -> list[Value]:

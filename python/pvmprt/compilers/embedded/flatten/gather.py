@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pvmprt.compilers import source
-from pvmprt.compilers.embedded.flatten.tokens import Token, read_class
+from pvmprt.compilers.embedded.flatten.tokens import Token, find, read_class
 from pvmprt.errors import BuildError
 
 KINDS = {"class", "model", "block", "record", "connector", "type", "package", "function"}
@@ -31,7 +31,7 @@ class Class:
         tokens = self.tokens = self.tokens or read_class(self.file)
         if self.name != class_name(tokens) or next(_ends(tokens, 0)) != len(tokens):
             raise BuildError(f"{self.file}:1: the file must define {self.name}, and nothing else")
-        start = tokens.index(self.name) + 1
+        start = find(tokens, [self.name]) + 1
         if tokens[start - 2] != "package" or tokens[start] == "=":
             self.parts = [tokens]
             return

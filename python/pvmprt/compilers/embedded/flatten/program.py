@@ -35,7 +35,7 @@ class Program:
 
     def description(self) -> str:
         tokens = self.definition.tokens
-        after_name = tokens[tokens.index(self.definition.name) + 1 :]
+        after_name = tokens[find(tokens, [self.definition.name]) + 1 :]
         texts = takewhile(lambda token: token[0] in '"+', after_name)
         return re.sub(r"\\(.)", r"\1", "".join(text[1:-1] for text in texts).replace(r"\n", " "))
 
@@ -98,8 +98,8 @@ class Program:
             place, summary = tokens[int(line[1]) - 1].place, summary.replace(line[0], "")
         else:
             quoted = re.search(r"[`']([\w.]+)[`']", summary)
-            place = _culprit(tokens, _first_line(message))
-            place = place or (quoted and _first_use(quoted[1], tokens)) or self.home
+            culprit = _culprit(tokens, _first_line(message))
+            place = culprit or (quoted and _first_use(quoted[1], tokens)) or self.home
         if "failed in ToDae" in message or "unsupported" in summary:
             return unsupported(place, f'this form (its front end says "{summary}")')
         return BuildError(f"{place}: {summary}")

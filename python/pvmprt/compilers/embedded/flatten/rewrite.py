@@ -1,6 +1,6 @@
 """Rewrites what rumoca would drop or refuse into calls of marks, which it passes on untouched.
 
-A mark is an external function, so rumoca can know nothing about it. ``builtins`` reads each back.
+A mark is an external function, so rumoca can know nothing about it. ``functions`` reads each back.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from pvmprt.compilers.embedded.flatten.tokens import Token, arguments, fill, fin
 
 MARKS = "PvmprtMarks"
 _INPUTS = {
-    "samples": "input Real start; input Real interval;",
+    "sample": "input Real start; input Real interval;",
     "holds": "input Boolean condition;",  # or rumoca would judge an assert by default values
     "terminates": "",
     "decided": "",  # the ifs around it must be decided by parameters
@@ -27,6 +27,7 @@ _BLOCKS = ("if", "for", "when", "while")
 def marks(types: list[str]) -> str:
     """Return the package of marks. ``hidden0`` and so on stand for a value of each type."""
     signatures = {name: (inputs, "Boolean") for name, inputs in _INPUTS.items()}
+    signatures["homotopy"] = "input Real actual; input Real simplified;", "Real"
     signatures |= {f"hidden{k}": ("input Integer number;", name) for k, name in enumerate(types)}
     functions = (
         f'function {name} {inputs} output {result} y; external "C" y = mark(); end {name};'
@@ -98,14 +99,13 @@ def _end_of_header(tokens: list[Token], start: int) -> int:
 
 
 def _rewrite_calls(tokens: list[Token]) -> list[Token]:
-    """rumoca wants the interval of a sample as a number, which would fix it."""
+    """rumoca would fix the interval of a sample, and read homotopy's arguments by position."""
     result = []
     for k, token in enumerate(tokens):
-        is_sample = token == "sample" and tokens[k + 1] == "(" and tokens[k - 1] != "."
-        if is_sample and len(parts := arguments(tokens, k + 1)[0]) == 2 and "=" not in parts[0]:
-            result += fill(f".{MARKS}.samples", place=token.place)
-        else:
-            result.append(token)
+        is_call = token in ("sample", "homotopy") and tokens[k + 1] == "(" and tokens[k - 1] != "."
+        if is_call and "Clock" not in tokens[k : arguments(tokens, k + 1)[1]]:
+            result += fill(f".{MARKS}.", place=token.place)
+        result.append(token)
     return result
 
 
@@ -161,7 +161,7 @@ def _check(
     blocks: list[_Block], condition: list[Token], place: str, rest: list[Token] | None = None
 ) -> list[Token]:
     """Return an assert. rumoca drops one in an if-equation, so that one is moved after the if."""
-    kinds = [block.headers[0][0] for block in blocks]
+    kinds = [str(block.headers[0][0]) for block in blocks]
     since_when = max((k + 1 for k, kind in enumerate(kinds) if kind == "when"), default=0)
     around = blocks[kinds.index("if", since_when) :] if "if" in kinds[since_when:] else []
     if "decided" in condition and not around:
