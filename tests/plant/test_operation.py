@@ -114,7 +114,7 @@ def test_is_valid_and_describes_itself(plant):
     for name in plant.names("parameter") + plant.names("input") + plant.outputs:
         variable = plant.variables[name]
         assert (variable.unit or variable.type != "Real") and variable.description, name
-        if variable.causality != "output" and variable.type != "Boolean":
+        if variable.causality != "output" and variable.type == "Real":  # omc bounds no Integer
             assert float(variable.min) < float(variable.max)
 
 

@@ -70,14 +70,12 @@ def build(
         folder = Path(temporary).resolve()
         source.stage(library, folder / "PVMPRT")
         (folder / "Export.mo").write_text(_wrapper(model, text, structure or {}, addition))
-        files = [*map(source.top_file, source.external_libraries(library)), "PVMPRT/package.mo"]
-        mending = (
-            f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {_string(shutil.copy(_MENDS, folder))})'
-        )
+        libraries = map(source.top_file, [*source.external_libraries(library), folder / "PVMPRT"])
+        mends = _string(shutil.copy(_MENDS, folder))
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
-            *([mending] if is_mended else []),
-            *(f"loadFile({_string(file)})" for file in (*files, "Export.mo")),
+            *([f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {mends})'] if is_mended else []),
+            *(f"loadFile({_string(file)})" for file in (*libraries, folder / "Export.mo")),
             f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
             # For the type "cs", omc would also differentiate every output, in every step.
             f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}}) <> ""',
