@@ -321,7 +321,7 @@ protected
   Interfaces.RealOutput shortCircuitCurrent(unit="A") "Of the array in use, roughly";
   Interfaces.RealOutput openCircuitVoltage(unit="V") "Of the array in use, roughly";
   // Where the limit may bind, the search for the steady state starts from open circuit.
-  Real offered(unit="W") = max(vdcRef, 1.95*acVoltage*gridVoltage)*shortCircuitCurrent
+  Real offered(unit="W") = max(voltageFloor.u, 1.95*acVoltage*gridVoltage)*shortCircuitCurrent
     "Upper bound of the array's power at the reference";
   Real passed(unit="W") = 1.02*gridVoltage*currentLimit*ratedPower
     "Dc power at the current limit, roughly";

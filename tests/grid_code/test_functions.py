@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from fmpy.fmi1 import FMICallException
 
 from grid_code.loops import closed_loop, parameters, steps
 from plant_rig import RATING, STEPS
@@ -99,3 +100,50 @@ def test_a_trip_can_be_for_good(embedded):
     start = parameters(trip=True, enter_service={"enabled": False, "delay": 0})
     changes = {0.5: {"gridVoltage": 1.3}, 1: {"gridVoltage": 1.0}}
     assert list(embedded.run(2, changes, step=0.5, **start).inService) == [1, 1, 0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "condition"),
+    [
+        ("over_voltage_1", 1.06, {"gridVoltage": 1.07}),
+        ("over_voltage_2", 1.12, {"gridVoltage": 1.15}),
+        ("under_voltage_1", 0.91, {"gridVoltage": 0.89}),
+        ("under_voltage_2", 0.7, {"gridVoltage": 0.6}),
+        ("over_frequency_1", 0.5, {"gridFrequency": 60.6}),
+        ("over_frequency_2", 1.5, {"gridFrequency": 61.6}),
+        ("under_frequency_1", 0.6, {"gridFrequency": 59.3}),
+        ("under_frequency_2", 2.0, {"gridFrequency": 57.5}),
+    ],
+)
+def test_each_trip_can_be_moved(embedded, setting, value, condition):
+    trip = {f"{setting[:-1]}2_time": 0.25, f"{setting}_time": 0.25}
+    for level, expected in (({}, [1, 1, 1, 1, 1]), ({setting: value}, [1, 1, 1, 0, 0])):
+        run = embedded.run(0.4, {0: condition}, step=0.1, **parameters(trip=trip | level))
+        assert list(run.inService) == expected
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "condition"),
+    [
+        ("low_voltage", 0.89, {"gridVoltage": 0.9}),
+        ("high_voltage", 1.08, {"gridVoltage": 1.07}),
+        ("under_frequency", 0.8, {"gridFrequency": 59.3}),
+        ("over_frequency", 0.3, {"gridFrequency": 60.2}),
+    ],
+)
+def test_each_bound_holds_back_the_return(embedded, setting, value, condition):
+    changes = {0: {"gridVoltage": 1.3}, 0.5: {"gridVoltage": 1.0} | condition}
+    for bound, expected in (({}, [1, 0, 0]), ({setting: value}, [1, 0, 1])):
+        start = parameters(trip=True, enter_service={"delay": 0.2} | bound)
+        assert list(embedded.run(1, changes, step=0.5, **start).inService) == expected
+
+
+def test_a_power_factor_gets_no_more_than_the_capability(embedded):
+    start = parameters(power_factor={"value": 0.7}, capability={"reactive_power": 0.3})
+    assert embedded.run(1, step=1, **start).qac.iloc[-1] == pytest.approx(0.3 * RATING, rel=1e-3)
+
+
+def test_it_refuses_to_start_before_its_first_sample(embedded):
+    assert embedded.run_at([-1, 0], {}).inService.all()
+    with pytest.raises(FMICallException):
+        embedded.run_at([-1, 0], {}, **ALL)

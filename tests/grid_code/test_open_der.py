@@ -12,6 +12,27 @@ VOLT_WATT = {"volt_watt": True}, {"PV_MODE_ENABLE": True}
 TRIP = {"trip": True}, {}
 SOON_BACK = {"enter_service": {"delay": 2, "ramp": 20}}, {"ES_DELAY": 2, "ES_RAMP_RATE": 20}
 FIFTY_HERTZ = {}, {"PF_DBOF": 0.036 * 60 / 50, "PF_DBUF": 0.036 * 60 / 50}
+OTHER_BAND = {"droop": {"under_dead_band": 0.2}}, {"PF_MODE_ENABLE": True, "PF_DBUF": 0.2}
+VAR_POINTS = {
+    "v1": 0.9,
+    "v2": 0.96,
+    "v3": 1.0,
+    "v4": 1.05,
+    "q1": 0.3,
+    "q2": 0.1,
+    "q3": -0.05,
+    "q4": -0.35,
+}
+WATT_POINTS = {"v1": 1.05, "v2": 1.09, "p1": 0.9, "p2": 0.3}
+OTHER_CURVES = (
+    {
+        "volt_var": VAR_POINTS | {"response_time": 2},
+        "volt_watt": WATT_POINTS | {"response_time": 6},
+    },
+    {"QV_MODE_ENABLE": True, "QV_OLRT": 2, "PV_MODE_ENABLE": True, "PV_OLRT": 6}
+    | {f"QV_CURVE_{key.upper()}": value for key, value in VAR_POINTS.items()}
+    | {f"PV_CURVE_{key.upper()}": value for key, value in WATT_POINTS.items()},
+)
 OTHER_DROOP = (
     {"droop": {"over_droop": 0.03, "under_droop": 0.04, "over_dead_band": 0.1, "response_time": 8}},
     {"PF_MODE_ENABLE": True, "PF_KOF": 0.03, "PF_KUF": 0.04, "PF_DBOF": 0.1, "PF_OLRT": 8},
@@ -65,6 +86,14 @@ CASES = {
     "volt-var": (25, [VOLT_VAR], {"gridVoltage": steps(1, (1, 1.06), (9, 0.93), (17, 1))}),
     "volt-var at the rating": (20, [VOLT_VAR], {"gridVoltage": steps(1, (1, 0.9))} | FULL),
     "volt-watt": (40, [VOLT_WATT], {"gridVoltage": steps(1, (1, 1.08), (22, 1))} | FULL),
+    "other settings": (
+        45,
+        [OTHER_CURVES, OTHER_BAND],
+        {
+            "gridVoltage": ramps((0, 1), (6, 0.87), (26, 1.115), (32, 1.115), (38, 1)),
+            "gridFrequency": ramps((3, 60), (6, 59.6), (9, 60)),
+        },
+    ),
     "all at once": (
         45,
         [DROOP, VOLT_VAR, VOLT_WATT, TRIP],

@@ -6,6 +6,7 @@ import pytest
 from grid_code.loops import parameters, ramps, steps
 from plant_rig import RATING
 from pvmprt.controllers import Adaptive, Fixed, Mprt
+from pvmprt.nameplate import Nameplate
 from pvmprt.plant.design import design_plant
 from pvmprt.plant.tables import PlantSettings
 
@@ -19,14 +20,14 @@ REFERENCE = steps(0.6, (4, 0.2), (7, 0.7), (28, 0), (36, 0.4), (44, 1.4), (55, 0
 
 
 def sampled(system, period, stop, start, **signals):
-    """Return the outputs and vdcRef at each step of the tracker. Inputs change between steps."""
-    fmu, names = system.instance(start), [*system.outputs, "vdcRef"]
+    """Return the outputs and the command at each step. The inputs change between steps."""
+    fmu, names = system.instance(start), [*system.outputs, "command"]
     rows = []
     try:
         for n in range(round(stop / period)):
             row = dict(zip(names, fmu.getReal(system.references(names)), strict=True))
             fmu.doStep(n * period, period / 2)
-            rows.append(row | {"vdcRef": fmu.getReal(system.references(["vdcRef"]))[0]})
+            rows.append(row | {"command": fmu.getReal(system.references(["command"]))[0]})
             fmu.setReal(system.references(signals), [f(n * period) for f in signals.values()])
             fmu.doStep((n + 0.5) * period, period / 2)
     finally:
@@ -58,7 +59,7 @@ def test_each_step_is_the_python_controllers(system, method, plant, period, tune
     controller = METHODS[method](**TUNED if tuned else {})
     controller.reset(design.nameplate)
     expected = [controller.step(row["vdc"], row["ipv"], row["pAsked"]) for row in rows]
-    assert [row["vdcRef"] for row in rows] == pytest.approx(expected, abs=1e-6)
+    assert [row["command"] for row in rows] == pytest.approx(expected, abs=1e-6)
     assert np.ptp(expected) > 0.25 * design.nameplate.mpp_voltage
 
 
@@ -87,3 +88,28 @@ def test_it_answers_the_frequency_trips_and_returns(system):
     assert power.loc[20.3:22].max() < 0
     assert power.loc[25] == pytest.approx(0.3, abs=0.05)
     assert power.loc[30:].mean() == pytest.approx(before, abs=0.02)
+
+
+def test_openmodelica_builds_the_same_system(openmodelica_system, system):
+    theirs = openmodelica_system
+    for causality in ("input", "output", "parameter"):
+        assert {*theirs.names(causality), "solverStep"} == {*system.names(causality), "solverStep"}
+    start = parameters(droop=True, volt_var=True, trip=True, enter_service={"delay": 1, "ramp": 5})
+    changes = {  # between samples, as a tie may go either way
+        1.197: {"gridFrequency": 60.4, "gridVoltage": 1.04},
+        3.213: {"gridFrequency": 63},
+        3.843: {"gridFrequency": 60, "irradiance": 700},
+    }
+    runs = [rig.run(6.3, changes, step=0.063, method=2, **start) for rig in (system, theirs)]
+    assert runs[0].inService.equals(runs[1].inService)
+    assert runs[0].inService.diff().abs().sum() == 2
+    assert (runs[0] - runs[1])[["pac", "qac", "pAsked"]].abs().to_numpy().max() < 0.001 * RATING
+
+
+def test_openmodelicas_tracker_steps_as_the_python_one(openmodelica_system):
+    fast = {"irradiance": lambda t: SUN(4 * t), "pRef": lambda t: RATING * REFERENCE(4 * t)}
+    rows = sampled(openmodelica_system, 0.2, 15, {}, **fast)
+    controller = Mprt()
+    controller.reset(Nameplate())
+    expected = [controller.step(row["vdc"], row["ipv"], row["pAsked"]) for row in rows]
+    assert [row["command"] for row in rows] == pytest.approx(expected, abs=1e-6)

@@ -64,6 +64,8 @@ protected
   discrete Real q(unit="1", start=0, fixed=true) "Reactive power";
   discrete Real most(unit="W", start=unlimited, fixed=true) "Most power of the array";
   discrete Real softStart(unit="1", start=unlimited, fixed=true) "Most current on the d axis";
+initial equation
+  assert(time >= 0 or period > 1, "gridCode cannot start before time zero, where its samples do");
 equation
   when sample(0, period) then
     assert(not (settings.voltVar.enabled and settings.powerFactor.enabled),

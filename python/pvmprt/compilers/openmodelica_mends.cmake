@@ -80,6 +80,11 @@ mend("${interface}" "  internalEventIteration(c, &eventInfo);"
 mend("${interface}" "    comp->solverInfo->didEventStep = 0;"
   "    comp->solverInfo->didEventStep = 0;\n    comp->_need_update |= tNext >= tEnd;")
 
+# CVODE failed on the sliver of rounding between a time event and the end of a step.
+mend("${interface}" "flag = cvode_solver_fmi_step(comp, tNext, states);"
+  "flag = tNext - comp->fmuData->localData[0]->timeValue < 1e-12 * fmax(fabs(tNext), 1) ? 0
+          : cvode_solver_fmi_step(comp, tNext, states);")
+
 # Euler took one step for each communication step. Divide that into equal ones of solverStep.
 file(READ "${CMAKE_SOURCE_DIR}/../modelDescription.xml" description)
 if(description MATCHES "name=\"solverStep\"[^>]*valueReference=\"([0-9]+)\"")
