@@ -204,6 +204,10 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "1, or 0 from a trip until the return to service"
     annotation(Placement(transformation(extent={{-290,-203},{-280,-193}}),
       iconTransformation(extent={{100,-96},{110,-86}})));
+  Interfaces.RealOutput pResponse(unit="W")
+    "Change from the power before a frequency event that the droop asks for; 0 outside one"
+    annotation(Placement(transformation(extent={{-290,-215},{-280,-205}}),
+      iconTransformation(extent={{100,-108},{110,-98}})));
 
   Circuit.PVArray pvArray(
     final photocurrent=photocurrent,
@@ -330,6 +334,7 @@ equation
     annotation(Line(points={{213,-35},{220,-35},{220,-100},{-70,-100},{-70,-80},{-360,-80},
       {-360,-53}}, color={130,0,130}));
   vdc = dcSensor.v;
+  pResponse = supervisor.pResponse;
   ipv = dcSensor.i;
   ppv = dcSensor.power;
   pac = gridSensor.realPower;

@@ -56,6 +56,7 @@ def test_the_droop_releases_no_more_than_the_estimate_and_takes_nothing(embedded
     run = embedded.run(4, {0.5: {"gridFrequency": 60 - 0.036 - 0.9}}, step=0.5, **start)
     expected = max(before, min(before + 0.3 * RATING, estimate))
     assert run.pAsked.iloc[-1] == pytest.approx(expected, abs=500)
+    assert list(run.pResponse.iloc[[1, -1]]) == pytest.approx([0, expected - before], abs=500)
 
 
 @pytest.mark.parametrize(("priority", "first"), [("automatic", "qac"), ("real", "pac")])

@@ -11,14 +11,14 @@ block FrequencyDroop "Real power from the frequency"
   input Boolean inService "The plant is not tripped";
   output Boolean active(start=false, fixed=true) "The droop sets the power";
   discrete output Real y(unit="1", start=0, fixed=true) "Real power while it does";
+  output Integer event(start=0, fixed=true) "The last side of the dead band that lasted";
+  discrete output Real before(unit="1", start=0, fixed=true) "Power before the event";
 protected
   constant Real patience(unit="s") = 0.1 "Time on one side that starts or ends an event";
   constant Real trusted(unit="1") = 0.7 "Voltage below which the PLL's frequency is not heeded";
   Integer side(start=0, fixed=true) "1 above the dead band, -1 below it, and 0 inside";
-  Integer event(start=0, fixed=true) "The last side that lasted";
   discrete Real stay(unit="s", start=0, fixed=true) "Time on this side";
   discrete Real latest(unit="1", start=0, fixed=true) "Power before this side was reached";
-  discrete Real before(unit="1", start=0, fixed=true) "Power before the event";
   discrete Real base(unit="1", start=0, fixed=true) "Whichever of the two applies";
   discrete Real target(unit="1", start=0, fixed=true) "Power before the response time";
   discrete Real gap(unit="1", start=0, fixed=true) "Way back to normal";

@@ -32,6 +32,7 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
     annotation(Placement(transformation(extent={{100,-50},{120,-30}})));
   Interfaces.RealOutput qAsked(unit="var") "Reactive power asked for"
     annotation(Placement(transformation(extent={{100,-90},{120,-70}})));
+  discrete output Real pResponse(unit="W", start=0, fixed=true) "Change that the droop asks for";
 protected
   constant Real unlimited = 1e12 "More than any power or current";
   parameter Boolean on = setsReactive or settings.droop.enabled or settings.voltWatt.enabled
@@ -66,19 +67,19 @@ protected
   discrete Real softStart(unit="1", start=unlimited, fixed=true) "Most current on the d axis";
 initial equation
   assert(time >= 0 or period > 1, "gridCode cannot start before time zero, where its samples do");
+  assert(not (settings.voltVar.enabled and settings.powerFactor.enabled),
+    "gridCode.voltVar and gridCode.powerFactor both set the reactive power: enable one");
+  assert(not settings.voltVar.enabled
+    or max(settings.voltVar.q1, -settings.voltVar.q4) <= settings.capability.reactivePower,
+    "gridCode.voltVar asks for more than gridCode.capability.reactivePower");
+  assert(not (settings.trip.enabled and settings.enterService.enabled)
+    or settings.trip.underVoltage1 <= settings.enterService.lowVoltage
+    and settings.enterService.highVoltage <= settings.trip.overVoltage1
+    and settings.enterService.underFrequency <= settings.trip.underFrequency1
+    and settings.enterService.overFrequency <= settings.trip.overFrequency1,
+    "the range of gridCode.enterService must lie within level 1 of gridCode.trip");
 equation
   when sample(0, period) then
-    assert(not (settings.voltVar.enabled and settings.powerFactor.enabled),
-      "gridCode.voltVar and gridCode.powerFactor both set the reactive power: enable one");
-    assert(not settings.voltVar.enabled
-      or max(settings.voltVar.q1, -settings.voltVar.q4) <= settings.capability.reactivePower,
-      "gridCode.voltVar asks for more than gridCode.capability.reactivePower");
-    assert(not (settings.trip.enabled and settings.enterService.enabled)
-      or settings.trip.underVoltage1 <= settings.enterService.lowVoltage
-      and settings.enterService.highVoltage <= settings.trip.overVoltage1
-      and settings.enterService.underFrequency <= settings.trip.underFrequency1
-      and settings.enterService.overFrequency <= settings.trip.overFrequency1,
-      "the range of gridCode.enterService must lie within level 1 of gridCode.trip");
     assert(not (setsReactive and abs(qRef) > 0),
       "qRef must be zero while gridCode.voltVar or gridCode.powerFactor is enabled");
 
@@ -98,6 +99,8 @@ equation
 
     most = if not on then unlimited elseif not service.inService then 0
       else ratedPower*(loss.y + min(limit, if reactiveFirst then sqrt(max(1 - q^2, 0)) else 1));
+    pResponse = if droop.event <> 0 and service.inService
+      then most - ratedPower*(loss.y + droop.before) else 0;
     softStart = if service.ramp < 1 then limit/max(vac, 0.5) + 0.02 else unlimited;
   end when;
   pAsked = if droop.active then most else min(pRef, most);
