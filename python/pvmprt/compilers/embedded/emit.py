@@ -2,7 +2,6 @@
 
 import heapq
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
@@ -67,8 +66,8 @@ class Code:
 class Emitter:
     """Writes the statements of one C scope.
 
-    Constants go to ``constants``, which all scopes share, and slow values to ``slow``. Newton's
-    method stops at a change of ``tolerance`` times the unknown's scale.
+    Constants go to ``constants``, which all scopes share. Newton's method stops at a change of
+    ``tolerance`` times the unknown's scale.
     """
 
     def __init__(
@@ -83,8 +82,6 @@ class Emitter:
         self.numbers = count()
         self.known: dict[Expr, Code] = dict(names)
         self.constants = constants  # the place in Model.work, by the C text
-        self.slow: dict[str, Code] = {}  # by name
-        self.slow_names: dict[str, str] = {}  # by the C text
 
     def __getitem__(self, node: Expr) -> str:
         return self.operand(self.code(node))
@@ -92,13 +89,6 @@ class Emitter:
     def operand(self, code: Code) -> str:
         """The text of a value where a fast statement reads it."""
         return code.text
-
-    def slow_groups(self) -> list[tuple[int, dict[str, str]]]:
-        """Return the slow assignments by mask. A subset of a mask is smaller, so it comes first."""
-        groups: dict[int, dict[str, str]] = defaultdict(dict)
-        for name, code in self.slow.items():
-            groups[code.rate][name] = code.text
-        return sorted(groups.items())
 
     def statements(self, steps: Sequence[Step], on_failure: str) -> list[str]:
         """``on_failure`` is the statement for a loop with no solution, with {} for the message."""
@@ -200,9 +190,9 @@ class Emitter:
         if rate == FAST:
             delay += max(operand.delay for operand in operands if operand.rate == FAST)
             return Code(delay, form.format(*map(self.operand, operands)), FAST)
+        return Code(0, self.hoisted(form, operands, rate), rate)
+
+    def hoisted(self, form: str, operands: Sequence[Code], rate: int) -> str:
+        """Return where a value that is not fast is found."""
         text = form.format(*(operand.text for operand in operands))
-        if rate == CONSTANT:
-            return Code(0, self.constants.setdefault(text, f"k[{len(self.constants)}]"), rate)
-        name = self.slow_names.setdefault(text, f"{self.prefix}s[{len(self.slow)}]")
-        self.slow[name] = Code(0, text, rate)
-        return Code(0, name, rate)
+        return self.constants.setdefault(text, f"k[{len(self.constants)}]")

@@ -1,5 +1,7 @@
 """The Euler step of co-simulation as pieces of C: a full step, and a fast one for any lane."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sympy import Rational, Symbol
@@ -16,21 +18,50 @@ _STEP, _TAKEN = Symbol("step size"), Symbol("steps taken")
 _HOT_BIT, _CALL_BIT, _ANCHOR_BIT = 1, 1 << 30, 1 << 31
 
 
-class _LaneEmitter(Emitter):
-    """Reads every slow value from a slot of the lane, so that the same text serves all lanes."""
+class _StepEmitter(Emitter):
+    """Works out each slow value in a group with those of its mask, and keeps it if others read it.
 
-    def __init__(self, first_slot: int, *arguments: Any) -> None:
+    With ``slots``, fast statements read nothing else, so that the same text serves every lane.
+    """
+
+    def __init__(self, *arguments: Any, slots: Iterable[str] | None = None) -> None:
         super().__init__(*arguments)
-        self.slots: dict[str, str] = {}
-        self.first_slot = first_slot
+        self.slots = None if slots is None else list(slots)
+        self.kept: list[str] = []
+        self.groups: dict[int, list[str]] = defaultdict(list)
+        self.names: dict[str, str] = {}  # by the C text
+
+    def _stored(self, code: Code, values: list[str], form: str) -> str:
+        if code.text not in values:
+            values.append(code.text)
+            mask = _CALL_BIT if code.rate == CONSTANT else code.rate
+            self.groups[mask].append(f"{form.format(len(values) - 1)} = {code.text};")
+        return form.format(values.index(code.text))
+
+    def _outside_its_group(self, code: Code) -> str:
+        if code.text not in self.names.values():
+            return code.text
+        return self._stored(code, self.kept, f"{self.prefix}_kept[{{}}]")
 
     def operand(self, code: Code) -> str:
-        if code.rate == FAST or code.is_literal:
-            return code.text
-        if code.text not in self.slots:
-            self.slots[code.text] = slot = f"SLOT({self.first_slot + len(self.slots)})"
-            self.slow[slot] = Code(0, code.text, _CALL_BIT if code.rate == CONSTANT else code.rate)
-        return self.slots[code.text]
+        if self.slots is None or code.rate == FAST or code.is_literal:
+            return self._outside_its_group(code)
+        return self._stored(code, self.slots, "SLOT({})")
+
+    def hoisted(self, form: str, operands: Sequence[Code], rate: int) -> str:
+        if rate == CONSTANT:
+            return super().hoisted(form, operands, rate)
+        text = form.format(
+            *(c.text if c.rate == rate else self._outside_its_group(c) for c in operands)
+        )
+        if text not in self.names:
+            self.names[text] = f"{self.prefix}s{len(self.names)}"
+            self.groups[rate].append(f"const double {self.names[text]} = {text};")
+        return self.names[text]
+
+    def slow(self) -> dict[str, Any]:
+        """A subset of a mask is a smaller number, so its group comes first."""
+        return {"groups": sorted(self.groups.items()), "kept": len(self.kept)}
 
 
 def euler_step(program: Program) -> dict[str, Any]:
@@ -59,8 +90,8 @@ def euler_step(program: Program) -> dict[str, Any]:
     anchors = {a.symbol: Code(0, f"a{k}", _ANCHOR_BIT) for k, a in enumerate(path.anchors)}
     folded = fold(path.steps, results + path.guards + due, slow | set(anchors))
     common = program.constants, program.scales, TOLERANCE_IN_STEPS
-    full = Emitter("f", names, *common)
-    fast = _LaneEmitter(len(variables) + 1, "q", names | anchors, *common)
+    full = _StepEmitter("f", names, *common)
+    fast = _StepEmitter("q", names | anchors, *common, slots=[*variables, "taken"])
 
     fast.known[_TAKEN] = Code(-100, "taken", FAST)  # ready long before any state
     lines = {TIME: ("m->v[TIME]", "1.0")}
@@ -82,16 +113,14 @@ def euler_step(program: Program) -> dict[str, Any]:
             "stores": {v: full[s] for v, s in zip(variables, results, strict=True)},
             "watches": [full[symbol] for symbol in due],
             "anchors": [full[symbol] for symbol in anchors],
-            "slow": full.slow_groups(),
-            "slow_count": len(full.slow),
+            **full.slow(),
         },
         "fast": {
             "statements": fast.statements(folded, "goto leave_fast_path;"),
             "stores": {v: fast[s] for v, s in zip(variables, results, strict=True)}
             | {"taken": fast[_TAKEN + Rational(1)]},
             "guards": [fast[symbol] for symbol in path.guards + due],
-            "slow": fast.slow_groups(),
-            "slow_count": len(fast.slow),
-            "slot_count": fast.first_slot + len(fast.slots),
+            "slots": fast.slots,
+            **fast.slow(),
         },
     }

@@ -62,9 +62,9 @@ LaneStepper *model_lane_stepper(int width, int may_use_avx512)
 #define FUSED 0
 #endif
 
-static long lanes_in_pairs(Lanes *lanes, int width, long count)
+static long lanes_in_fours(Lanes *lanes, int width, long count)
 {
-    return advance_lanes(FUSED, 2, lanes, width, count);
+    return advance_lanes(FUSED, 4, lanes, width, count);
 }
 
 const char *model_advance(Run *run, Lanes *lanes, int lane, long patience)
@@ -74,6 +74,6 @@ const char *model_advance(Run *run, Lanes *lanes, int lane, long patience)
 
 LaneStepper *model_lane_stepper(int width, int may_use_avx512)
 {
-    return HAS_LANES ? lanes_in_pairs : NULL;
+    return HAS_LANES ? lanes_in_fours : NULL;
 }
 #endif
