@@ -10,14 +10,7 @@ from pvmprt.compilers.embedded.package import write_fmu
 from pvmprt.compilers.embedded.translate import translate
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
-
-
-def small_library(folder, body):
-    library = folder / "Small"
-    library.mkdir()
-    (library / "package.mo").write_text("within;\npackage Small\nend Small;\n")
-    (library / "Case.mo").write_text(f"within Small;\nmodel Case\n{body}\nend Case;\n")
-    return library
+from small_models import translated
 
 
 def rig_for(model, folder):
@@ -45,7 +38,7 @@ def test_solves_loops_aliases_and_branches(tmp_path):
       der(wave) = cos(20*clock)*20;
       der(clock) = 1;
       der(rested) = exp(w) - rested^3 - rested + 9;"""
-    run = rig_for(translate(small_library(tmp_path, body), "Small.Case"), tmp_path).run(1, step=0.1)
+    run = rig_for(translated(tmp_path, body), tmp_path).run(1, step=0.1)
     time = run.index.to_numpy()
     euler = (1 - 2e-4) ** np.round(time / 1e-4)
     np.testing.assert_allclose(run.decay, euler, rtol=1e-9)

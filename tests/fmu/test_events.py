@@ -109,6 +109,7 @@ def slave(fmu):
 def test_the_description_is_valid(fmu):
     assert validate_fmu(str(fmu.path)) == []
     kinds = {name: (v.causality, v.variability) for name, v in fmu.variables.items()}
+    assert kinds["rate"] == ("calculatedParameter", "fixed")
     assert kinds["size"] == ("local", "constant")
     assert kinds["stride"] == kinds["counting"] == ("parameter", "fixed")
     assert kinds["button"] == kinds["gear"] == ("input", "discrete")
@@ -162,7 +163,8 @@ def test_samples_keep_their_times_from_any_start(slave, start, ticks):
 
 
 def test_integers_and_booleans_are_set_and_checked(slave):
-    slave.initialize(counting=False, gear=3, u=2).step(0.3)
+    slave.initialize(counting=False, gear=3, u=2, stride=5).step(0.3)
+    assert slave["rate"] == 50
     assert (slave["count"], slave["geared"], slave["high"], slave["size"]) == (0, 6, True, 2)
     for name, value, message in [
         ("stride", 0, "stride = 0 is below its minimum of 1"),

@@ -142,7 +142,8 @@ int pvmprtStepLanes(pvmprtLane *const lanes[], size_t count) {
             else
                 failures += lane->status != STATUS_OK;
         }
-        run_together(tasks, width, may_use_vectors ? model_lane_stepper(width, may_use_avx512) : NULL);
+        LaneStepper *stepper = may_use_vectors ? model_lane_stepper(width, may_use_avx512) : NULL;
+        run_together(tasks, width, stepper);
         for (int k = 0; k < width; k++) failures += tasks[k].lane->status != STATUS_OK;
     }
     return failures;

@@ -82,11 +82,11 @@ typedef struct {
 } Lanes;
 
 /* Goes on with a run, in its lane, from a full step. Returns at the run's end, or after `patience`
-   fast steps in a row. Then a LaneStepper must take it on, until it ends or leaves the fast path. */
+   fast steps in a row. Then a LaneStepper takes it on, until it ends or leaves the fast path. */
 const char *model_advance(Run *run, Lanes *lanes, int lane, long patience);
 
-/* Takes up to `count` fast steps in each of `width` lanes, and returns how many. It stops before a step that a
-   live lane cannot take, and marks that lane in has_left. */
+/* Takes up to `count` fast steps in each of `width` lanes, and returns how many. It stops before a
+   step that a live lane cannot take, and marks that lane in has_left. */
 typedef long LaneStepper(Lanes *lanes, int width, long count);
 
 /* Returns NULL if the model or the processor does not suit lanes. */

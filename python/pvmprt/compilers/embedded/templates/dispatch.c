@@ -50,6 +50,9 @@ const char *model_advance(Run *run, Lanes *lanes, int lane, long patience)
 
 LaneStepper *model_lane_stepper(int width, int may_use_avx512)
 {
+#if defined _WIN32 && !defined __clang__
+    return NULL; /* GCC does not align the stack for wide vectors there */
+#endif
     if (!HAS_LANES || processor() < AVX2) return NULL;
     return width > 4 && may_use_avx512 && processor() >= AVX512 ? lanes_by_avx512 : lanes_by_avx2;
 }
