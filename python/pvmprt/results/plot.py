@@ -53,7 +53,12 @@ def draw(runs: Mapping[RunName, Block], columns: Sequence[str]) -> Figure:
         axes.margins(x=0)
         axes.grid(color="0.9")
     axes.xaxis.set_major_locator(_ClockTicks())
-    axes.xaxis.set_major_formatter(lambda seconds, _: to_clock(seconds))
+
+    def label_of(seconds: float, _: object) -> str:
+        text, is_fine = to_clock(seconds), np.ptp(axes.get_xlim()) <= 7 * 30
+        return f"{text}:00" if is_fine and text.count(":") == 1 else text
+
+    axes.xaxis.set_major_formatter(label_of)
     axes.set_xlabel("Time of day")
     return figure
 
