@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TextIO
 
-from speed_parts import commands, machine, peers, steps, whole_run
+from speed_parts import commands, machine, peers, release, steps, whole_run
 from speed_parts.bench import QUICK, Bench, Sizes
 from speed_parts.markdown import Section, Target, table
 from speed_parts.process import CommandError
@@ -28,7 +28,9 @@ PARTS = {
     "workers": commands.workers,
     "estimator": commands.estimator,
     "help": commands.help_text,
-    "study": commands.study,
+    "stepping": commands.stepping,
+    "lanes": release.lanes,
+    "study": release.study,
 }
 
 

@@ -133,7 +133,10 @@ class Bench:
     def recordings(self) -> list[Recording]:
         """The FMU's inputs in a real run of mprt, on each stretch of the first day."""
         scenario = self.scenario(windows=self.stretches(*self.sizes.replay))
-        results = pvmprt.run(scenario, controllers=["mprt"], jobs=1, progress=False)
+        quiet = {"inputs.vdcNoise": 0}  # which the plain loop lacks
+        results = pvmprt.run(
+            scenario, controllers=["mprt"], overrides=quiet, jobs=1, progress=False
+        )
         recordings = []
         for case in prepare(load_scenario(scenario)):
             series = results.series(case.name).astype(float)
@@ -165,8 +168,8 @@ class Bench:
         arguments += [f"--fmu={fmu.path}"] if fmu else []
         if not (phases or time_fmu):
             return Run(measure([*PVMPRT, *arguments]), scenario, out, {})
-        library = str(self.native.path) if time_fmu else ""
-        usage = measure([sys.executable, "-P", timed_run.__file__, str(times), library, *arguments])
+        script = [sys.executable, "-P", timed_run.__file__]
+        usage = measure([*script, str(times), "yes" * time_fmu, *arguments])
         seconds = json.loads(times.read_text())
         if time_fmu and not seconds["simulated"]:
             raise CommandError("the master's calls went past the stopwatch of timed_run.py")

@@ -1,17 +1,18 @@
-"""Parts that compare whole commands: workers, the estimator, the help text and the study."""
+"""Parts that compare whole commands: workers, the estimator, the help text and stepping."""
 
+import math
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from pvmprt.controllers import BUILT_IN
+import pvmprt
 from pvmprt.master.pool import default_jobs
 from speed_parts import process
-from speed_parts.bench import DAY, METHODS, PVMPRT, Bench
+from speed_parts.bench import PVMPRT, Bench
 from speed_parts.markdown import Section, Target, number, table
-from speed_parts.native import STEP, Recording
+from speed_parts.native import Recording
 
 NUMERICAL = {"fmpy", "matplotlib", "numpy", "pandas", "pvlib", "pyarrow", "scipy", "sympy"}
 
@@ -58,15 +59,13 @@ def _plain_copies(bench: Bench) -> tuple[float, float]:
 
 
 def estimator(bench: Bench) -> Section:
-    ratio, text = None, "Skipped, as this version has no controller called estimator."
-    if "estimator" in BUILT_IN:
-        scenario = bench.scenario()
-        usages = {name: bench.run(scenario, [name]).usage for name in ("mprt", "estimator")}
-        ratio = usages["estimator"].wall / usages["mprt"].wall
-        text = table(
-            [f"`pvmprt run` of {bench.day_name()}", "Wall time, s", "CPU time, s", "Peak, MB"],
-            [(name, usage.wall, usage.cpu, usage.memory / 1e6) for name, usage in usages.items()],
-        )
+    scenario = bench.scenario()
+    usages = {name: bench.run(scenario, [name]).usage for name in ("mprt", "estimator")}
+    ratio = usages["estimator"].wall / usages["mprt"].wall
+    text = table(
+        [f"`pvmprt run` of {bench.day_name()}", "Wall time, s", "CPU time, s", "Peak, MB"],
+        [(name, usage.wall, usage.cpu, usage.memory / 1e6) for name, usage in usages.items()],
+    )
     target = Target("A day's run with estimator, over mprt's", "at most", 1.5, ratio)
     return Section("The estimator", [text], [target])
 
@@ -94,24 +93,30 @@ def help_text(bench: Bench) -> Section:
     )
 
 
-def study(bench: Bench) -> Section:
-    run = bench.run(bench.scenario(days=3), jobs=2, phases=True)
-    wall, runs, count = run.usage.wall, run.seconds["runs"], 3 * len(METHODS)
-    longest = -(-count // 2) * bench.sizes.day / STEP  # internal steps of the busier worker
-    rows = [
-        ("The runs, on two workers", runs),
-        ("Start-up, reading and the report, on one processor", wall - runs),
-        ("All", wall),
-    ]
-    text = (
-        f"{count} runs of {bench.day_name()}: three days, with {', '.join(METHODS)}. They took "
-        f"{number(run.usage.cpu)} s of CPU time. A run is not divided, so the busier worker takes "
-        f"{longest:,.0f} internal steps, in {number(1e9 * runs / longest)} ns each with the master "
-        "and the controller."
-    )
-    judged = wall if bench.sizes.day == DAY else None
+def stepping(bench: Bench) -> Section:
+    """A step of Simulation, against a control period of a lone run of the same case."""
+    overrides = {"irradiance.duration": min(bench.sizes.day, 1200)}
+    given: dict[str, dict[str, float]] = {
+        "no input": {},
+        "reference and grid_voltage": {"reference": 3e5, "grid_voltage": 1.02},
+        "irradiance": {"irradiance": 700.0},
+    }
+    best = dict.fromkeys(["run", *given], math.inf)
+    with pvmprt.Simulation(overrides=overrides) as simulation:
+        job = simulation._job
+        periods = (job.case.rows - 1) // job.case.rows_a_period
+        for name in [*best] * min(bench.sizes.rounds, 5):
+            simulation.reset()
+            start, inputs = time.thread_time(), given.get(name)
+            if inputs is None:
+                job(int)
+            while inputs is not None and not simulation.done:
+                simulation.step(**inputs)
+            best[name] = min(best[name], 1e6 * (time.thread_time() - start) / periods)
+    rows = [(f"`step`, given {name}", best[name], best[name] / best["run"]) for name in given]
+    ratio = max(best[name] for name in given) / best["run"]
     return Section(
-        "The whole study",
-        [table(["", "Wall time, s"], rows), text],
-        [Target("The whole study on two workers", "at most", 60, judged, " s")],
+        "Stepping",
+        [table(["", "CPU time, us", "Ratio"], [("A period in `run`", best["run"], 1), *rows])],
+        [Target("A step of Simulation, over a period in run", "at most", 1.5, ratio)],
     )

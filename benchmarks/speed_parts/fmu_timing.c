@@ -1,6 +1,4 @@
-/* Two ways to time an FMU for FMI 2.0 with none of Python's time in it. */
-#include <time.h>
-
+/* Times an FMU for FMI 2.0 with none of Python's time in it. */
 #include "fmi2FunctionTypes.h"
 #include "tables.h"
 
@@ -15,7 +13,7 @@ EXPORT void attach(fmi2SetRealTYPE *set, fmi2SetRealInputDerivativesTYPE *deriva
     set_real = set, set_derivatives = derivatives, do_step = step, get_real = get;
 }
 
-/* The first way: replays a table of inputs. Returns the number of steps that succeeded. */
+/* Replays a table of inputs. Returns the number of steps that succeeded. */
 EXPORT long replay(fmi2Component fmu, const fmi2ValueReference inputs[6],
                    const fmi2ValueReference outputs[5], const Inputs *u, Outputs *y, long rows,
                    double period, int ramps) {
@@ -30,30 +28,4 @@ EXPORT long replay(fmi2Component fmu, const fmi2ValueReference inputs[6],
             return row;
     }
     return rows;
-}
-
-/* The second way: stands between the master and the FMU in a real run, and reads the clock. */
-EXPORT double seconds_inside = 0;
-EXPORT double seconds_simulated = 0;
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + 1e-9 * time.tv_nsec;
-}
-
-EXPORT fmi2Status timed_fmi2DoStep(fmi2Component fmu, double time, double step, fmi2Boolean flag) {
-    const double start = now();
-    const fmi2Status status = do_step(fmu, time, step, flag);
-    seconds_inside += now() - start;
-    seconds_simulated += step;
-    return status;
-}
-
-EXPORT fmi2Status timed_fmi2GetReal(fmi2Component fmu, const fmi2ValueReference references[],
-                                    size_t count, double values[]) {
-    const double start = now();
-    const fmi2Status status = get_real(fmu, references, count, values);
-    seconds_inside += now() - start;
-    return status;
 }

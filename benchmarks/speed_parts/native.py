@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from pvmprt.compilers.embedded import toolchain
 from pvmprt.errors import SimulationError
 from pvmprt.master.fmu import Fmu
-from speed_parts.timed_run import attach
 
 STEP = 1e-4  # s
 INPUTS = ("irradiance", "cellTemperature", "vdcRef", "qRef", "gridVoltage", "gridFrequency")
 OUTPUTS = ("vdc", "ipv", "ppv", "pac", "qac")
 TOLERANCE = 1e-4  # of the plain loop against the FMU, per unit
+_ATTACHED = ("fmi2SetReal", "fmi2SetRealInputDerivatives", "fmi2DoStep", "fmi2GetReal")
 _BASES = np.array([500.0, 1000.0, 500e3, 500e3, 500e3])  # of the outputs
 
 Table = NDArray[np.float64]
@@ -102,7 +102,7 @@ class Native:
             slave.enterInitializationMode()
             slave.setReal(inputs, recording.inputs[0, :-1].tolist())
             slave.exitInitializationMode()
-            attach(self._library, slave.dll)
+            self._library.attach(*(slave.dll[name] for name in _ATTACHED))
             head = c_void_p(slave.component), (c_uint * 6)(*inputs), (c_uint * 5)(*reads)
             start = time.thread_time()
             done = self._library.replay(*head, *tables, c_int(ramps))

@@ -1,13 +1,11 @@
 """The ``pvmprt`` command with a stopwatch on each phase.
 
-    python timed_run.py TIMES.json LIBRARY run ...
+    python timed_run.py TIMES.json WITH_FMU run ...
 
-The stopwatches in Python sit on functions that are called about once a simulated hour. The FMU's is
-in C: LIBRARY is the build of fmu_timing.c, or "" for none. Nothing is loaded here that the command
-would not load itself.
+The stopwatches sit on functions that are called a few times a simulated hour. Unless WITH_FMU is
+"", one more sits on each step of the plants. Nothing is loaded here that the command spares.
 """
 
-import ctypes
 import importlib
 import json
 import sys
@@ -19,9 +17,6 @@ from functools import wraps
 from pathlib import Path
 from time import perf_counter
 from typing import Any
-
-_ATTACHED = ("fmi2SetReal", "fmi2SetRealInputDerivatives", "fmi2DoStep", "fmi2GetReal")
-_TIMED = ("fmi2DoStep", "fmi2GetReal")
 
 
 class Stopwatch:
@@ -64,32 +59,28 @@ class Stopwatch:
         setattr(owner, name, timed)
 
 
-def attach(library: ctypes.CDLL, fmu_library: ctypes.CDLL) -> None:
-    """Point the functions of fmu_timing.c at an FMU's."""
-    library.attach(*(fmu_library[name] for name in _ATTACHED))
+def _time_the_fmu(seconds: dict[str, float]) -> None:
+    """Read the clock around the master's step of its plants."""
+    from pvmprt.master import loop
+
+    original = loop.stepper
+
+    def stepper(plants: Any) -> Callable[[], None]:
+        step = original(plants)
+        simulated = sum(plant.lane.period * plant.lane.every for plant in plants)
+
+        def timed() -> None:
+            start = perf_counter()
+            step()
+            seconds["fmu"] += perf_counter() - start
+            seconds["simulated"] += simulated
+
+        return timed
+
+    loop.stepper = stepper
 
 
-def _time_the_fmu(library: ctypes.CDLL) -> None:
-    """Make the master call the FMU through the stopwatch in C."""
-    from pvmprt.master.fmu import Fmu
-
-    class Detour(ctypes.CDLL):
-        def __getitem__(self, name: str) -> Any:
-            return library[f"timed_{name}"] if name in _TIMED else super().__getitem__(name)
-
-    original = Fmu.load
-
-    def load(fmu: Fmu) -> Any:
-        binary = original(fmu)
-        slave = binary.slave
-        attach(library, slave.dll)
-        slave.dll = Detour(slave.dll._name, handle=slave.dll._handle)
-        return binary
-
-    Fmu.load = load
-
-
-def main(times: str, library_path: str, *command: str) -> int:
+def main(times: str, with_fmu: str, *command: str) -> int:
     watch = Stopwatch()
     # Libraries are loaded on first use, in the middle of other phases.
     watch.watch("start", importlib._bootstrap, "_find_and_load")
@@ -107,17 +98,13 @@ def main(times: str, library_path: str, *command: str) -> int:
     # A second stopwatch, for the span from the first worker's start to the last run's end.
     span = Stopwatch()
     span.watch_generator("runs", study, "run_jobs")
-    library = ctypes.CDLL(library_path) if library_path else None
-    if library:
-        _time_the_fmu(library)
+    inside = {"fmu": 0.0, "simulated": 0.0}
+    if with_fmu:
+        _time_the_fmu(inside)
 
     status = cli.program(command)
 
-    seconds = {**watch.seconds, "runs": span.seconds["runs"]}
-    if library:
-        seconds["fmu"] = ctypes.c_double.in_dll(library, "seconds_inside").value
-        seconds["simulated"] = ctypes.c_double.in_dll(library, "seconds_simulated").value
-    Path(times).write_text(json.dumps(seconds))
+    Path(times).write_text(json.dumps({**watch.seconds, "runs": span.seconds["runs"], **inside}))
     return status
 
 

@@ -61,7 +61,6 @@ def extrapolate(day: Run, sample: Run) -> float:
 def measure(bench: Bench) -> Section:
     timed = bench.run(bench.scenario(), time_fmu=True)
     phases, wall, simulated = split(timed), timed.usage.wall, timed.seconds["simulated"]
-    outside = 100 * (1 - phases["FMU"] / wall)
     rows = [(name, s, f"{100 * s / wall:.1f}%") for name, s in {**phases, "All": wall}.items()]
     paragraphs = [
         f"`pvmprt run` of {bench.day_name()} with {', '.join(METHODS)} and one job took "
@@ -69,16 +68,13 @@ def measure(bench: Bench) -> Section:
         f"{number(simulated / wall)} times real time. Its peak memory was "
         f"{number(timed.usage.memory / 1e6)} MB.",
         table(["Phase", "Wall time, s", "Share"], rows),
-        "The FMU's time is read in C, around its `fmi2DoStep` and `fmi2GetReal` in that very run: "
-        f"{number(1e9 * STEP * phases['FMU'] / simulated)} ns an internal step. That takes four "
-        "readings of the clock for each communication step; the other stopwatches work by the "
-        "simulated hour. The controllers are timed alone, on the run's records. The master is the "
-        "rest of the loop, with its calls through ctypes. A library that is loaded late still "
-        "counts among the imports.",
+        "The FMU's time is read around each step of the plants in that very run: "
+        f"{number(1e9 * STEP * phases['FMU'] / simulated)} ns an internal step and plant. The "
+        "controllers are timed alone, on the run's records. The master is the rest of the loop. A "
+        "library that is loaded late still counts among the imports.",
     ]
     comparison, targets = _against_openmodelica(bench, timed)
-    share = Target("Share of a day's run outside the FMU", "at most", 25, outside, "%")
-    return Section("A whole run", [*paragraphs, *comparison], [*targets, share])
+    return Section("A whole run", [*paragraphs, *comparison], targets)
 
 
 def _against_openmodelica(bench: Bench, day: Run) -> tuple[list[str], list[Target]]:

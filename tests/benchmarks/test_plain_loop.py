@@ -60,7 +60,8 @@ def test_the_recording_replays_the_real_run(bench):
     import pvmprt
 
     scenario = bench.scenario(windows=bench.stretches(*bench.sizes.replay)[:1])
-    series = pvmprt.run(scenario, controllers=["mprt"], jobs=1).series()
+    quiet = {"inputs.vdcNoise": 0}  # as in the replay
+    series = pvmprt.run(scenario, controllers=["mprt"], overrides=quiet, jobs=1).series()
     replay = bench.native.fmu(bench.recordings[0], bench.embedded)
     assert series["vdc_ref"].nunique() > 3
     # The replay starts at rest on the controller's first voltage, which the run steps to.
