@@ -15,13 +15,13 @@ CASE = replace(
 TIME = np.arange(1001) / 10
 
 
-def score(response, came, serving=1.0, size=2000, reference=3e5):
+def score(response, came, serving=1.0, size=2000):
     columns = {
         "time": TIME,
         "available": 4e5,
-        "reference": reference + response,
+        "reference": 3e5 + response,
         "response": response,
-        "ppv": min(reference, 4e5) + came,
+        "ppv": 3e5 + came,
         "inService": serving,
     }
     columns = {name: np.broadcast_to(column, TIME.shape) for name, column in columns.items()}
@@ -57,15 +57,9 @@ def test_half_a_response_is_a_missed_event_and_too_much_earns_nothing():
     assert (pooled["response_share"], pooled["rise_time"]) == (pytest.approx(0.75), 0)
 
 
-def test_a_cut_counts_from_the_available_power_and_not_from_a_reference_above_it():
-    metrics = score(pulse(10, 46, -1.5e5), pulse(10, 46, -5e4), reference=5e5)
-    assert metrics["response_asked"] == pytest.approx(500)
-    assert metrics["response_share"] == pytest.approx(1)
-
-
 def test_trips_are_counted_and_are_no_response():
     out = pulse(10, 28, 1) + pulse(50, 68, 1)
-    metrics = score(-3e5 * out, -3e5 * out, serving=1 - out, size=100)
+    metrics = score(0 * out, -3e5 * out, serving=1 - out, size=100)
     assert (metrics["trips"], metrics["time_tripped"]) == (2, pytest.approx(36))
     assert metrics["energy_tripped"] == pytest.approx(4000)
     assert metrics["response_asked"] == 0

@@ -60,9 +60,10 @@ class Dispatcher:
         self.setpoint = reference = max(wanted + losses, 0.0)
         if self._most_move:
             reference = self._ramp(reference, max(estimate, power), self._most_move)
-        self.reference = plant.ask(reference, estimate) if self._has_code else reference
-        self.response = self.reference - reference
-        return self.reference
+        if self._has_code:
+            reference, self.response = plant.ask(reference, estimate)
+        self.reference = reference
+        return reference
 
     def _follow_losses(self, difference: float) -> float:
         most = _MOST_LOSSES * self._rating

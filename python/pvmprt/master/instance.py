@@ -52,7 +52,7 @@ class Instance:
         self._exchange: list[Variable] = []
         if case.dispatch and case.dispatch.grid_code:
             self._exchange = fmu.find(["pRef", "pAvailable"], "input") + fmu.find(
-                ["pAsked"], "output"
+                ["pAsked", "pResponse"], "output"
             )
         wired = fmu.find([wire.input for wire in case.wires], "input")
         self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
@@ -108,14 +108,14 @@ class Instance:
 
         self._inputs_at, self._slopes_at, self._outputs_at = c_void_p(), c_void_p(), c_void_p()
         self._time, self._command, self._ended = c_double(), c_double(), c_bool()
-        self._offer, self._asked = (c_double * 2)(), c_double()
+        self._offer, self._asked = (c_double * 2)(), (c_double * 2)()
         inputs, step = [*self._inputs.values()], c_double(self._case.record_period)
         self._slopes_offset = ctypes.sizeof(c_double) * _vector(inputs)[1].value
         self._set_command = transfer("Set", [self._vdc_ref], byref(self._command))
         self._set_inputs = transfer("Set", inputs, self._inputs_at)
         self._get_outputs = transfer("Get", self._outputs, self._outputs_at)
         self._set_offer = transfer("Set", self._exchange[:2], self._offer)
-        self._get_asked = transfer("Get", self._exchange[2:], byref(self._asked))
+        self._get_asked = transfer("Get", self._exchange[2:], self._asked)
         if self.binary.is_fmi3:
             reports = byref(c_bool()), byref(self._ended), byref(c_bool()), byref(c_double())
             self._do_step = call(
@@ -157,13 +157,13 @@ class Instance:
             for table in (stretch.inputs, stretch.outputs)
         )
 
-    def ask(self, reference: float, available: float) -> float:
-        """Return the power (W) that the grid code asks of the array in the place of a reference."""
+    def ask(self, reference: float, available: float) -> list[float]:
+        """Return what the grid code asks of the array (W), and the droop's part in that."""
         self._offer[:] = reference, available
         if (status := self._set_offer()) > WARNING or (status := self._get_asked()) > WARNING:
             self.lane.status = status
             raise self.failure()
-        return self._asked.value
+        return self._asked[:]
 
     def step(self) -> None:
         """Set the command and step a control period, with the standard's calls alone."""

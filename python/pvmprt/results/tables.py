@@ -108,7 +108,9 @@ def reserve_columns(rows: Sequence[Row]) -> list[Column]:
 
 
 def response_columns(rows: Sequence[Row]) -> list[Column]:
-    """Return what the grid code asked for, against what came."""
+    """Return what the droop asked for, against what came."""
+    if not any(row.metrics.get("response_asked") for row in rows):
+        return []
     counts = {"response_events": "all", "response_events_missed": "missed"}
     return [
         *columns(rows, "response", {"response_asked": "asked"}, "kWh"),

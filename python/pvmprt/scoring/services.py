@@ -10,7 +10,6 @@ from pvmprt.case import Block, Case, Floats
 
 RISEN = 0.9  # of an event's largest request
 EVENT = 0.02  # of the rating: the smallest request that is timed
-_ACTING = 1e-3  # of the rating: the change of the reference from which the grid code acts
 _ENERGIES = (
     "reserve_promised",
     "reserve_held",
@@ -32,16 +31,13 @@ def reserve(block: Block, limit: float) -> tuple[Floats, Floats]:
     return np.nan_to_num(promised).clip(0) * serving, held.clip(0) * serving
 
 
-def response(block: Block, rating: float) -> tuple[Floats, Floats]:
-    """Return the change of power (W) that the grid code asks for, and the change that came.
+def response(block: Block) -> tuple[Floats, Floats]:
+    """Return the change of power (W) that the droop asks for, and the change that came.
 
-    Both count from what the plant would have given without it, and are zero while it is idle.
+    Both count from the power before the event, and are zero outside one.
     """
-    change, reference = block["response"], block["reference"]
-    without = np.minimum(reference - change, block["available"])
-    asked = np.where(change > 0, change, np.minimum(reference - without, 0.0))
-    acting = (np.abs(asked) > _ACTING * rating) & (block["inService"] > 0)
-    return asked * acting, (block["ppv"] - without) * acting
+    asked = block["response"]
+    return asked, (block["ppv"] - (block["reference"] - asked)) * (asked != 0)
 
 
 class Services:
@@ -61,7 +57,7 @@ class Services:
         if self._limit is not None:
             promised, held = reserve(block, self._limit)
             # The schedule is where the true available power would put the plant.
-            idle = np.abs(block.get("response", 0.0)) <= _ACTING * self._rating
+            idle = np.isclose(block["reference"], block["setpoint"])  # no ramp or grid code acts
             powers |= {
                 "reserve_promised": promised,
                 "reserve_held": held,
@@ -70,7 +66,7 @@ class Services:
                 "reserve_basis": block["available"] * idle,
             }
         if self._has_code:
-            asked, came = response(block, self._rating)
+            asked, came = response(block)
             serving = block["inService"]
             powers |= {
                 "response_asked": np.abs(asked),

@@ -114,11 +114,11 @@ def reserve(run: Run, block: Block) -> Event | None:
 
 
 def response(run: Run, block: Block) -> Event | None:
-    """Find the grid code's largest request, from a little before it began."""
+    """Find the droop's largest request, from a little before it began."""
     if "trips" not in run.metrics:
         return None
-    asked = np.abs(services.response(block, run.scoring.rated_power)[0]) / run.scoring.rated_power
-    peak = int(_means(np.append(asked, np.zeros(10)), 11).argmax())
+    asked = np.abs(services.response(block)[0]) / run.scoring.rated_power
+    peak = int(asked.argmax())
     if asked[peak] < services.EVENT:
         return None
     times, idle = block["time"], asked == 0

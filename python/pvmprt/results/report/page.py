@@ -34,7 +34,7 @@ _ZOOMS = {
         "No regulation was offered: there is no moving signal, or too little sun for its range.",
     ),
     "reserve": (services.reserve, "No reserve was promised."),
-    "response": (services.response, "The grid code asked for no change of power."),
+    "response": (services.response, "The droop asked for no change of power."),
     "trip": (services.trip, "The plant never tripped."),
 }
 
@@ -109,10 +109,10 @@ def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
     stepped, scored, estimated = map(
         those_with, ("settling_time", "pjm_precision", "estimate_error")
     )
-    reserving, coded = those_with("reserve_held"), those_with("trips")
+    reserving, responding, coded = map(those_with, ("reserve_held", "response_share", "trips"))
     content = {
         "reserve": (reserving, tables.reserve_columns(reserving)),
-        "response": (coded, tables.response_columns(coded)),
+        "response": (responding, tables.response_columns(responding)),
         "trips": (coded, tables.trip_columns(coded)),
         "paper": (rows, tables.paper_columns(rows, runs)),
         "energy": (rows, tables.columns(rows, "energy", energies, "kWh")),

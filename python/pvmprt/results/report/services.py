@@ -1,5 +1,7 @@
 """Figures of what the plant does for the grid: its reserve, its response and its trips."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -11,8 +13,8 @@ from pvmprt.results.report.zooms import ASKED, Zoom
 from pvmprt.results.tables import printable
 from pvmprt.scoring import services
 
-_GRID = [("Frequency (Hz)", 0.7), ("Voltage (pu)", 0.7)]
-_SHORT = {"color": cv.RED, "alpha": 0.3, "linewidth": 0}
+_GRID = [("Frequency (Hz)", 0.85), ("Voltage (pu)", 0.85)]
+_SHORT: dict[str, Any] = {"color": cv.RED, "alpha": 0.3, "linewidth": 0}
 
 
 def reserve(survey: Survey, event: Event) -> Picture:
@@ -20,8 +22,7 @@ def reserve(survey: Survey, event: Event) -> Picture:
     zoom = Zoom(survey, event, "available_estimate", "inService")
     panels = [(zoom.power_label, 0.85), *[(f"Reserve ({zoom.unit})", 0.85)] * len(zoom.blocks)]
     power, *plots = zoom.lay_out(panels, 3 + len(zoom.blocks))
-    available = zoom.own["available"] / zoom.watts
-    zoom.line(power, zoom.own, available, "available", color=cv.GREY, linewidth=0.8)
+    _available(zoom, power)
     limit = event.run.scoring.reserve_limit or 0.0
     for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
         promised, held = (each / zoom.watts for each in services.reserve(block, limit))
@@ -39,13 +40,15 @@ def reserve(survey: Survey, event: Event) -> Picture:
 
 
 def response(survey: Survey, event: Event) -> Picture:
-    """Draw the change of power that the grid code asked of each controller, and what came."""
-    zoom = Zoom(survey, event, "response", "inService", "frequency", "vac")
-    panels = [*_GRID, *[(f"Change ({zoom.unit})", 0.85)] * len(zoom.blocks)]
-    frequency, voltage, *plots = zoom.lay_out(panels, 2 + len(zoom.blocks))
-    _grid(zoom, frequency, voltage)
+    """Draw the change of power that the droop asked of each controller, and what came."""
+    zoom = Zoom(survey, event, "response", "frequency")
+    panels = [_GRID[0], (zoom.power_label, 0.85)]
+    panels += [(f"Change ({zoom.unit})", 0.85)] * len(zoom.blocks)
+    frequency, power, *plots = zoom.lay_out(panels, 3 + len(zoom.blocks))
+    _grid(zoom, frequency, "frequency", 0.2)
+    _available(zoom, power)
     for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
-        asked, came = services.response(block, event.run.scoring.rated_power)
+        asked, came = services.response(block)
         zoom.line(axes, block, asked / zoom.watts, "asked", **ASKED)
         zoom.line(axes, block, came / zoom.watts, cv.label(name), color=zoom.colours[name])
         largest = asked[np.abs(asked).argmax()]
@@ -56,8 +59,8 @@ def response(survey: Survey, event: Event) -> Picture:
         cv.tag(axes, cv.label(name))
     cv.same_scale(plots, headroom=0.25)
     return zoom.canvas.picture(
-        "The event in which the grid code asked for most. Both lines count from what the plant "
-        "would have given without it. A request for more power ends at the controller's own "
+        "The frequency event in which the droop asked for most. Both lines count from the power "
+        "before the event. A request for more power ends at the controller's own "
         "estimate, so it differs between them. The rise time runs from its start to the dot."
     )
 
@@ -68,9 +71,9 @@ def trip(survey: Survey, event: Event) -> Picture:
     frequency, voltage, power = zoom.lay_out(
         [*_GRID, (zoom.power_label, 1.5)], 2 + len(zoom.blocks)
     )
-    _grid(zoom, frequency, voltage)
-    available = zoom.own["available"] / zoom.watts
-    zoom.line(power, zoom.own, available, "available", color=cv.GREY, linewidth=0.8)
+    _grid(zoom, frequency, "frequency", 0.2)
+    _grid(zoom, voltage, "vac", 0.05)
+    _available(zoom, power)
     zoom.overlay(power, "ppv", zoom.watts)
     time, out = zoom.own["time"] - event.start, zoom.own["inService"] == 0
     for axes in (frequency, voltage, power):
@@ -113,9 +116,14 @@ def energy(survey: Survey) -> Picture:
     )
 
 
-def _grid(zoom: Zoom, frequency: Axes, voltage: Axes) -> None:
-    for axes, column, least in ((frequency, "frequency", 0.2), (voltage, "vac", 0.05)):
-        values = zoom.own[column]
-        zoom.line(axes, zoom.own, values, color=cv.INK, linewidth=0.8)
-        margin = max(0.08 * np.ptp(values), (least - np.ptp(values)) / 2)
-        axes.set_ylim(values.min() - margin, values.max() + margin)
+def _available(zoom: Zoom, axes: Axes) -> None:
+    available = zoom.own["available"] / zoom.watts
+    zoom.line(axes, zoom.own, available, "available", color=cv.GREY, linewidth=0.8)
+    axes.set_ylim(-0.05 * available.max(), 1.15 * max(available.max(), 1e-3))
+
+
+def _grid(zoom: Zoom, axes: Axes, column: str, least_span: float) -> None:
+    values = zoom.own[column]
+    zoom.line(axes, zoom.own, values, color=cv.INK, linewidth=0.8)
+    margin = max(0.08 * np.ptp(values), (least_span - np.ptp(values)) / 2)
+    axes.set_ylim(values.min() - margin, values.max() + margin)
