@@ -3,7 +3,8 @@ model PVSystem "Single-stage 500 kVA PV plant that tracks a power reference"
   extends PVPlant(break vdcRef, pRef(start=300e3));
   parameter Integer method(min=1, max=3) = 3 "The paper's method, 1: fixed, 2: adaptive, 3: MPRT"
     annotation(Dialog(group="Tracker"));
-  parameter Real controlPeriod(unit="s", min=0.001, max=100) = 0.2 "Time between the tracker's steps"
+  parameter Real controlPeriod(unit="s", min=0.001, max=100) = 0.2
+    "Time between the tracker's steps"
     annotation(Dialog(group="Tracker"));
   parameter Trackers.Settings tracker "Settings of the tracker"
     annotation(Dialog(group="Tracker"));

@@ -116,8 +116,8 @@ equation
 <code>pAsked</code> includes the loss between the two, as measured. It is a request: only a
 tracker that moves the dc voltage fulfils it. Reactive power and trips need no tracker.</p>
 <p>A trip outranks volt-watt, which outranks the droop, which outranks <code>pRef</code> and the
-ramp. During the ramp, <code>ceiling</code> keeps the current at most 2% above what is asked, wherever
-the tracker has left the dc-voltage reference.</p>
+ramp. During the ramp, <code>ceiling</code> keeps the current at most 2% above what is asked,
+wherever the tracker has left the dc-voltage reference.</p>
 <p>With every function off there are no samples after the first, and <code>pAsked</code> and
 <code>qAsked</code> equal <code>pRef</code> and <code>qRef</code>.</p>
 </html>"));

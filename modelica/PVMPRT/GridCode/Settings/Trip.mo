@@ -5,19 +5,26 @@ record Trip "Voltage and frequency trips"
   parameter Real overVoltage1(unit="1", min=0, max=2) = 1.1 "High voltage";
   parameter Real overVoltage1Time(unit="s", min=0, max=1e6) = 13 "Time to trip beyond overVoltage1";
   parameter Real overVoltage2(unit="1", min=0, max=2) = 1.2 "Very high voltage";
-  parameter Real overVoltage2Time(unit="s", min=0, max=1e6) = 0.16 "Time to trip beyond overVoltage2";
+  parameter Real overVoltage2Time(unit="s", min=0, max=1e6) = 0.16
+    "Time to trip beyond overVoltage2";
   parameter Real underVoltage1(unit="1", min=0, max=2) = 0.88 "Low voltage";
-  parameter Real underVoltage1Time(unit="s", min=0, max=1e6) = 21 "Time to trip beyond underVoltage1";
+  parameter Real underVoltage1Time(unit="s", min=0, max=1e6) = 21
+    "Time to trip beyond underVoltage1";
   parameter Real underVoltage2(unit="1", min=0, max=2) = 0.5 "Very low voltage";
-  parameter Real underVoltage2Time(unit="s", min=0, max=1e6) = 2 "Time to trip beyond underVoltage2";
+  parameter Real underVoltage2Time(unit="s", min=0, max=1e6) = 2
+    "Time to trip beyond underVoltage2";
   parameter Real overFrequency1(unit="Hz", min=0, max=20) = 1.2 "High, above nominal";
-  parameter Real overFrequency1Time(unit="s", min=0, max=1e6) = 300 "Time to trip beyond overFrequency1";
+  parameter Real overFrequency1Time(unit="s", min=0, max=1e6) = 300
+    "Time to trip beyond overFrequency1";
   parameter Real overFrequency2(unit="Hz", min=0, max=20) = 2 "Very high, above nominal";
-  parameter Real overFrequency2Time(unit="s", min=0, max=1e6) = 0.16 "Time to trip beyond overFrequency2";
+  parameter Real overFrequency2Time(unit="s", min=0, max=1e6) = 0.16
+    "Time to trip beyond overFrequency2";
   parameter Real underFrequency1(unit="Hz", min=0, max=20) = 1.5 "Low, below nominal";
-  parameter Real underFrequency1Time(unit="s", min=0, max=1e6) = 300 "Time to trip beyond underFrequency1";
+  parameter Real underFrequency1Time(unit="s", min=0, max=1e6) = 300
+    "Time to trip beyond underFrequency1";
   parameter Real underFrequency2(unit="Hz", min=0, max=20) = 3.5 "Very low, below nominal";
-  parameter Real underFrequency2Time(unit="s", min=0, max=1e6) = 0.16 "Time to trip beyond underFrequency2";
+  parameter Real underFrequency2Time(unit="s", min=0, max=1e6) = 0.16
+    "Time to trip beyond underFrequency2";
   annotation(Documentation(info="<html>
 <p>Clauses 6.4.1 and 6.5.1. Level 2 lies beyond level 1, and trips sooner.</p>
 </html>"));
