@@ -1,7 +1,7 @@
 """Learn the curve from samples that the same light must explain."""
 
 from collections.abc import Sequence
-from math import exp
+from math import exp, log, sqrt
 
 import numpy as np
 
@@ -142,6 +142,29 @@ class Fit:
             needed / (gradient[TEMPERATURE] ** 2 + 1e-12), (_JUMP * self._alarms) ** 2
         )
 
+    def _linearise(
+        self, samples: Sequence[tuple[float, float]], weights: Sequence[float], variance: float
+    ) -> tuple[float, Floats]:
+        """Return the weighted sum, and its gradient where the samples would be without noise.
+
+        A gradient that shares the sum's noise would drag the parameters away, lesson by lesson.
+        """
+        curve, left, points = self._curve, 0.0, []
+        for (voltage, current), weight in zip(samples, weights, strict=True):
+            if weight:
+                light = curve.light(voltage, current)
+                left += weight * log(light)
+                reach = light / (1.0 + curve.resistance * curve.share * light / curve.ideality)
+                points.append((weight, voltage, current, reach))  # the last is dI / d ln(I_L)
+        most = sqrt(_SURPRISE * variance)
+        noise = min(max(left, -most), most) / sum(weight * weight for weight in weights)
+        gradient = np.zeros(len(curve.parameters))
+        for weight, voltage, current, reach in points:
+            gradient += (
+                weight * curve.gradient(voltage, max(current - weight * noise * reach, 0))[1]
+            )
+        return left, gradient
+
     def _solve(
         self, samples: Sequence[tuple[float, float]], weights: Sequence[float], variance: float
     ) -> tuple[float, Floats, Floats]:
@@ -151,12 +174,7 @@ class Fit:
         before[TEMPERATURE] += _WARMING_TIME * (1.0 - lasts) * before[WARMING]
         before[WARMING] *= lasts
         for _ in range(_ITERATIONS):
-            left, gradient = 0.0, np.zeros(len(before))
-            for sample, weight in zip(samples, weights, strict=True):
-                if weight:
-                    value, slope = curve.gradient(*sample)
-                    left += weight * value
-                    gradient += weight * slope
+            left, gradient = self._linearise(samples, weights, variance)
             miss = float(left + gradient @ (before - curve.parameters))
             spread = self._covariance @ gradient
             change = before - spread * (miss / (gradient @ spread + variance)) - curve.parameters
