@@ -206,7 +206,7 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
       iconTransformation(extent={{100,-96},{110,-86}})));
   Interfaces.RealOutput pResponse(unit="W")
     "Change from the power before a frequency event that the droop asks for; 0 outside one"
-    annotation(Placement(transformation(extent={{-290,-215},{-280,-205}}),
+    annotation(Placement(transformation(extent={{435,-191},{445,-181}}),
       iconTransformation(extent={{100,-108},{110,-98}})));
 
   Circuit.PVArray pvArray(
