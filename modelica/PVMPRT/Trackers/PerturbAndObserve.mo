@@ -52,7 +52,8 @@ equation
       elseif pre(free) < lowest or v > pre(v) then 1 else -1;
     direction = if p > reference then 1 elseif current <= darkCurrent then -1
       elseif pre(started) and p < pre(p) then -moved else moved;
-    free = (if p > reference or current > darkCurrent then last else min(last, lit + slack))
+    free = (if p > reference or current > darkCurrent or reference <= darkCurrent*v then last
+      else min(last, lit + slack))
       + (if current > 0 or reference > 0 then direction*voltageScale*stepSize.step else 0);
     target = min(max(free, lowest), highest);
     started = true;

@@ -64,7 +64,8 @@ class PerturbAndObserve(CheckedSettings, ABC):
             self._direction = 1.0  # curtail on the right of the maximum power point
         elif current <= self._dark_current:
             self._direction = -1.0  # open circuit or night: there is nothing to observe
-            target = min(target, self._lit_voltage + slack)  # an offset may have led it far up
+            if reference > self._dark_current * voltage:  # an offset may have led it far up
+                target = min(target, self._lit_voltage + slack)
         else:
             if self.measured_direction and self._last_voltage is not None:
                 self._direction = 1.0 if voltage > self._last_voltage else -1.0
