@@ -10,8 +10,8 @@ import pvmprt
 from pvmprt.partners.opendss import STIFF_GRID, Feeder
 
 OWN_FEEDER = Path(__file__).with_name("feeder.dss")
-# Two minutes of synthetic cloud, in which the plant may give all that it can.
-STUDY = {"irradiance.duration": 120, "reference": 500e3, **STIFF_GRID}
+# Two minutes of full sun, in which the plant may give all that it can.
+STUDY = {"irradiance": {"value": 950, "duration": 120}, "reference": 500e3, **STIFF_GRID}
 SUPPORT = {
     "none": {},
     "volt-var": {"grid_code.volt_var": True},
@@ -30,9 +30,11 @@ def study(file: str | Path, bus: str, support: dict[str, bool]) -> pvmprt.Result
 def main(file: str | Path = OWN_FEEDER, bus: str = "field") -> None:
     for name, support in SUPPORT.items():
         results = study(file, bus, support)
-        voltage = results.series().query("time > 20").vac  # once the support has set in
+        voltage = results.series().query("time > 30").vac  # once the support has set in
         energy = results.metrics.energy_delivered[0] / 1e3
-        print(f"{name:>22}: {voltage.min():.3f} to {voltage.max():.3f} pu, {energy:.1f} kWh")
+        print(
+            f"{name:>22}: mean {voltage.mean():.3f}, peak {voltage.max():.3f} pu; {energy:.1f} kWh"
+        )
 
 
 if __name__ == "__main__":

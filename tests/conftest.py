@@ -19,6 +19,15 @@ def _private_cache(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _lasting_logger():
+    """FMPy goes on calling the last logger that a test gave it, even once that has been freed."""
+    yield
+    from pvmprt.master.binary import _callbacks
+
+    _callbacks(0)
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """The folder of measured files, with its irradiance/, regulation/ and layouts/."""

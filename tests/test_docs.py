@@ -82,7 +82,7 @@ def test_the_page_on_stepping(tmp_path, monkeypatch):
 def test_every_link_leads_to_a_file_and_a_heading():
     broken = []
     for page in PAGES:
-        text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+        text = re.sub(r"`.*?`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
         for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
             target = page.parent / file if file else page
             if not target.exists() or (heading and heading not in headings(target)):

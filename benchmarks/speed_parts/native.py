@@ -56,8 +56,8 @@ class Replay:
 
 
 def default_parameters(fmu: Fmu) -> dict[str, float]:
-    variables = fmu.description.modelVariables
-    return {v.name: float(v.start) for v in variables if v.causality == "parameter"}
+    reals = (v for v in fmu.description.modelVariables if v.type == "Real" and "." not in v.name)
+    return {v.name: float(v.start) for v in reals if v.causality == "parameter"}
 
 
 class Native:

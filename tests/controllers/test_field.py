@@ -35,7 +35,7 @@ def test_the_cases_do_not_change():
 
 @pytest.mark.usefixtures("fmu_path")
 def test_the_estimator_leads_with_shade_real_sensors_and_a_delay():
-    overrides = {"case": ["some_strings_shaded"], "stop": 400}
+    overrides = {"case": ["some_strings_shaded"]}
     overrides["sensors"] = {"preset": "typical", "command_delay": 0.2}
     results = pvmprt.run("field", controllers=["mprt", "estimator"], overrides=overrides, jobs=1)
     theirs, ours = (row for _, row in results.metrics.iterrows())

@@ -84,5 +84,5 @@ def test_a_bad_feeder_or_bus_is_named(line, change, bus, message):
 
 def test_the_example_holds_the_voltage_down(capsys):
     runpy.run_path(Path(__file__).parents[2] / "examples/on_a_feeder.py")["main"]()
-    none, volt_var, both = map(float, re.findall(r"to (\S+) pu", capsys.readouterr().out))
+    none, volt_var, both = map(float, re.findall(r"mean (\S+),", capsys.readouterr().out))
     assert none - 0.005 > volt_var > both + 0.002

@@ -9,7 +9,7 @@ from pvmprt.errors import ScenarioError
 from pvmprt.resources import SCENARIOS
 from pvmprt.scenario import load_scenario, parse_value, prepare
 
-SHIPPED = ["benchmark", "default", "low_irradiance", "overshoot", "paper", "utility_1500v"]
+SHIPPED = sorted(path.stem for path in SCENARIOS.glob("*.toml"))
 
 
 @pytest.mark.parametrize("name", SHIPPED)

@@ -44,7 +44,7 @@ def test_keys_defaults_and_ranges_are_the_fmus(fmu_path):
     variables = fmpy.read_model_description(fmu_path).modelVariables
     parameters = {each.name: each for each in variables if each.causality == "parameter"}
     keys = {to_camel(key): info for key, info in Plant.model_fields.items() if key != "module"}
-    assert {*keys, "solverStep"} == set(parameters)
+    assert {*keys, "solverStep"} == {name for name in parameters if "gridCode." not in name}
     for name, info in keys.items():
         limits = info.metadata[0].ge, info.metadata[1].le
         assert limits == (float(parameters[name].min), float(parameters[name].max)), name

@@ -159,7 +159,7 @@ class Instance:
 
     def ask(self, reference: float, available: float) -> list[float]:
         """Return what the grid code asks of the array (W), and the droop's part in that."""
-        self._offer[:] = reference, available
+        self._offer[:] = [reference, available]
         if (status := self._set_offer()) > WARNING or (status := self._get_asked()) > WARNING:
             self.lane.status = status
             raise self.failure()

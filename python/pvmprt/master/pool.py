@@ -201,7 +201,8 @@ def serve() -> None:
         answers.flush()
 
     def run(numbers: list[int], message: bytes) -> None:
-        for outcome in _work(*pickle.loads(message), lambda rows: answer("progress", rows)):
+        together, group = pickle.loads(message)
+        for outcome in _work(together, group, lambda rows: answer("progress", rows)):
             sys.stdout.flush()
             numbers.remove(outcome[0])
             answer("outcome", outcome)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from numbers import Real
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -83,7 +83,7 @@ class Simulation:
     ) -> None:
         named = [controller] if isinstance(controller, str) else None
         self._given = load_study(scenario, named, overrides)
-        self._spec = resolve(Caller if controller is None else controller)  # type: ignore[arg-type]
+        self._spec = resolve(Caller if controller is None else controller)
         self._is_callers = controller is None
         self._plants, self._running = Plants(fmu, compiler, library, solver), ExitStack()
         owned = ExitStack()
@@ -91,6 +91,9 @@ class Simulation:
         owned.enter_context(self._running)
         self._close = weakref.finalize(self, owned.close)
         self._warned: set[str] = set()
+        self._history: tuple[Block, ...] = ()  # the stretches of records that are complete
+        self._obstacle = ""  # why it cannot step
+        self._quick_limits: dict[str, tuple[float, float]] = {}
         try:
             self._start(self._given, self._prepare(self._given))
         except BaseException:
@@ -244,8 +247,7 @@ class Simulation:
         self._running.close()
         self._study, self._job, self._run = study, job, self._running.enter_context(run)
         self._loop = Loop([run])
-        self._history: tuple[Block, ...] = ()
-        self._obstacle = ""
+        self._history, self._obstacle = (), ""
         self._max_power: Callable[[Block], Floats] | None = None
         own = [Wire("reference", "", "end", (0.0, inf, "W"))]
         if self._is_callers:
@@ -275,7 +277,7 @@ class Simulation:
                 f"The inputs are {', '.join(self._wires)}"
             )
         wire = self._wires[name]
-        if not isinstance(value, Real | np.bool_) or not -1e300 < value < 1e300:
+        if not isinstance(value, Real | np.bool_) or not -1e300 < cast(float, value) < 1e300:
             raise SimulationError(f"{name} must be a finite number, not {value!r:.60}.")
         number, (low, high, unit) = float(value), wire.limits
         fault = wire.input and self._job.fmu.variables[wire.input].fault(number + wire.offset)

@@ -53,7 +53,7 @@ class Services:
         self._rises: list[tuple[float, float]] = []
 
     def add(self, block: Block) -> None:
-        powers = {}
+        powers: dict[str, Floats] = {}
         if self._limit is not None:
             promised, held = reserve(block, self._limit)
             # The schedule is where the true available power would put the plant.
@@ -73,8 +73,8 @@ class Services:
                 "response_delivered": (came * np.sign(asked)).clip(0, np.abs(asked)),
                 "energy_tripped": block["available"] * (1 - serving),
             }
-            self._trips += np.count_nonzero(np.diff(serving, prepend=self._serving) < 0)
-            self._rows_out += np.count_nonzero(serving == 0)
+            self._trips += int(np.sum(np.diff(serving, prepend=self._serving) < 0))
+            self._rows_out += int(np.sum(serving == 0))
             self._serving = serving[-1]
             self._time_events(block["time"], asked, came)
         for name, values in powers.items():
