@@ -24,8 +24,7 @@ class Array:
 
     def mpp_voltage(self, irradiance: float, temperature: float) -> float:
         """Return the voltage (V) of the maximum power point."""
-        point = _max_power_point(self.module, irradiance, temperature)
-        return self.modules_in_series * float(point["v_mp"])
+        return self.modules_in_series * _mpp_voltage(self.module, irradiance, temperature)
 
     def open_circuit_voltage(self, irradiance: float, temperature: float) -> float:
         """Return the voltage (V) at no current."""
@@ -69,6 +68,11 @@ class Array:
 
         diode = _diode(self.module, irradiance, temperature)
         return self.strings * i_from_v(voltages / self.modules_in_series, *diode)
+
+
+@lru_cache(maxsize=256)
+def _mpp_voltage(module: Module, irradiance: float, temperature: float) -> float:
+    return float(_max_power_point(module, irradiance, temperature)["v_mp"])
 
 
 @lru_cache(maxsize=32)
