@@ -4,11 +4,13 @@ import json
 import subprocess
 import sys
 from dataclasses import fields
+from typing import get_args
 
 import pytest
 
 from pvmprt.cli import inspect, main
 from pvmprt.inputs import ReadOptions
+from pvmprt.inputs.signal import Quantity
 
 CONTENT = "time,ghi,air temp\n03/04/2024 10:00,-2,11\n03/04/2024 10:01,300,12\n"
 
@@ -70,6 +72,12 @@ def test_every_option_has_a_flag():
     parser = argparse.ArgumentParser()
     inspect.add_arguments(parser)
     assert {key.name for key in fields(ReadOptions)} <= vars(parser.parse_args(["file"])).keys()
+
+
+def test_every_quantity_can_be_asked_for(capsys):
+    with pytest.raises(SystemExit):
+        main(["inspect", "--help"])
+    assert f"{{{','.join(get_args(Quantity))}}}" in capsys.readouterr().out
 
 
 def test_the_module_loads_no_numerical_library():
