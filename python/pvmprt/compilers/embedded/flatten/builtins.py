@@ -10,9 +10,9 @@ from sympy import Expr
 
 from pvmprt.compilers.embedded import symbolic
 from pvmprt.compilers.embedded.flatten import arrays
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import reference
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import rounds
 from pvmprt.compilers.embedded.flatten.tokens import find
 from pvmprt.compilers.embedded.flatten.values import (

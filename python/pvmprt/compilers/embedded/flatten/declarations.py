@@ -7,10 +7,10 @@ import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Declaration, Kind, Type
-from pvmprt.compilers.embedded.flatten.modifiers import WITNESS
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, steps, tagged
 from pvmprt.compilers.embedded.flatten.references import has_start, is_known, symbols, value_of
+from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.values import Invalid, Unsupported, each, leaves
 
 

@@ -6,9 +6,9 @@ from functools import partial
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion, Branch
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import reference, value_of
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import (
     JUMPS,
     mark_of,

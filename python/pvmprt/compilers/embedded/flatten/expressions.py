@@ -7,9 +7,9 @@ from sympy import Expr
 
 from pvmprt.compilers.embedded.flatten.arrays import concatenate, promoted
 from pvmprt.compilers.embedded.flatten.builtins import builtin
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import reference
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import rounds
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,

@@ -2,10 +2,10 @@
 
 from pvmprt.compilers.embedded.flatten import builtins
 from pvmprt.compilers.embedded.flatten.arrays import fill
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading
 from pvmprt.compilers.embedded.flatten.references import subscripts
-from pvmprt.compilers.embedded.flatten.rewrite import MARKS
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
 from pvmprt.compilers.embedded.flatten.statements import JUMPS, run
 from pvmprt.compilers.embedded.flatten.values import (
     UNSET,

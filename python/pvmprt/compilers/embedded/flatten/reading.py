@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion, FlatModel
-from pvmprt.compilers.embedded.flatten.program import Node, Program
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node, Program
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,

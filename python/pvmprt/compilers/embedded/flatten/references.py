@@ -3,8 +3,8 @@
 from sympy import Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, Variable, steps, tagged
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
     Scalar,

@@ -7,10 +7,10 @@ from typing import Literal
 from sympy import Expr
 
 from pvmprt.compilers.embedded.flat import Assertion
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading, tagged
 from pvmprt.compilers.embedded.flatten.references import Step, expanded, position, subscripts
-from pvmprt.compilers.embedded.flatten.rewrite import MARKS
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
     Unsupported,

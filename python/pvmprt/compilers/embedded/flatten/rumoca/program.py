@@ -13,10 +13,10 @@ from typing import Any
 import rumoca
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.gather import gather
-from pvmprt.compilers.embedded.flatten.modifiers import Given, nest, refuse_mistaken
-from pvmprt.compilers.embedded.flatten.rewrite import marks, pieces, rewrite
-from pvmprt.compilers.embedded.flatten.spelling import check_modifiers
+from pvmprt.compilers.embedded.flatten.rumoca.gather import gather
+from pvmprt.compilers.embedded.flatten.rumoca.modifiers import Given, nest, refuse_mistaken
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, pieces, rewrite
+from pvmprt.compilers.embedded.flatten.rumoca.spelling import check_modifiers
 from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, tokenize
 from pvmprt.errors import BuildError
 

@@ -6,8 +6,8 @@ Classes are told apart by their last name alone, so this errs only towards accep
 import re
 from collections import defaultdict
 
-from pvmprt.compilers.embedded.flatten.gather import KINDS
-from pvmprt.compilers.embedded.flatten.rewrite import pieces
+from pvmprt.compilers.embedded.flatten.rumoca.gather import KINDS
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import pieces
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, arguments, outermost
 from pvmprt.errors import BuildError
 

@@ -7,8 +7,8 @@ import re
 from itertools import pairwise
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.gather import KINDS
-from pvmprt.compilers.embedded.flatten.rewrite import end_of_expression, pieces
+from pvmprt.compilers.embedded.flatten.rumoca.gather import KINDS
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import end_of_expression, pieces
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, arguments, fill, outermost
 
 WITNESS = "PvmprtWitness"

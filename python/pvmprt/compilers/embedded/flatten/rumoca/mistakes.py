@@ -1,9 +1,9 @@
 """Catches the wrong results that rumoca gives when a record has a value as a whole."""
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.modifiers import WITNESS
 from pvmprt.compilers.embedded.flatten.reading import Reading, Structural, steps, tagged
 from pvmprt.compilers.embedded.flatten.references import is_known, value_of
+from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
 from pvmprt.compilers.embedded.flatten.values import Scalar, leaves
 
 

@@ -7,9 +7,9 @@ from sympy import Expr, Symbol
 from pvmprt.compilers.embedded.flat import Equation, FlatModel, unsupported
 from pvmprt.compilers.embedded.flatten.declarations import declare
 from pvmprt.compilers.embedded.flatten.equations import Sides, algorithm, paired, sides, when
-from pvmprt.compilers.embedded.flatten.mistakes import check_conditions, check_records
 from pvmprt.compilers.embedded.flatten.reading import Reading
 from pvmprt.compilers.embedded.flatten.references import is_known, symbols
+from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions, check_records
 from pvmprt.compilers.embedded.flatten.statements import require
 from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
 from pvmprt.compilers.embedded.symbolic import TIME, Event, Sample, derivative_of

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from sympy import Symbol
 
 from pvmprt.compilers.embedded.flatten.declarations import is_public
-from pvmprt.compilers.embedded.flatten.program import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, Structural, tagged
 from pvmprt.compilers.embedded.flatten.references import is_known, symbols, value_of
-from pvmprt.compilers.embedded.flatten.rewrite import MARKS
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, tokenize
 from pvmprt.compilers.embedded.flatten.values import Scalar, Value, leaves
 from pvmprt.errors import BuildError

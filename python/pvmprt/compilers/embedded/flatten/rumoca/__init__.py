@@ -1,0 +1,98 @@
+"""Modelica source to flat symbolic equations. Only this package knows rumoca and its schema.
+
+rumoca parses, looks up names, instantiates and connects. Before it, ``gather`` and ``rewrite``
+prepare one text. After it, ``model`` reads the result against closed lists, and writes out arrays
+and functions. ``parameters`` keeps it from fixing a value that the FMU lets one set.
+"""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import rumoca
+
+from pvmprt.compilers import source
+from pvmprt.compilers.embedded.flat import FlatModel
+from pvmprt.compilers.embedded.flatten.expressions import evaluate
+from pvmprt.compilers.embedded.flatten.functions import call
+from pvmprt.compilers.embedded.flatten.reading import Reading, Structural
+from pvmprt.compilers.embedded.flatten.references import value_of
+from pvmprt.compilers.embedded.flatten.rumoca import parameters
+from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions
+from pvmprt.compilers.embedded.flatten.rumoca.model import read_model
+from pvmprt.compilers.embedded.flatten.rumoca.parameters import Parameter
+from pvmprt.compilers.embedded.flatten.rumoca.program import Node, Program
+from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
+
+
+def flatten(
+    library: Path, model: str = "PVPlant", structure: Mapping[str, object] | None = None
+) -> FlatModel:
+    """Flatten a model of a library, or raise BuildError. Its name may begin with the library's.
+
+    ``structure`` modifies the model's parameters. Each value is a number, a bool or a list.
+    """
+    program = Program(library, model)
+    settings = {name: parameters.modifier(name, v) for name, v in (structure or {}).items()}
+    try:
+        plain = program.load(list(settings.values()), [])
+    except rumoca.RumocaError as error:
+        raise program.explain(str(error), list(settings.values())) from None
+    program.check(list(settings.values()))
+    structural: set[str] = set()
+    while True:
+        with at(program.home):
+            first = Reading(program, plain, evaluate, call)
+            try:
+                literal = parameters.literal_parameters(first, structural)
+                parameters.check_decisions(first, branches=False)  # which may yet stay open
+                check_conditions(first)
+                free = {name: p for name, p in literal.items() if name not in structural}
+                reading = _hidden(program, plain, settings, free)
+                parameters.check_decisions(reading, branches=True)
+                defaults = {
+                    symbol.expr: value.expr
+                    for one in literal.values()
+                    for symbol, value in zip(leaves(one.symbols), leaves(one.default), strict=True)
+                }
+                result = read_model(reading, defaults)
+                break
+            except Structural as found:
+                if not (names := {s.name.partition("[")[0] for s in found.symbols} - structural):
+                    raise Invalid("the structure of this model cannot be decided") from None
+                structural |= names
+    result.description = program.description()
+    result.source = source.read(program.definition.file)
+    return result
+
+
+def _hidden(
+    program: Program, plain: Node, settings: dict[str, Node], free: dict[str, Parameter]
+) -> Reading:
+    """Flatten with the parameters hidden, or raise Structural for the first that cannot be."""
+    names = list(free)
+
+    def outline(flat: Node) -> dict[str, list[int]]:
+        return {name: variable["dims"] for name, variable in flat["variables"].items()}
+
+    @cache
+    def attempt(count: int) -> Reading | None:
+        hidden = {name: free[name] for name in names[:count]}
+        modifiers, types, scalars = parameters.hide(hidden)
+        modifiers += [tokens for name, tokens in settings.items() if name not in hidden]
+        with suppress(rumoca.RumocaError):
+            flat = program.load(modifiers, types) if count else plain
+            reading = Reading(program, flat, evaluate, call)
+            reading.hidden, reading.parameters = scalars, {scalar.expr for scalar in scalars}
+            if outline(flat) == outline(plain) and all(
+                value_of(name, reading) == parameter.symbols for name, parameter in hidden.items()
+            ):
+                return reading
+        return None
+
+    if reading := attempt(len(names)):
+        return reading
+    count = bisect_left(range(len(names)), True, key=lambda count: not attempt(count))
+    raise Structural({scalar.expr for scalar in leaves(free[names[count - 1]].symbols)})
