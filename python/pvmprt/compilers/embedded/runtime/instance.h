@@ -2,6 +2,7 @@
 #ifndef INSTANCE_H
 #define INSTANCE_H
 
+#include <math.h> /* before the pragma, which would hide the C library's names too */
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
