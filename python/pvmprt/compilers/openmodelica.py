@@ -5,14 +5,14 @@ import math
 import os
 import re
 import shutil
-import subprocess
-import tempfile
 import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pvmprt.compilers import source
 from pvmprt.compilers.annotations import documentation, experiment
+from pvmprt.compilers.omc import find_omc as find_omc
+from pvmprt.compilers.omc import run, string, version, workspace
 from pvmprt.errors import BuildError
 
 _INSTALL = (
@@ -41,12 +41,6 @@ equation
 """
 
 
-def find_omc() -> str | None:
-    """Return the path of OpenModelica's compiler, if it is installed."""
-    home = os.environ.get("OPENMODELICAHOME")
-    return (home and shutil.which("omc", path=Path(home, "bin"))) or shutil.which("omc")
-
-
 def build(
     library: Path,
     path: Path,
@@ -63,24 +57,22 @@ def build(
         raise BuildError(_INSTALL)
     text = source.read(library.joinpath(*_checked(model).split(".")).with_suffix(".mo"))
     name = model.rpartition(".")[2]
-    is_mended = os.name == "posix" and _MENDED_VERSION in _output(omc, "--version")
+    is_mended = os.name == "posix" and version(omc).startswith(_MENDED_VERSION)
     addition = "" if solver != "fixed" else _STEP if is_mended else _STEP + _CLOCK
-    # OpenModelica works on a copy, so that no name of the user's reaches its shell.
-    with tempfile.TemporaryDirectory(prefix="pvmprt-", dir=_plain_temporary_folder()) as temporary:
-        folder = Path(temporary).resolve()
-        source.stage(library, folder / "PVMPRT")
+    with workspace(library) as folder:
+        (folder / library.name).rename(folder / "PVMPRT")
         (folder / "Export.mo").write_text(_wrapper(model, text, structure or {}, addition))
         libraries = map(source.top_file, [*source.external_libraries(library), folder / "PVMPRT"])
-        mends = _string(shutil.copy(_MENDS, folder))
+        mends = string(Path(shutil.copy(_MENDS, folder)))
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
             *([f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {mends})'] if is_mended else []),
-            *(f"loadFile({_string(file)})" for file in (*libraries, folder / "Export.mo")),
+            *(f"loadFile({string(file)})" for file in (*libraries, folder / "Export.mo")),
             f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
             # For the type "cs", omc would also differentiate every output, in every step.
             f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}}) <> ""',
         ]
-        messages = _run(omc, folder, commands).replace((folder / "PVMPRT").as_posix(), str(library))
+        messages = run(omc, folder, commands).replace((folder / "PVMPRT").as_posix(), str(library))
         if not (folder / f"{name}.fmu").is_file():
             hint = _MISSING * bool(re.search(r"[Cc]lass \w+\.\S+ not found", messages))
             raise BuildError(f"OpenModelica built no FMU:\n{messages}{hint}")
@@ -93,11 +85,6 @@ def _checked(name: str) -> str:
     if not re.fullmatch(_NAME, name, re.ASCII):
         raise BuildError(f"{name!r} is not the name of a Modelica class or parameter.")
     return name
-
-
-def _string(path: str | Path) -> str:
-    """Return a path as a Modelica string."""
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", Path(path).as_posix()) + '"'
 
 
 def _modifier(name: str, value: object) -> str:
@@ -116,45 +103,6 @@ def _wrapper(model: str, text: str, structure: Mapping[str, object], addition: s
         f"model {name}\n  extends PVMPRT.{model}({modifiers});\n  {addition}\n"
         f"  annotation(experiment({settings}));\nend {name};\n"
     )
-
-
-def _plain_temporary_folder() -> str:
-    """OpenModelica hands its working folder to a shell and to make without quoting it."""
-    folder = tempfile.gettempdir()
-    return folder if os.name == "nt" or re.fullmatch(r"[\w./-]+", folder, re.ASCII) else "/tmp"
-
-
-def _run(omc: str, folder: Path, commands: Sequence[str]) -> str:
-    """Run commands for as long as they give true, and return OpenModelica's messages."""
-    script, log = folder / "build.mos", folder / "messages.txt"
-    lines = [
-        f'echo(false); ok := cd({_string(folder)}) <> "";',
-        *(f"if ok then ok := {command}; end if;" for command in commands),
-        f"said := getErrorString(); writeFile({_string(log)}, said);",
-    ]
-    script.write_text("\n".join(lines), encoding="utf-8")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:  # for root, omc starts no server
-        rest = _output(omc, script)
-    else:
-        rest = _run_in_session(omc, script)
-    return ((source.read(log) if log.exists() else "") + rest).strip()
-
-
-def _output(*command: str | Path) -> str:
-    ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
-    return (ended.stdout + ended.stderr).decode(errors="replace")
-
-
-def _run_in_session(omc: str, script: Path) -> str:
-    import OMPython
-
-    logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it prints errors itself
-    try:
-        session = OMPython.OMCSessionLocal(omhome=str(Path(omc).resolve().parents[1]))
-        session.sendExpression(f"runScript({_string(script)})", parsed=False)
-    except OMPython.OMSessionException as error:
-        return str(error)
-    return ""
 
 
 def _finish(built: Path, path: Path, solver: str, introduction: str) -> None:
