@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--compiler",
         choices=("auto", "openmodelica", "embedded"),
         default="auto",
-        help="auto (the default) takes OpenModelica where it is installed",
+        help="auto (the default) takes OpenModelica's own, slow export where that is installed",
     )
+    add_front_end(parser)
     parser.add_argument(
         "--solver",
         choices=("fixed", "cvode"),
@@ -46,6 +47,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_front_end(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--front-end",
+        choices=("auto", "openmodelica", "rumoca"),
+        help="use the embedded compiler, and read the Modelica source with this; "
+        "auto (its default) takes OpenModelica for an edited library",
+    )
+
+
 def execute(args: argparse.Namespace) -> int:
     from fmpy import read_model_description
 
@@ -59,6 +69,7 @@ def execute(args: argparse.Namespace) -> int:
         platforms=args.platforms,
         library=args.library,
         model=args.model,
+        front_end=args.front_end,
         structure={"zones": args.zones} if args.zones else None,
     )
     print(f"Wrote {path}, made by {read_model_description(path, validate=False).generationTool}")

@@ -43,6 +43,7 @@ def execute(args: argparse.Namespace) -> int:
         compiler=args.compiler,
         library=args.library,
         solver=args.solver,
+        front_end=args.front_end,
         out=args.out,
         jobs=args.jobs,
         realtime=args.realtime,

@@ -4,6 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from pvmprt.cli.build import add_front_end
+
 # Flags that are short for --set: the scenario key, the type, the placeholder and the help.
 _SHORTHANDS: dict[str, tuple[str, type, str, str]] = {
     "--irradiance": ("irradiance.file", str, "FILE", "your own irradiance"),
@@ -38,6 +40,7 @@ def add_study_options(parser: argparse.ArgumentParser) -> None:
         choices=("embedded", "openmodelica", "auto"),
         help="build the plant with this (default: embedded); a build is cached",
     )
+    add_front_end(parser)
     parser.add_argument(
         "--solver", choices=("fixed", "cvode"), help="cvode is OpenModelica's variable step"
     )

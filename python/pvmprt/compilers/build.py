@@ -2,9 +2,10 @@
 
 import re
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from pvmprt.compilers import openmodelica
+from pvmprt.compilers.front_ends import FrontEnd, choose_front_end
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
 from pvmprt.variables import Structure
@@ -23,14 +24,19 @@ def build_fmu(
     library: str | Path | None = None,
     model: str = "PVPlant",
     structure: Structure | None = None,
+    front_end: FrontEnd | None = None,
 ) -> Path:
     """Write a model's FMU, such as ``PVPlant.fmu``, into the folder ``out``, and return its path.
 
-    ``auto`` takes OpenModelica where it is installed, unless the options need the embedded
-    compiler. ``library`` is an edited copy of the folder ``PVMPRT``. ``structure`` has the values
-    of parameters that decide the model's structure, such as ``{"zones": 4}``.
+    Args:
+        compiler: ``auto`` takes OpenModelica's own export where that is installed, unless another
+            option needs the embedded compiler, as any ``front_end`` does.
+        library: An edited copy of the folder ``PVMPRT``.
+        structure: Values of parameters that decide the structure, such as ``{"zones": 4}``.
+        front_end: Who reads the source for the embedded compiler: ``openmodelica``, ``rumoca``, or
+            by default ``auto``, which takes OpenModelica for an edited library if it can.
     """
-    chosen = choose_compiler(compiler, solver, fmi, platforms)
+    chosen = choose_compiler(compiler, solver, fmi, platforms, front_end)
     source = find_library(library or LIBRARY)
     if not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", model, re.ASCII):
         raise BuildError(f"{model!r} is not the name of a model, such as PVPlant or PVSystem.")
@@ -42,7 +48,8 @@ def build_fmu(
         from pvmprt.compilers.embedded.package import write_fmu
         from pvmprt.compilers.embedded.translate import translate
 
-        compiled = translate(source, model, structure)
+        reader = choose_front_end(front_end or "auto", source)
+        compiled = translate(source, model, structure, reader)
         write_fmu(compiled, path, fmi=fmi, all_platforms=platforms == "all")
     return path
 
@@ -56,7 +63,11 @@ def find_library(library: str | Path) -> Path:
 
 
 def choose_compiler(
-    compiler: Compiler, solver: Solver, fmi: int = 2, platforms: str = "host"
+    compiler: Compiler,
+    solver: Solver,
+    fmi: int = 2,
+    platforms: str = "host",
+    front_end: FrontEnd | None = None,
 ) -> Literal["openmodelica", "embedded"]:
     """Return the compiler for these options, or say why they do not go together."""
     for name, value, choices in (
@@ -64,13 +75,18 @@ def choose_compiler(
         ("solver", solver, ("fixed", "cvode")),
         ("fmi", fmi, (2, 3)),
         ("platforms", platforms, ("host", "all")),
+        ("front_end", front_end or "auto", get_args(FrontEnd)),
     ):
         if value not in choices:
             raise BuildError(f"{name} must be one of {choices}, not {value!r}.")
     needs_embedded = fmi == 3 or platforms == "all"
     if compiler == "auto":
-        wanted = solver == "cvode" or (openmodelica.find_omc() and not needs_embedded)
+        wanted = solver == "cvode" or (
+            openmodelica.find_omc() and not (needs_embedded or front_end)
+        )
         compiler = "openmodelica" if wanted else "embedded"
+    if compiler == "openmodelica" and front_end == "rumoca":
+        raise BuildError("--front-end rumoca needs the embedded compiler, and its fixed solver.")
     if compiler == "openmodelica" and needs_embedded:
         raise BuildError(
             "--fmi 3 and --platforms all need the embedded compiler, and its fixed solver."

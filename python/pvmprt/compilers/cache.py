@@ -9,12 +9,15 @@ from pathlib import Path
 from filelock import FileLock
 
 from pvmprt import __version__
-from pvmprt.compilers import openmodelica
 from pvmprt.compilers.build import Compiler, Solver, build_fmu, choose_compiler, find_library
+from pvmprt.compilers.front_ends import FrontEnd, choose_front_end
+from pvmprt.compilers.omc import find_omc
 from pvmprt.compilers.source import external_libraries
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY, cache_folder
 from pvmprt.variables import Structure
+
+_SOURCES = (".mo", ".order", ".py", ".c", ".h", ".j2", ".cmake", ".lark")
 
 
 def cached_fmu(
@@ -23,11 +26,15 @@ def cached_fmu(
     solver: Solver = "fixed",
     library: str | Path | None = None,
     structure: Structure | None = None,
+    front_end: FrontEnd | None = None,
 ) -> Path:
     """Return the plant's FMU from the library as it now stands, and build it if need be."""
-    chosen, source = choose_compiler(compiler, solver), find_library(library or LIBRARY)
-    omc = openmodelica.find_omc() if chosen == "openmodelica" else None
-    options = chosen, omc and _stamp(Path(omc).resolve()), solver, sorted((structure or {}).items())
+    chosen = choose_compiler(compiler, solver, front_end=front_end)
+    source = find_library(library or LIBRARY)
+    reader = choose_front_end(front_end or "auto", source) if chosen == "embedded" else None
+    omc = find_omc() if reader != "rumoca" else None
+    tools = chosen, reader, omc and _stamp(Path(omc).resolve())
+    options = tools, solver, sorted((structure or {}).items())
     folder = cache_folder() / "fmu" / _sources_hash(source, options)
     fmu, checksum = folder / "PVPlant.fmu", folder / "PVPlant.sha256"
 
@@ -43,7 +50,12 @@ def cached_fmu(
         with FileLock(folder / "lock"):
             if not is_whole():  # another process may have built it meanwhile
                 build_fmu(
-                    folder, compiler=chosen, solver=solver, library=source, structure=structure
+                    folder,
+                    compiler=chosen,
+                    solver=solver,
+                    library=source,
+                    structure=structure,
+                    front_end=front_end,
                 )
                 checksum.write_bytes(_checksum(fmu))
     except OSError as error:
@@ -70,7 +82,7 @@ def _sources_hash(library: Path, options: object) -> str:
     try:
         for root in (library, Path(__file__).parent):
             for path in sorted(root.rglob("*")):
-                if path.suffix in (".mo", ".order", ".py", ".c", ".h", ".j2", ".cmake"):
+                if path.suffix in _SOURCES:
                     digest.update(os.fsencode(path.relative_to(root).as_posix()) + _checksum(path))
         others = [
             _stamp(path)

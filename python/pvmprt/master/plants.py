@@ -7,6 +7,7 @@ from typing import Self
 
 from pvmprt.compilers import cached_fmu
 from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.errors import ScenarioError
 from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.variables import Structure
@@ -20,9 +21,10 @@ class Plants:
     compiler: Compiler | None = None
     library: str | Path | None = None
     solver: Solver | None = None
+    front_end: FrontEnd | None = None
 
     def __post_init__(self) -> None:
-        for name in ("compiler", "library", "solver"):
+        for name in ("compiler", "library", "solver", "front_end"):
             if self.fmu and getattr(self, name):
                 raise ScenarioError(f"Give an FMU or a {name} to build one with, not both.")
         self._stack = ExitStack()
@@ -42,6 +44,7 @@ class Plants:
             solver=self.solver or "fixed",
             library=self.library,
             structure=structure,
+            front_end=self.front_end,
         )
 
     @property

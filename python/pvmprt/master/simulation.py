@@ -13,6 +13,7 @@ import numpy as np
 
 from pvmprt.case import Block, Case, Floats, Wire
 from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.controllers import resolve
 from pvmprt.errors import PvmprtError, ScenarioError, SimulationError, UnknownNameError
 from pvmprt.master.job import Job
@@ -67,7 +68,7 @@ class Simulation:
         scenario: As for ``run``. If it has several cases, pick one with the override ``case``.
         controller: A built-in name, "file.py:Class", a class or an object. With None, the caller
             gives ``vdc_ref``.
-        overrides, fmu, compiler, library, solver: As for ``run``.
+        overrides, fmu, compiler, library, solver, front_end: As for ``run``.
     """
 
     def __init__(
@@ -80,12 +81,13 @@ class Simulation:
         compiler: Compiler | None = None,
         library: str | Path | None = None,
         solver: Solver | None = None,
+        front_end: FrontEnd | None = None,
     ) -> None:
         named = [controller] if isinstance(controller, str) else None
         self._given = load_study(scenario, named, overrides)
         self._spec = resolve(Caller if controller is None else controller)
         self._is_callers = controller is None
-        self._plants, self._running = Plants(fmu, compiler, library, solver), ExitStack()
+        self._plants, self._running = Plants(fmu, compiler, library, solver, front_end), ExitStack()
         owned = ExitStack()
         owned.enter_context(self._plants)
         owned.enter_context(self._running)

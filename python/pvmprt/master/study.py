@@ -16,6 +16,7 @@ from tqdm import tqdm
 from pvmprt import __version__
 from pvmprt.case import Case
 from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.controllers import BUILT_IN, Controller, ControllerSpec, resolve
 from pvmprt.errors import ScenarioError, SimulationError, UnknownNameError
 from pvmprt.master.groups import run_jobs
@@ -54,6 +55,7 @@ def run(
     compiler: Compiler | None = None,
     library: str | Path | None = None,
     solver: Solver | None = None,
+    front_end: FrontEnd | None = None,
 ) -> Results:
     """Run a study and return its results.
 
@@ -70,6 +72,8 @@ def run(
         compiler: "openmodelica" or "auto", to build and cache the FMU as ``build_fmu`` would.
         library: An edited copy of the Modelica folder PVMPRT, to build the FMU from.
         solver: "cvode" for OpenModelica's variable step.
+        front_end: "openmodelica" or "rumoca", to read the source for the embedded compiler; or else
+            "auto", which takes OpenModelica for an edited library.
 
     Raises:
         StudyError: After all other runs have ended, if any run failed.
@@ -78,7 +82,7 @@ def run(
     specs = resolve_all(study.controllers if controllers is None else controllers)
     workers = count_jobs(jobs)
     with ExitStack() as stack:
-        plants = stack.enter_context(Plants(fmu, compiler, library, solver))
+        plants = stack.enter_context(Plants(fmu, compiler, library, solver, front_end))
         cases = prepare(study, plants)
         check_settings(cases, specs)
         warn(text for case in cases for text in case.warnings)

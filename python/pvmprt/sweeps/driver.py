@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from pvmprt.atomic import write_text
 from pvmprt.compilers.build import Compiler, Solver
+from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.errors import PvmprtError, ScenarioError
 from pvmprt.master.groups import run_jobs
 from pvmprt.master.job import Job
@@ -47,6 +48,7 @@ def sweep(
     compiler: Compiler | None = None,
     library: str | Path | None = None,
     solver: Solver | None = None,
+    front_end: FrontEnd | None = None,
 ) -> pd.DataFrame:
     """Run a study at every point of a grid, and return a row for each point, case and controller.
 
@@ -66,13 +68,13 @@ def sweep(
         jobs: The number of runs at once on this machine; or else one for each processor.
         scheduler: The address of a Dask scheduler, whose workers then do the runs.
         progress: Print the notes, and show a progress bar where there is a terminal.
-        compiler, library, solver: As for ``run``.
+        compiler, library, solver, front_end: As for ``run``.
 
     Raises:
         PvmprtError: If a key is mistyped, no point can run, or the folder or cluster is unusable.
     """
     plan = Plan(scenario, Grid(vary), controllers, overrides)
-    plants = Plants(fmu, compiler, library, solver)
+    plants = Plants(fmu, compiler, library, solver, front_end)
     return run_plan(plan, plants, out, jobs, scheduler, progress).table
 
 

@@ -50,3 +50,4 @@ class CompiledModel:
     sources: dict[str, str]  # by file name: model_sizes.h and the files to compile
     stop_time: float  # s, of the default experiment
     step_size: float  # s, of the default experiment
+    front_end: str = ""  # the name and version of what read the source

@@ -93,7 +93,7 @@ def model_description(model: CompiledModel, fmi: int, token: str, c_files: Seque
         **{"guid" if fmi == 2 else "instantiationToken": token},
         description=model.description,
         version=__version__,
-        generationTool=f"pvmprt {__version__} embedded compiler",
+        generationTool=f"pvmprt {__version__} embedded compiler, front end {model.front_end}",
         # A structured name can call no function but der().
         variableNamingConvention="structured" if fmi == 2 else "flat",
         numberOfEventIndicators=indicators if fmi == 2 else None,

@@ -23,6 +23,7 @@ from pvmprt.compilers.embedded.symbolic import (
     Floor,
     Greater,
     Negated,
+    Rising,
     Sample,
     Select,
     pre_of,
@@ -54,12 +55,15 @@ def without_events(model: FlatModel) -> System:
     system.equations = rewritten(model.equations, lowering.lower)
     system.initial_equations = rewritten(model.initial_equations, lowering.lower)
     for symbol, declared in model.declarations.items():
-        if declared.kind == "calculated":
+        if declared.solved:
+            system.equations.append(Equation(symbol - pre_of(symbol), declared.place))
+        elif declared.kind == "calculated":
             system.equations.append(Equation(symbol - declared.start, declared.place))
     for branches in model.whens:
         lowering.add_when(branches)
     for assertion in model.assertions:
-        lowering.add_assertion(assertion, Negated(lowering.lower(assertion.condition)))
+        violated = Negated(lowering.lower(assertion.condition))
+        lowering.add_assertion(assertion, violated, lasts=assertion.condition.has(Rising))
     for assertion in model.initial_assertions:
         violated = Both(INITIAL, Negated(lowering.lower(assertion.condition)))
         lowering.add_assertion(assertion, violated)
@@ -67,8 +71,11 @@ def without_events(model: FlatModel) -> System:
     system.discrete = [
         symbol
         for symbol, declared in model.declarations.items()
-        if declared.kind in ("output", "local")
-        and (declared.discrete or declared.type != "Real" or symbol in assigned)
+        if declared.solved
+        or (
+            declared.kind in ("output", "local")
+            and (declared.discrete or declared.type != "Real" or symbol in assigned)
+        )
     ]
     return system
 
@@ -93,8 +100,10 @@ class _Lowering:
         return symbol
 
     def lower(self, node: Expr) -> Expr:
-        if not node.has(Event, Sample):
+        if not node.has(Event, Sample, Rising):
             return node
+        if node.func == Rising:
+            return self.trigger(node.args)
         if node.func == Sample:
             return self.hold(self.sample(node), self.system.ticks)
         arguments = [self.lower(argument) for argument in node.args]

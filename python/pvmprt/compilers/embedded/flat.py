@@ -36,6 +36,7 @@ class Declaration:
     structural: bool = False  # a parameter whose value is written out, so that it cannot be set
     public: bool = False  # a local that the top model declares itself, and does not protect
     place: str = "the model"
+    solved: bool = False  # a parameter with fixed=false: the initial equations give it
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Branch:
 class FlatModel:
     description: str
     source: str  # the text of the model's own file, for its annotations
+    front_end: str = ""  # its name and version
     declarations: dict[Symbol, Declaration] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)
     initial_equations: list[Equation] = field(default_factory=list)
@@ -87,8 +89,14 @@ class FlatModel:
         return symbol
 
 
+# What to do about a refusal, by the front end that has read the model.
+ADVICE = {
+    "rumoca": "Rewrite it, or install OpenModelica, whose front end reads more of Modelica.",
+    "openmodelica": "Rewrite it, or build with --compiler openmodelica.",
+}
+
+
 def unsupported(place: str, feature: str) -> BuildError:
     return BuildError(
-        f"{place}: the embedded compiler does not support {feature}. "
-        "Rewrite it, or build with --compiler openmodelica."
+        f"{place}: the embedded compiler does not support {feature}. {ADVICE['rumoca']}"
     )

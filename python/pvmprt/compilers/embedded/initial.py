@@ -10,7 +10,7 @@ from pvmprt.compilers.embedded.events import System
 from pvmprt.compilers.embedded.flat import Declaration, Equation, unsupported
 from pvmprt.compilers.embedded.matching import Matching, sources
 from pvmprt.compilers.embedded.sort import Sorted, listing, sort
-from pvmprt.compilers.embedded.steps import substituted
+from pvmprt.compilers.embedded.steps import Assign, Step, affected, substituted
 from pvmprt.compilers.embedded.symbolic import INITIAL, derivative_of, pre_of
 from pvmprt.errors import BuildError
 
@@ -20,6 +20,7 @@ class Start:
     sorted: Sorted  # gives all else from the resting states
     resting: list[Symbol]  # the states that are moved until their derivatives are zero
     unconditioned: list[Symbol]  # the states that take their start values for want of a condition
+    guess: list[Step]  # gives each looped relation as the start values would have it
 
 
 def start(
@@ -30,6 +31,13 @@ def start(
     aliases: Mapping[Symbol, Expr],
 ) -> Start:
     """The system's initial equations already include those of the fixed start values."""
+    solved = {symbol for symbol, declared in declarations.items() if declared.solved}
+    kept_as_found = {symbol - pre_of(symbol) for symbol in solved}
+    system = replace(
+        system,
+        equations=[e for e in system.equations if e.residual not in kept_as_found],
+        discrete=[symbol for symbol in system.discrete if symbol not in solved],
+    )
     values = {INITIAL: S.One} | substituted(system.pulses, {INITIAL: S.One})
     values |= {pre_of(s): aliases.get(s, s) for s in declarations if s not in system.discrete}
     system = substituted(replace(system, pulses={}), values)
@@ -81,7 +89,27 @@ def start(
     else:
         equations, unknowns = [equations[k] for k in kept], others
     steps = sort(replace(system, equations=equations), unknowns, declarations, aliases)
-    return Start(steps, resting, unconditioned)
+    return Start(steps, resting, unconditioned, _from_start_values(steps, declarations))
+
+
+def _from_start_values(found: Sorted, declarations: Mapping[Symbol, Declaration]) -> list[Step]:
+    """Cut each loop through a relation, at the variables with a start value or else at all."""
+    steps = found.steps
+    for cuts in ([s for s in declarations if declarations[s].has_start], [*declarations]):
+        looped = affected(steps, map(pre_of, found.looped)).intersection(cuts)
+        steps = [
+            cut
+            for step in steps
+            for cut in (
+                [step]
+                if looped.isdisjoint(step.writes)
+                else [
+                    Assign(s, declarations[s].start if s in declarations else S.Zero)
+                    for s in step.writes
+                ]
+            )
+        ]
+    return steps
 
 
 def _too_many(spare: list[Equation], subjects: Mapping[Equation, set[Symbol]]) -> BuildError:

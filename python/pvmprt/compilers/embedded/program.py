@@ -170,6 +170,7 @@ class Program:
                 looped=looped,
                 guessed=[pre_of(symbol) for symbol in looped],
             ),
+            "guess": self.function(start.guess, {self.cells[symbol]: symbol for symbol in looped}),
             "prepare": self.function(
                 steps,
                 first,

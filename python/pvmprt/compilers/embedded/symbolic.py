@@ -61,6 +61,7 @@ class Either(Condition):
 
 
 Sample = sympy.Function("Sample")  # Sample(start, interval)
+Rising = sympy.Function("Rising")  # true just as any of its arguments becomes true
 # Event(x), where x is a Greater, an AtLeast or a Floor that the source does not put under noEvent.
 # It keeps its value from one event to the next, and there is an event when x would differ.
 Event = sympy.Function("Event")

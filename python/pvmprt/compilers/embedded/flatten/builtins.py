@@ -10,11 +10,10 @@ from sympy import Expr
 
 from pvmprt.compilers.embedded import symbolic
 from pvmprt.compilers.embedded.flatten import arrays
-from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
+from pvmprt.compilers.embedded.flatten.nodes import Node, tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading
 from pvmprt.compilers.embedded.flatten.references import reference
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import rounds
-from pvmprt.compilers.embedded.flatten.tokens import find
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
     Scalar,
@@ -57,11 +56,9 @@ _COUNTS = {"atan2": 2, "div": 2, "mod": 2, "rem": 2, "semiLinear": 3}
 def builtin(call: Node, reading: Reading) -> Value:
     name = call["function"][0].lower() + call["function"][1:]
     operands = call["args"]
-    if name not in (*_OPERATORS, *MATHEMATICS, *_ROUNDING, *arrays.FUNCTIONS):
+    if name not in NAMES:
         raise Unsupported(f"{name}()")
-    tokens = reading.program.within(call["span"])
-    if tokens[1:2] == ["("] and find(tokens, ["="], 2) < len(tokens):  # rumoca drops the names
-        raise Unsupported(f"named arguments of {name}()")
+    reading.origin.check_call(call, None)
     if name in _OPERATORS:
         return _checked(name, partial(_OPERATORS[name], reading), *operands)
     tag, body = tagged(operands[0])
@@ -134,7 +131,7 @@ def _pre(reading: Reading, y: Node) -> Value:
         if not isinstance(value, Scalar) or value.expr not in reading.variables:
             raise Invalid("pre, edge and change take a variable")
         if not reading.now.in_when:
-            place = reading.program.place(y)
+            place = reading.origin.place(y)
             reading.must_be_discrete.append((value.expr, place, "the argument of pre()"))
         return Scalar(symbolic.pre_of(value.expr), value.type)
 
@@ -165,3 +162,4 @@ _OPERATORS: dict[str, Callable[..., Value]] = {
     "noEvent": _no_event,
     "smooth": lambda reading, order, x: _no_event(reading, x),
 }
+NAMES = {*_OPERATORS, *MATHEMATICS, *_ROUNDING, *arrays.FUNCTIONS}

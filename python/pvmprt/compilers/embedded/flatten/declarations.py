@@ -7,19 +7,10 @@ import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Declaration, Kind, Type
-from pvmprt.compilers.embedded.flatten.reading import Reading, steps, tagged
-from pvmprt.compilers.embedded.flatten.references import has_start, is_known, symbols, value_of
-from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
+from pvmprt.compilers.embedded.flatten.nodes import Node, tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading
+from pvmprt.compilers.embedded.flatten.references import is_known, is_solved, symbols, value_of
 from pvmprt.compilers.embedded.flatten.values import Invalid, Unsupported, each, leaves
-
-
-def is_public(variable: Node, flat: Node) -> bool:
-    """Whether the top model declares it, or a record or a connector that holds it."""
-    root, *rest = steps(variable["name"])
-    is_record = variable["name"].partition(".")[0] in flat["record_instances"]
-    is_held = is_record or root in flat["top_level_connectors"]
-    return not variable["is_protected"] and (is_held or not any(isinstance(s, str) for s in rest))
 
 
 def declare(
@@ -30,7 +21,7 @@ def declare(
     scalars = leaves(own)
     if variable["stream"]:
         raise Unsupported(f"stream connectors ({name})")
-    if not scalars or WITNESS in name or (is_known(variable) and scalars[0].type == "String"):
+    if not scalars or (is_known(variable) and scalars[0].type == "String"):
         return
     if scalars[0].type not in ("Real", "Integer", "Boolean"):
         raise Unsupported(f"{scalars[0].type} variables ({name})")
@@ -47,9 +38,12 @@ def declare(
         return found
 
     kind: Kind = "local"
-    causality, public = tagged(variable["causality"])[0], is_public(variable, reading.flat)
-    starts = attribute("start", has_start(variable) and not is_known(variable))
-    if is_known(variable):
+    causality, public = tagged(variable["causality"])[0], variable["public"]
+    solved = is_solved(variable)
+    starts = attribute("start", solved or not is_known(variable))
+    if solved:
+        kind = "calculated" if public else "local"
+    elif is_known(variable):
         kind = "parameter"
         values = zip(scalars, leaves(value_of(name, reading)), strict=True)
         starts = [defaults.get(scalar.expr, value.expr) for scalar, value in values]
@@ -58,13 +52,13 @@ def declare(
     elif public and causality == "Input" and not variable["binding"]:
         kind = "input"
     fixed = leaves(variable["fixed"])
-    is_enumeration = variable["type_id"] in reading.flat["enumeration_types"]
+    is_enumeration = variable["literals"] is not None
     for k, (scalar, start, minimum, maximum, nominal) in enumerate(
         zip(scalars, starts, *map(attribute, ("min", "max", "nominal")), strict=True)
     ):
         if is_enumeration:
             minimum = minimum or sympy.S.One
-            maximum = maximum or _last_literal(reading.flat["variable_type_names"][name], reading)
+            maximum = maximum or sympy.Integer(variable["literals"]) or None
         if kind == "parameter":
             _check_range(scalar.expr, start, minimum, maximum)
             if scalar.expr not in defaults and not public:
@@ -86,15 +80,9 @@ def declare(
             has_start=start is not None,
             structural=scalar.expr in defaults and scalar.expr not in reading.parameters,
             public=public and kind == "local",
-            place=reading.program.place(variable),
+            solved=solved,
+            place=reading.origin.place(variable),
         )
-
-
-def _last_literal(type_name: str, reading: Reading) -> Expr | None:
-    ordinals = reading.flat["enum_literal_ordinals"]
-    prefix = f".{type_name.rpartition('.')[2]}."
-    found = [number for literal, number in ordinals.items() if prefix in f".{literal}"]
-    return sympy.Integer(max(found)) if found else None
 
 
 def _check_range(name: Symbol, value: Expr, minimum: Expr | None, maximum: Expr | None) -> None:

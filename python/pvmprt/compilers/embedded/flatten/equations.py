@@ -1,21 +1,20 @@
 """Reads equations, when-equations and a model's algorithms, one scalar at a time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion, Branch
-from pvmprt.compilers.embedded.flatten.reading import Reading, tagged
+from pvmprt.compilers.embedded.flatten.nodes import Node, name_node, parts_of, tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading, Variable
 from pvmprt.compilers.embedded.flatten.references import reference, value_of
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import (
     JUMPS,
     mark_of,
-    outcome,
     require,
     run,
-    target_name,
 )
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
@@ -48,6 +47,11 @@ def paired(left: Value, right: Value) -> Sides:
 
 def sides(residual: Node, reading: Reading) -> Sides:
     tag, body = tagged(residual)
+    if tag == "Block":
+        return [pair for part in body for pair in _placed_sides(part, reading)]
+    if tag in ("Assert", "When", "FunctionCall") and "comment" in body:
+        _act(tag, body, reading)
+        return []
     if tag == "If" and body["branches"]:  # an if-equation whose branches have other left sides
         (condition, first), *rest = body["branches"]
         others = {"If": body | {"branches": rest}} if rest else body["else_branch"]
@@ -68,14 +72,32 @@ def sides(residual: Node, reading: Reading) -> Sides:
     return [
         pair
         for target, result in zip(targets, results, strict=False)
-        if tagged(target)[0] != "Empty"
+        if target and tagged(target)[0] != "Empty"
         for pair in paired(reading.evaluate(target), result)
     ]
+
+
+def _placed_sides(equation: Node, reading: Reading) -> Sides:
+    with at(reading.origin.place(equation)):
+        return sides(equation, reading)
+
+
+def _act(tag: str, body: Node, reading: Reading) -> None:
+    """Read one of omc's equations that has no sides."""
+    if tag == "Assert":
+        require(body, reading)
+    elif tag == "When":
+        reading.decide(reading.now.guard, "a when under an if")
+        reading.model.whens.append(when(body, reading))
+    else:  # for its assertions
+        reading.call({"name": body["comp"], "args": body["args"]})
 
 
 def _merged(reading: Reading, condition: Expr, a: Sides, b: Sides) -> Sides:
     if [left for left, _ in a] == [left for left, _ in b]:
         return [(x[0], select(condition, x[1], y[1])) for x, y in zip(a, b, strict=True)]
+    if len(others := dict(b)) == len(a) == len(b) and others.keys() == dict(a).keys():
+        return [(left, select(condition, right, others[left])) for left, right in a]
     if len(a) != len(b) or reading.is_fixed(condition):
         raise Invalid("the branches of this if differ in their number of equations")
     residuals = [[Scalar(expect(x, "Real") - expect(y, "Real")) for x, y in one] for one in (a, b)]
@@ -83,27 +105,22 @@ def _merged(reading: Reading, condition: Expr, a: Sides, b: Sides) -> Sides:
 
 
 def when(chain: Node, reading: Reading) -> tuple[Branch, ...]:
-    parts = [chain["first"], *chain["else_when"]]
-    return _when(
-        [(p["condition"], partial(_actions, p["equations"], reading)) for p in parts], reading
-    )
-
-
-def _when(parts: list[tuple[Node, Callable[[], Actions]]], reading: Reading) -> tuple[Branch, ...]:
     branches: list[Branch] = []
-    for condition, read_body in parts:
+    for part in (chain["first"], *chain["else_when"]):
         assertions: list[Assertion] = []
-        with at(place := reading.program.place(condition)):
-            conditions = tuple(expect(c, "Boolean") for c in leaves(reading.evaluate(condition)))
+        with at(place := reading.origin.place(part["condition"])):
+            found = leaves(reading.evaluate(part["condition"]))
+            conditions = tuple(expect(condition, "Boolean") for condition in found)
             with reading.within(in_when=True, events=False, assertions=assertions):
-                branches.append(Branch(conditions, place, *read_body(), tuple(assertions)))
+                actions = _actions(part["equations"], reading)
+            branches.append(Branch(conditions, place, *actions, tuple(assertions)))
             if branches[-1].assignments.keys() != branches[0].assignments.keys():
                 raise Invalid("the branches of this when set different variables")
         reading.must_be_discrete += [(c, place, "the condition of a when") for c in conditions]
     return tuple(branches)
 
 
-def _actions(nodes: list[Node], reading: Reading) -> Actions:
+def _actions(nodes: Node, reading: Reading) -> Actions:
     assignments: dict[Symbol, Expr] = {}
     reinits: dict[Symbol, Expr] = {}
 
@@ -113,19 +130,23 @@ def _actions(nodes: list[Node], reading: Reading) -> Actions:
         found |= more
 
     def setting(target: Node, value: Node) -> dict[Symbol, Expr]:
-        pairs = paired(reference(target, reading, declared=True), reading.evaluate(value))
+        return given(paired(reference(target, reading, declared=True), reading.evaluate(value)))
+
+    def given(pairs: Sides) -> dict[Symbol, Expr]:
         if any(left.expr not in reading.variables for left, _ in pairs):
             raise Invalid("an equation in a when must have a variable on the left")
         return {left.expr: converted(right, left.type).expr for left, right in pairs}
 
-    for node in nodes:
+    for node in nodes["Block"] if isinstance(nodes, dict) else nodes:
         tag, body = tagged(node)
-        with at(reading.program.place(node)):
+        with at(reading.origin.place(node)):
             if tag in ("Assign", "Reinit"):
-                name = body["target" if tag == "Assign" else "state"]
-                target = {"VarRef": {"name": {"name": name}, "subscripts": []}}
+                target = body["target" if tag == "Assign" else "state"]
+                target = name_node(target) if isinstance(target, str) else target
                 add(assignments if tag == "Assign" else reinits, setting(target, body["value"]))
-            elif tag == "Conditional":
+            elif tag in ("Binary", "FunctionCall"):
+                add(assignments, given(sides(node, reading)))
+            elif tag in ("Conditional", "If"):
                 more = _conditional(body["branches"], body["else_branch"] or [], reading)
                 add(assignments, more[0])
                 add(reinits, more[1])
@@ -167,44 +188,44 @@ def _conditional(branches: list[Node], otherwise: list[Node], reading: Reading) 
 
 
 def algorithm(statements: list[Node], reading: Reading) -> Sides:
-    """Return an equation for each variable that a model's algorithm assigns, and add its whens."""
-    targets = [dict.fromkeys(_targets(statement, reading)) for statement in statements]
-    names = {name: value_of(name, reading) for found in targets for name in found}
-    held = [n for s, found in zip(statements, targets, strict=True) if "When" in s for n in found]
-    for name in held:
-        if sum(name in found for found in targets) > 1:
-            raise Unsupported(f"assigning {name} both in a when-statement and elsewhere")
+    """Return an equation for each variable that a model's algorithm assigns."""
+    declarations = reading.model.declarations
+    names = {name: value_of(name, reading) for name in _targets(statements, reading)}
+    for name in _targets(parts_of(statements, "When"), reading):
+        for symbol in {leaf.expr for leaf in leaves(names[name])} & reading.variables:
+            declarations[symbol] = replace(declarations[symbol], discrete=True)
+            reading.set_by_when.add(symbol)
 
-    def at_first(is_held: bool, leaf: Scalar) -> Scalar:
-        if leaf.expr not in reading.variables:
+    def at_first(leaf: Value) -> Scalar:
+        declared = declarations.get(leaf.expr) if isinstance(leaf, Scalar) else None
+        if declared is None or not (leaf.expr in reading.variables or declared.solved):
             raise Invalid("only a variable can be assigned")
-        declared = reading.model.declarations[leaf.expr]
-        is_discrete = is_held or declared.discrete or leaf.type != "Real"
+        is_discrete = not declared.solved and (declared.discrete or leaf.type != "Real")
         return Scalar(pre_of(leaf.expr) if is_discrete else declared.start, leaf.type)
 
-    def actions(body: list[Node], wanted: list[str]) -> Actions:
-        after = outcome(partial(run, body, reading), reading)
-        return {a.expr: b.expr for name in wanted for a, b in paired(names[name], after[name])}, {}
-
-    state = {name: each(partial(at_first, name in held), value) for name, value in names.items()}
-    with reading.within(assigned=(state := state | JUMPS)):
-        for statement, found in zip(statements, targets, strict=True):
-            if "When" in statement:
-                blocks = statement["When"]["blocks"]
-                parts = [(b["cond"], partial(actions, b["stmts"], list(found))) for b in blocks]
-                reading.model.whens.append(_when(list(parts), reading))
-                state |= {name: names[name] for name in found}
-            else:
-                run([statement], reading)
-    return [pair for name in names if name not in held for pair in paired(names[name], state[name])]
+    state = {name: each(at_first, value) for name, value in names.items()} | JUMPS
+    with reading.within(assigned=state):
+        run(statements, reading)
+    return [pair for name in names for pair in paired(names[name], state[name])]
 
 
-def _targets(node: Node, reading: Reading) -> Iterator[str]:
-    """Yield the variables that a statement may assign."""
-    if isinstance(node, dict):
-        assigned = [node["comp"]] if "value" in node and "comp" in node else node.get("outputs", [])
-        for target in filter(None, assigned):
-            yield target_name(target, reading.flat["variables"])[0]
-    if isinstance(node, dict | list):
-        for child in node.values() if isinstance(node, dict) else node:
-            yield from _targets(child, reading)
+def _targets(statements: list[Node], reading: Reading) -> list[str]:
+    """Return the variables that statements may assign. An element stands for its whole array."""
+
+    def within(found: Value, parts: list[Node]) -> Iterator[str]:
+        if isinstance(found, Variable) or not parts:
+            yield from (variable.name for variable in leaves(found))
+        elif isinstance(found, dict) and parts[0]["ident"] in found:
+            chosen = [found[parts[0]["ident"]]]
+            for tag, index in map(tagged, parts[0]["subs"]):
+                rows = [row if isinstance(row, list) else None for row in chosen]
+                picked = (
+                    slice(index["value"] - 1, index["value"]) if tag == "Index" else slice(None)
+                )
+                chosen = chosen if None in rows else [one for row in rows for one in row[picked]]
+            yield from (name for one in chosen for name in within(one, parts[1:]))
+
+    targets = [body["comp"] for body in parts_of(statements, "Assignment")]
+    targets += [t for body in parts_of(statements, "FunctionCall") for t in body.get("outputs", [])]
+    found = (name for t in targets if t for name in within(reading.components, t["parts"]))
+    return list(dict.fromkeys(found))

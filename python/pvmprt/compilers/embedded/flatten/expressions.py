@@ -1,4 +1,4 @@
-"""Evaluates one of rumoca's expressions, as far as is possible before the model runs."""
+"""Evaluates an expression, as far as is possible before the model runs."""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +7,12 @@ from sympy import Expr
 
 from pvmprt.compilers.embedded.flatten.arrays import concatenate, promoted
 from pvmprt.compilers.embedded.flatten.builtins import builtin
-from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading, tagged
+from pvmprt.compilers.embedded.flatten.nodes import Node, tagged
+from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading
 from pvmprt.compilers.embedded.flatten.references import reference
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
 from pvmprt.compilers.embedded.flatten.statements import rounds
 from pvmprt.compilers.embedded.flatten.values import (
+    FunctionValue,
     Invalid,
     Scalar,
     Unsupported,
@@ -24,7 +25,7 @@ from pvmprt.compilers.embedded.flatten.values import (
     is_unset,
     logic,
 )
-from pvmprt.compilers.embedded.symbolic import AtLeast, Equal, Event, Greater, Negated
+from pvmprt.compilers.embedded.symbolic import AtLeast, Both, Equal, Event, Greater, Negated
 
 _ARITHMETIC = {"Add": "+", "Sub": "-", "Mul": "*", "Div": "/", "Exp": "^"}
 _ARITHMETIC |= {f"{name}Elem": f".{sign}" for name, sign in _ARITHMETIC.items()}
@@ -33,7 +34,7 @@ _SIGNS = {"Minus": -1, "DotMinus": -1, "Plus": 1, "DotPlus": 1}
 
 def evaluate(node: Node, reading: Reading) -> Value:
     tag, body = tagged(node)
-    with at(reading.program.place(node)):
+    with at(reading.origin.place(node)):
         match tag, body:
             case "Literal", {"value": {"String": text}}:
                 return text
@@ -48,12 +49,12 @@ def evaluate(node: Node, reading: Reading) -> Value:
                 return logic("not", evaluate(body["rhs"], reading))
             case "Unary", {"op": sign} if sign in _SIGNS:
                 return arithmetic("*", constant(_SIGNS[sign]), evaluate(body["rhs"], reading))
+            case "Binary", {"op": "And" | "Or" as word}:
+                return _either_side(word.lower(), body, reading)
             case "Binary", {"op": sign}:
                 a, b = evaluate(body["lhs"], reading), evaluate(body["rhs"], reading)
                 if sign in _ARITHMETIC:
                     return arithmetic(_ARITHMETIC[sign], a, b)
-                if sign in ("And", "Or"):
-                    return logic(sign.lower(), a, b)
                 return Scalar(_compare(sign, a, b, reading), "Boolean")
             case "If", _:
                 return _choice(body["branches"], body["else_branch"], reading)
@@ -70,10 +71,24 @@ def evaluate(node: Node, reading: Reading) -> Value:
             case "BuiltinCall", _:
                 return builtin(body, reading)
             case "FunctionCall", _ if results := reading.call(body):
-                return results[0]
+                return results[body.get("result", 0)]
+            case "FunctionValue", _:
+                return FunctionValue(body["name"], [evaluate(a, reading) for a in body["args"]])
             case "StringConversion", _:
                 return _as_text(evaluate(body["value"], reading), reading)
         raise Unsupported(f"this {tag} expression")
+
+
+def _either_side(word: str, body: Node, reading: Reading) -> Value:
+    """The right side counts only where the left has not decided, as in ``k <= n and x[k] > 0``."""
+    left = evaluate(body["lhs"], reading)
+    if not isinstance(left, Scalar):
+        return logic(word, left, evaluate(body["rhs"], reading))
+    is_open = expect(left, "Boolean") if word == "and" else Negated(expect(left, "Boolean"))
+    if is_open == 0:
+        return left
+    with reading.within(guard=Both(reading.now.guard, is_open)):
+        return logic(word, left, evaluate(body["rhs"], reading))
 
 
 def _compare(sign: str, a: Value, b: Value, reading: Reading) -> Expr:

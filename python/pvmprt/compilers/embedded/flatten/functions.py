@@ -1,14 +1,18 @@
 """Calls. A function is written out where it is called, by running it on symbolic values."""
 
+from dataclasses import replace
+
+from sympy import Symbol
+
 from pvmprt.compilers.embedded.flatten import builtins
 from pvmprt.compilers.embedded.flatten.arrays import fill
+from pvmprt.compilers.embedded.flatten.nodes import MARKS, Node
 from pvmprt.compilers.embedded.flatten.reading import Reading
 from pvmprt.compilers.embedded.flatten.references import subscripts
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
 from pvmprt.compilers.embedded.flatten.statements import JUMPS, run
 from pvmprt.compilers.embedded.flatten.values import (
     UNSET,
+    FunctionValue,
     Invalid,
     Scalar,
     Unsupported,
@@ -18,9 +22,13 @@ from pvmprt.compilers.embedded.flatten.values import (
     each,
     expect,
     is_unset,
+    leaves,
     shape,
+    type_of,
 )
 from pvmprt.compilers.embedded.symbolic import SIMPLIFIED, Sample, Select
+
+_UNKNOWN = Symbol("a record's default")  # of a field, if the front end has lost its modifiers
 
 
 def call(body: Node, reading: Reading) -> list[Value]:
@@ -29,12 +37,12 @@ def call(body: Node, reading: Reading) -> list[Value]:
     values = list(map(reading.evaluate, body["args"]))
     if name.startswith(f"{MARKS}."):
         return [_mark(name.removeprefix(f"{MARKS}."), values, reading)]
+    if reading.now.in_function and isinstance(reading.now.assigned.get(name), FunctionValue):
+        return _call_argument(reading.now.assigned[name], values, reading)
     function = reading.flat["functions"].get(name)
     if function is None or len(values) > len(function["inputs"]):
-        raise Unsupported(f"this call of {name}()")
-    if body["name"]["component_ref"]["parts"][-1]["def_id"] != function["def_id"]:
-        # rumoca keeps one function for each name as it is written.
-        raise Unsupported(f"two functions or records that are both called as {name}()")
+        raise Unsupported(f"{name}()")
+    reading.origin.check_call(body, function)
     if external := function["external"]:
         # This is how the Standard Library says that the compiler has the function.
         plain = name.removeprefix("Modelica.Math.")
@@ -42,6 +50,22 @@ def call(body: Node, reading: Reading) -> list[Value]:
             return [builtins.apply(plain, values, reading)]
         raise Unsupported(f"external functions ({name})")
     return _vectorized(function, values, reading)
+
+
+def _call_argument(given: FunctionValue, values: list[Value], reading: Reading) -> list[Value]:
+    """omc does not say which inputs are bound, so there must be just one way to place them."""
+    function = reading.flat["functions"].get(given.name)
+    if function is None or function["external"]:
+        raise Unsupported(f"{given.name}() as an argument")
+    names, known = (
+        [p["name"] for p in function["inputs"]],
+        dict(zip(given.takes, values, strict=True)),
+    )
+    rest = [name for name in names if name not in known]
+    if not known.keys() <= {*names} or (given.bound and len(rest) > 1):
+        raise Unsupported(f"binding inputs of {given.name}(), unless it has just one more")
+    known |= dict(zip(rest, given.bound, strict=False))
+    return _inline(function, [known.get(name) for name in names], reading)
 
 
 def _mark(name: str, values: list[Value], reading: Reading) -> Value:
@@ -83,9 +107,11 @@ def _inline(function: Node, values: list[Value], reading: Reading) -> list[Value
     name, state = function["name"], dict(JUMPS)
     given = {part["name"]: value for part, value in zip(function["inputs"], values, strict=False)}
     state |= given
-    others = sorted(function["outputs"] + function["locals"], key=lambda p: p["span"]["start"])
-    with reading.within(events=False, in_function=True, indices={}, assigned=state):
-        for part in function["inputs"] + others:
+    resizable = {p["name"] for p in function["others"] if "Colon" in p["shape_expr"]}
+    with reading.within(
+        events=False, in_function=True, resizable=resizable, indices={}, assigned=state
+    ):
+        for part in function["inputs"] + function["others"]:
             state[part["name"]] = reading.share(_declare(part, given.get(part["name"]), reading))
         if function["is_constructor"]:
             return [{part["name"]: state[part["name"]] for part in function["inputs"]}]
@@ -96,6 +122,9 @@ def _inline(function: Node, values: list[Value], reading: Reading) -> list[Value
     for part in function["outputs"]:
         if is_unset(state[part["name"]]):
             raise Invalid(f"{name}() gives its output {part['name']} no value")
+        scalars = [leaf for leaf in leaves(state[part["name"]]) if isinstance(leaf, Scalar)]
+        if any(_UNKNOWN in reading.reads(scalar.expr) for scalar in scalars):
+            raise Unsupported(f"the default values of a record in {name}() (assign it a value)")
     return [state[part["name"]] for part in function["outputs"]]
 
 
@@ -103,12 +132,17 @@ def _declare(part: Node, value: Value, reading: Reading) -> Value:
     """Return the first value of a function's variable, with its declared type and size."""
     if value is None and part["default"]:
         value = reading.evaluate(part["default"])
-    if part["type_class"] != "Record":
-        blank = Scalar(UNSET, reading.type_of(part["effective_type"]))
-    elif constructor := reading.flat["functions"].get(part["type_name"]):
-        blank = _inline(constructor, [], reading)[0]
+    if isinstance(value, FunctionValue):
+        return replace(value, takes=tuple(part["takes"]))
+    if not part["is_record"]:
+        blank = Scalar(UNSET, part["type"])
+    elif constructor := reading.flat["functions"].get(part["type"]):
+        fields = [(part["modifiers"] or {}).get(field["name"]) for field in constructor["inputs"]]
+        blank = _inline(constructor, [f and reading.evaluate(f) for f in fields], reading)[0]
+        if part["modifiers"] is None:
+            blank = each(lambda field: Scalar(_UNKNOWN, type_of(field)), blank)
     else:
-        raise Unsupported(f"the record {part['type_name']} in a function")
+        raise Unsupported(f"the record {part['type']} in a function")
     sizes = [
         reading.size(size) if size else [*shape(value), *[0] * (k + 1)][k]
         for k, size in enumerate(subscripts(part["shape_expr"], reading))

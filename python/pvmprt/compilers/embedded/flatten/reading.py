@@ -1,4 +1,4 @@
-"""The state of one reading of rumoca's flat model: its variables, and the result so far."""
+"""The state of one reading of a front end's flat model: its variables, and the result so far."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion, FlatModel
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node, Program
+from pvmprt.compilers.embedded.flatten.nodes import Node, Origin
 from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
@@ -20,7 +20,7 @@ from pvmprt.compilers.embedded.flatten.values import (
     expect,
     select,
 )
-from pvmprt.compilers.embedded.symbolic import TIME, Both, Negated, Sample
+from pvmprt.compilers.embedded.symbolic import TIME, Both, Negated, Rising, Sample
 from pvmprt.errors import BuildError
 
 MOST_ELEMENTS = 10_000  # of a dimension, a range or the rounds of a while loop
@@ -42,6 +42,7 @@ class Situation:
     events: bool = True  # whether its comparisons cause events
     in_when: bool = False
     in_function: bool = False
+    resizable: frozenset[str] = frozenset()  # the function's arrays that have : as a size
     indices: dict[str, Value] = field(default_factory=dict)  # of the loops
     assigned: dict[str, Value] = field(default_factory=dict)  # so far, by an algorithm
     derivatives: set[Symbol] = field(default_factory=set)  # collects those that it takes
@@ -49,7 +50,7 @@ class Situation:
 
 @dataclass(frozen=True)
 class Variable:
-    """One of rumoca's variables, which may be an array, before its value is worked out."""
+    """One of the front end's variables, which may be an array, before its value is worked out."""
 
     name: str
 
@@ -59,23 +60,24 @@ class Reading:
 
     def __init__(
         self,
-        program: Program,
+        origin: Origin,
         flat: Node,
         evaluate: "Callable[[Node, Reading], Value]",
         call: "Callable[[Node, Reading], list[Value]]",
     ) -> None:
-        self.program, self.flat, self._evaluate, self._call = program, flat, evaluate, call
+        self.origin, self.flat, self._evaluate, self._call = origin, flat, evaluate, call
         self.model = FlatModel("", "")
         self.now = Situation(self.model.assertions)
         self.components = _nested({tuple(steps(n)): Variable(n) for n in flat["variables"]})
         self.values: dict[str, Value] = {}
         # Given a parameter's name and value, this may return symbols to stand for the value.
         self.adopt: Callable[[str, Value], Value] = lambda name, value: value
-        self.parameters: set[Symbol] = set()  # that the FMU lets one set
+        self.parameters: set[Symbol] = set()  # that the FMU lets one set, or that the start finds
         self.variables: set[Symbol] = set()
         self.hidden: list[Scalar] = []  # what each number of a mark stands for
         # What must change at events only, which is known once every when has been read.
         self.must_be_discrete: list[tuple[Expr, str, str]] = []
+        self.set_by_when: set[Symbol] = set()  # in an algorithm
         self._reads: dict[Symbol, set[Symbol]] = {}
 
     def evaluate(self, node: Node) -> Value:
@@ -83,11 +85,6 @@ class Reading:
 
     def call(self, body: Node) -> list[Value]:
         return self._call(body, self)
-
-    def type_of(self, effective: Node) -> str:
-        """Name one of rumoca's types. An enumeration is an Integer here."""
-        names = {number: name.title() for name, number in self.flat["predefined_types"].items()}
-        return names.get(effective["canonical_type"], "Integer")
 
     @contextmanager
     def within(self, **changes: Value) -> Iterator[None]:
@@ -107,7 +104,7 @@ class Reading:
         """Name the parts of a value, so that using it many times does not copy it."""
 
         def named(leaf: Value) -> Value:
-            if isinstance(leaf, str) or (symbol := self.model.share(leaf.expr)) is leaf.expr:
+            if not isinstance(leaf, Scalar) or (symbol := self.model.share(leaf.expr)) is leaf.expr:
                 return leaf
             self._reads[symbol] = self.reads(leaf.expr)
             return Scalar(symbol, leaf.type)
@@ -116,7 +113,7 @@ class Reading:
 
     def reads(self, expr: Expr) -> set[Symbol]:
         found = set().union(*(self._reads.get(s, {s}) for s in expr.free_symbols))
-        return found | {TIME} if expr.has(Sample) else found
+        return found | {TIME} if expr.has(Sample, Rising) else found
 
     def is_fixed(self, expr: Expr) -> bool:
         """Whether it rests on parameters alone."""
@@ -161,11 +158,6 @@ class Reading:
             raise Structural(self.reads(condition))
         self.now.derivatives.update(*derivatives)
         return result
-
-
-def tagged(node: Node) -> tuple[str, Node]:
-    """Return which of its kinds one of rumoca's nodes is, and its body."""
-    return (node, None) if isinstance(node, str) else next(iter(node.items()))
 
 
 def steps(name: str) -> list[str | int]:

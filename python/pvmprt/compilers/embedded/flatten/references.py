@@ -3,9 +3,10 @@
 from sympy import Symbol
 
 from pvmprt.compilers.embedded.flat import Assertion
-from pvmprt.compilers.embedded.flatten.reading import Reading, Variable, steps, tagged
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
+from pvmprt.compilers.embedded.flatten.nodes import Node, tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading, Variable, steps
 from pvmprt.compilers.embedded.flatten.values import (
+    FunctionValue,
     Invalid,
     Scalar,
     Unsupported,
@@ -30,21 +31,19 @@ def is_known(variable: Node) -> bool:
     return tagged(variable["variability"])[0] in ("Parameter", "Constant")
 
 
-def has_start(variable: Node) -> bool:
-    """rumoca makes up a start, which has the place of the declaration."""
-    start = variable["start"]
-    return bool(start) and tagged(start)[1].get("span") != variable["source_span"]
+def is_solved(variable: Node) -> bool:
+    """Whether it is a parameter that the initial equations give."""
+    return is_known(variable) and not variable["binding"] and not any(leaves(variable["fixed"]))
 
 
 def symbols(variable: Node, reading: Reading) -> Value:
     """Return a symbol for the variable, or for each of its elements."""
-    kind = reading.type_of(reading.flat["effective_types"][str(variable["type_id"])])
 
     def elements(index: list[int]) -> Value:
         if len(index) < len(variable["dims"]):
             return [elements([*index, k + 1]) for k in range(variable["dims"][len(index)])]
         suffix = f"[{','.join(map(str, index))}]" if index else ""
-        return Scalar(Symbol(variable["name"] + suffix), kind)
+        return Scalar(Symbol(variable["name"] + suffix), variable["type"])
 
     return elements([])
 
@@ -54,8 +53,8 @@ def value_of(name: str, reading: Reading) -> Value:
     if name not in reading.values:
         variable = reading.flat["variables"][name]
         value = symbols(variable, reading)
-        if is_known(variable) and leaves(value):
-            with at(reading.program.place(variable)), reading.apart():
+        if is_known(variable) and not is_solved(variable) and leaves(value):
+            with at(reading.origin.place(variable)), reading.apart():
                 value = reading.adopt(name, _bound(variable, value, reading))
         reading.values[name] = value
     return reading.values[name]
@@ -63,9 +62,9 @@ def value_of(name: str, reading: Reading) -> Value:
 
 def _bound(variable: Node, own: Value, reading: Reading) -> Value:
     name = variable["name"]
-    if False in leaves(variable["fixed"]):
-        raise Unsupported(f"a parameter with fixed=false ({name})")
-    if not variable["binding"] and not has_start(variable):
+    if not variable["binding"] and False in leaves(variable["fixed"]):
+        raise Unsupported(f"fixed=false for only some elements of a parameter ({name})")
+    if not variable["binding"] and not variable["start"]:
         raise Invalid(f"{name} has no value")
     given = reading.evaluate(variable["binding"] or variable["start"])
     value = each(lambda a, b: converted(b, a.type), own, given, spread=not variable["binding"])
@@ -136,18 +135,31 @@ def _root(name: str, reading: Reading) -> tuple[Value, list[Step]]:
             return Variable(name), []
     elif name in reading.flat["enum_literal_ordinals"]:
         return constant(reading.flat["enum_literal_ordinals"][name]), []
-    elif first in reading.components and not now.in_function:
+    elif first in reading.components and (not now.in_function or _is_constant(name, reading)):
         return reading.components[first], path
+    elif name in reading.flat["functions"]:
+        return FunctionValue(name, []), []
     elif name == "time":
         return Scalar(TIME), []
     raise Unsupported(f"this use of {name}")
+
+
+def _is_constant(name: str, reading: Reading) -> bool:
+    """Whether it is an array or a record of a package, which a function may read."""
+    inside = [
+        v for n, v in reading.flat["variables"].items() if n.startswith((f"{name}.", f"{name}["))
+    ]
+    return bool(inside) and all(tagged(v["variability"])[0] == "Constant" for v in inside)
 
 
 def subscripts(nodes: list[Node], reading: Reading) -> list[Value]:
     def read(tag: str, body: Node) -> Value:
         if tag == "Index":
             return constant(body["value"])
-        return None if tag == "Colon" else reading.evaluate(body["expr"])
+        return None if tag == "Colon" else each(counted, reading.evaluate(body["expr"]))
+
+    def counted(index: Value) -> Value:
+        return Scalar(index.expr + 1, "Integer") if type_of(index) == "Boolean" else index
 
     return [read(*tagged(node)) for node in nodes]
 
@@ -167,5 +179,5 @@ def position(index: Value, array: Value, node: Node, reading: Reading) -> int | 
         return int(expr) - 1
     holds = Either(Negated(now.guard), Both(AtLeast(expr, 1), AtLeast(size, expr)))
     message = f"A subscript is outside an array of {size}"
-    now.assertions.append(Assertion(holds, message, reading.program.place(node)))
+    now.assertions.append(Assertion(holds, message, reading.origin.place(node)))
     return None

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
+import sympy
 from sympy import Expr
 
 from pvmprt.compilers.embedded.flat import Assertion
-from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading, tagged
+from pvmprt.compilers.embedded.flatten.nodes import MARKS, Node, parts_of, tagged
+from pvmprt.compilers.embedded.flatten.reading import MOST_ELEMENTS, Reading, Variable
 from pvmprt.compilers.embedded.flatten.references import Step, expanded, position, subscripts
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
 from pvmprt.compilers.embedded.flatten.values import (
     Invalid,
     Unsupported,
@@ -18,19 +18,23 @@ from pvmprt.compilers.embedded.flatten.values import (
     at,
     constant,
     converted,
+    current_place,
     each,
     expect,
+    leaves,
     select,
+    shape,
     type_of,
 )
-from pvmprt.compilers.embedded.symbolic import Either, Equal, Negated
+from pvmprt.compilers.embedded.symbolic import Both, Either, Equal, Negated, Rising
 
 # An algorithm's state also says whether it has left the loop or the function.
 JUMPS = {"break": constant(False), "return": constant(False)}
+_OPEN_ROUNDS = 50  # of a while loop that variables end, unless it searches an array
 
 
 def mark_of(node: Node) -> tuple[str, Node]:
-    """Return the name and the first argument of a mark that ``rewrite`` made, if this is one."""
+    """Return the name and the first argument of a mark if this is one."""
     tag, body = tagged(node)
     if tag == "FunctionCall" and body["name"]["name"].startswith(f"{MARKS}."):
         return body["name"]["name"].removeprefix(f"{MARKS}."), next(iter(body["args"]), None)
@@ -39,7 +43,7 @@ def mark_of(node: Node) -> tuple[str, Node]:
 
 def require(body: Node, reading: Reading) -> None:
     """Read an assert, or a terminate that was made into one."""
-    now, place = reading.now, reading.program.place(body)
+    now, place = reading.now, reading.origin.place(body)
     with at(place), reading.within(events=False):
         holds = Either(Negated(now.guard), expect(reading.evaluate(body["condition"]), "Boolean"))
         if holds == 1:
@@ -72,9 +76,10 @@ def run(statements: list[Node], reading: Reading) -> None:
     """Change ``reading.now.assigned`` as the statements would."""
     for k, node in enumerate(statements):
         if (has_left := _has_left(reading)) != 0:
-            _branch(has_left, lambda: None, partial(_resume, statements[k:], reading), reading)
+            rest = partial(run, statements[k:], reading)
+            _branch(has_left, lambda: None, partial(_resumed, rest, reading), reading)
             return
-        with at(reading.program.place(node)):
+        with at(reading.origin.place(node)):
             _statement(*tagged(node), reading)
 
 
@@ -82,9 +87,9 @@ def _has_left(reading: Reading) -> Expr:
     return Either(*(reading.now.assigned[jump].expr for jump in JUMPS))
 
 
-def _resume(statements: list[Node], reading: Reading) -> None:
+def _resumed(action: Callable[[], None], reading: Reading) -> None:
     reading.now.assigned.update(JUMPS)
-    run(statements, reading)
+    action()
 
 
 def _statement(tag: str, body: Node, reading: Reading) -> None:
@@ -100,6 +105,11 @@ def _statement(tag: str, body: Node, reading: Reading) -> None:
         case "If" if condition := mark_of(body["cond_blocks"][0]["cond"])[1]:
             _while(condition, body["cond_blocks"][0]["stmts"], reading)
             state["break"] = JUMPS["break"]
+        case "While":
+            _while(body["cond"], body["stmts"], reading)
+            state["break"] = JUMPS["break"]
+        case "When" if not reading.now.in_function:
+            _when(body["blocks"], reading)
         case "If":
             _if(body["cond_blocks"], body["else_block"] or [], reading)
         case "For":
@@ -122,14 +132,50 @@ def _if(blocks: list[Node], otherwise: list[Node], reading: Reading) -> None:
     _branch(condition, then, partial(_if, blocks[1:], otherwise, reading), reading)
 
 
+def _when(blocks: list[Node], reading: Reading) -> None:
+    """A when-statement is an if whose condition holds only at the event."""
+    pulses = []
+    for block in blocks:
+        conditions = [expect(c, "Boolean") for c in leaves(reading.evaluate(block["cond"]))]
+        place = reading.origin.place(block["cond"])
+        reading.must_be_discrete += [(c, place, "the condition of a when") for c in conditions]
+        pulses.append(Rising(*conditions))
+
+    def branch_from(k: int) -> None:
+        if k < len(blocks):
+            then = partial(run, blocks[k]["stmts"], reading)
+            _branch(pulses[k], then, partial(branch_from, k + 1), reading)
+
+    with reading.within(in_when=True, events=False):
+        branch_from(0)
+
+
 def _while(condition: Node, body: list[Node], reading: Reading) -> None:
-    what = "a while loop (use a for with a break)"
+    """Write out the rounds. If variables decide how many, assert that a fixed number will do."""
+    state, is_over, left = reading.now.assigned, sympy.S.Zero, _OPEN_ROUNDS
+    if any(part["subscripts"] for part in parts_of(condition, "VarRef")):  # a search in a table
+        left = 1 + max(max(shape(value), default=0) for value in state.values()) or left
+    allowed = left
+
+    def one_round() -> None:
+        with reading.within(events=False):
+            holds = expect(reading.evaluate(condition), "Boolean")
+        if reading.is_fixed(holds) and is_over == 0:
+            holds = reading.decide(holds, "a while loop")
+        _branch(holds, partial(run, body, reading), leave, reading)
+
+    def leave() -> None:
+        reading.now.assigned["break"] = constant(True)
+
     for _ in range(MOST_ELEMENTS):
-        if reading.decide(_has_left(reading), what):
+        if (is_over := _has_left(reading)) == 1:
             return
-        if not reading.decide(expect(reading.evaluate(condition), "Boolean"), what):
+        if (left := left - (is_over != 0)) < 0:
+            message = f"A while loop has not ended after the {allowed} rounds that the FMU allows"
+            holds = Either(Negated(reading.now.guard), is_over)
+            reading.now.assertions.append(Assertion(holds, message, current_place()))
             return
-        run(body, reading)
+        _branch(is_over, lambda: None, partial(_resumed, one_round, reading), reading)
     raise Invalid(f"this loop has not ended after {MOST_ELEMENTS} rounds")
 
 
@@ -147,44 +193,49 @@ def _branch(
     reading.now.assigned.update(reading.share(reading.choose(condition, *outcomes)))
 
 
-def target_name(target: Node, names: dict[str, Value]) -> tuple[str, list[Node]]:
-    """Return the variable that an assignment changes, and the parts from that variable on."""
-    name = ""
-    for k, part in enumerate(target["parts"]):
-        if (name := name + part["ident"]) in names:
-            return name, target["parts"][k:]
-        index = ",".join(str(tagged(one)[1].get("value")) for one in part["subs"])
-        name += f"[{index}]." if index else "."
-    raise Unsupported(f"assigning {name[:-1]} here")
-
-
 def _assign(target: Node, value: Value, reading: Reading) -> None:
-    state = reading.now.assigned
-    name, parts = target_name(target, state)
-    path = [step for part in parts for step in (part["ident"], subscripts(part["subs"], reading))]
+    now, first = reading.now, target["parts"][0]["ident"]
+    path = [s for p in target["parts"] for s in (p["ident"], subscripts(p["subs"], reading))]
 
-    def replaced(old: Value, path: list[Step], new: Value) -> Value:
+    def replaced(old: Value, path: list[Step], new: Value, holds: Expr) -> Value:
+        """Return the value with a part of it changed, if ``holds``. Store a whole variable's."""
+        if isinstance(old, Variable):
+            if old.name not in now.assigned:
+                raise Unsupported(f"assigning {old.name} here")
+            now.assigned[old.name] = reading.share(
+                replaced(now.assigned[old.name], path, new, holds)
+            )
+            return old
+        if not path and isinstance(old, dict) and isinstance(new, dict) and {*old} == {*new}:
+            return {name: replaced(old[name], [], new[name], holds) for name in old}
+        if not path and isinstance(old, list) and type_of(old) == type_of(new):
+            return [replaced(a, [], b, holds) for a, b in zip(old, new, strict=True)]
         if not path:
-            return each(lambda a, b: converted(b, type_of(a)), old, new)
+            fitted = each(lambda a, b: converted(b, type_of(a)), old, new)
+            return fitted if holds == 1 else select(holds, fitted, old)
         step, *rest = path
         if not step:
-            return replaced(old, rest, new)
+            return replaced(old, rest, new, holds)
         if isinstance(step, str):
             if not isinstance(old, dict) or step not in old:
                 raise Invalid(f"{type_of(old)} has no {step} to assign")
-            return old | {step: replaced(old[step], rest, new)}
+            return old | {step: replaced(old[step], rest, new, holds)}
         index, *others = step
         if isinstance(index := expanded(index, old), list):
             if type_of(index) != type_of(new):
                 raise Invalid(f"expected {type_of(index)}, but found {type_of(new)}")
             for one, element in zip(index, new, strict=True):
-                old = replaced(old, [[one, *others], *rest], element)
+                old = replaced(old, [[one, *others], *rest], element, holds)
             return old
         if (k := position(index, old, target, reading)) is not None:
-            return [*old[:k], replaced(old[k], [others, *rest], new), *old[k + 1 :]]
+            return [*old[:k], replaced(old[k], [others, *rest], new, holds), *old[k + 1 :]]
         return [
-            select(Equal(index.expr, k), replaced(element, [others, *rest], new), element)
+            replaced(element, [others, *rest], new, Both(holds, Equal(index.expr, k)))
             for k, element in enumerate(old, 1)
         ]
 
-    state[name] = reading.share(replaced(state[name], path[1:], reading.share(value)))
+    if now.in_function and first in now.resizable and not any(path[1:]):
+        now.assigned[first] = reading.share(value)
+    else:
+        root = Variable(first) if now.in_function else reading.components.get(first)
+        replaced(root, path[1:], reading.share(value), sympy.S.One)

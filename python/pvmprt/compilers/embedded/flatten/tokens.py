@@ -2,12 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from pathlib import Path
 
-import rumoca
-
-from pvmprt.compilers import source
 from pvmprt.errors import BuildError
 
 IDENTIFIER = r"[A-Za-z_]\w*|'(?:[^'\\\n]|\\.)+'"
@@ -17,11 +12,15 @@ _TOKEN = re.compile(
     r"|:=|[<>=]=|<>|\.[-+*/^]|.",
     re.DOTALL,
 )
+KINDS = {"class", "model", "block", "record", "connector", "type", "package", "function"}
+BLOCKS = ("if", "for", "when", "while")
+_SECTION_ENDS = ("public", "protected", "equation", "algorithm", "external", "annotation")
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 
 
 class Token(str):
     place: str
+    start: int  # in its text
 
 
 def tokenize(text: str, place: str, line: int | None = None) -> list[Token]:
@@ -30,6 +29,7 @@ def tokenize(text: str, place: str, line: int | None = None) -> list[Token]:
     for match in _TOKEN.finditer(text):
         if not match[1]:
             tokens.append(Token(match[0].replace("\n", r"\n")))
+            tokens[-1].start = match.start()
             tokens[-1].place = place if line is None else f"{place}:{line}"
         if line is not None:
             line += match[0].count("\n")
@@ -68,26 +68,45 @@ def arguments(tokens: list[Token], start: int) -> tuple[list[list[Token]], int]:
     return found, start
 
 
-def read_class(file: Path) -> list[Token]:
-    """Return a file's tokens with no ``within`` and bare annotations, or its first syntax error."""
-    return _read_class(str(file), source.read(file))
+def pieces(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
+    """Yield each header or run of tokens up to a semicolon, with its kind of section if any."""
+    section, start = "", 0
+    while start < len(tokens):
+        first, end = tokens[start], find(tokens, (";", "equation", "algorithm"), start)
+        is_end = first == "end" and tokens[start + 1] not in BLOCKS
+        if is_end or first in _SECTION_ENDS or tokens[min(end, len(tokens) - 1)] != ";":
+            section = ""
+        if section and first in (*BLOCKS, "elseif", "elsewhen", "else"):
+            end = _end_of_header(tokens, start)
+        yield section, tokens[start : end + 1]
+        if tokens[end] in ("equation", "algorithm"):
+            section = tokens[end]
+        start = end + 1
 
 
-@lru_cache(maxsize=512)
-def _read_class(file: str, text: str) -> list[Token]:
-    for found in rumoca.validate_source(text):
-        if found.rule == "syntax-error":
-            line = re.search(r"\.mo:(\d+):\d+\]", found.message)
-            cause = re.search(r"\N{MULTIPLICATION SIGN} (.*)", found.message)
-            summary = cause[1] if cause else found.message.splitlines()[0]
-            raise BuildError(f"{file}:{line[1] if line else found.line}: syntax error: {summary}")
-    tokens, kept = tokenize(text, file, 1), []
-    k = find(tokens, [";"]) + 1 if tokens[:1] == ["within"] else 0
-    while k < len(tokens):
-        kept.append(tokens[k])
-        if tokens[k] == "annotation":
-            parts, k = arguments(tokens, k + 1)
-            evaluate = ["Evaluate", "=", "true"] in parts
-            kept += tokenize("(Evaluate=true)" if evaluate else "(none=0)", kept[-1].place)
-        k += 1
-    return kept
+def _end_of_header(tokens: list[Token], start: int) -> int:
+    waiting = 0  # if-expressions in the header, each of which has a "then" of its own
+    for k, token in outermost(tokens, start):
+        waiting += token in ("if", "elseif") and k > start
+        if token in ("then", "loop") or (token == "else" and k == start):
+            if not waiting:
+                break
+            waiting -= 1
+    return k
+
+
+def modifier(name: str, value: object) -> list[Token]:
+    """Return ``name = value``, for a number, a bool or a list of them."""
+
+    def text(part: object) -> str:
+        if isinstance(part, list | tuple):
+            return f"{{{', '.join(map(text, part))}}}"
+        if isinstance(part, bool):
+            return str(part).lower()
+        if not isinstance(part, int | float) or part - part != 0:
+            raise BuildError(f"The setting {name} must be a number, true or false, not {part!r}.")
+        return repr(int(part) if isinstance(part, int) else float(part))
+
+    if not re.fullmatch(rf"({IDENTIFIER})(\.({IDENTIFIER}))*", name):
+        raise BuildError(f"The setting {name!r} is not the name of a parameter.")
+    return tokenize(f"{name} = {text(value)}", f"The setting {name}")

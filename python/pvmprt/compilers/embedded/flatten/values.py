@@ -8,6 +8,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -28,8 +29,16 @@ class Unsupported(Invalid):
     """Names a part of Modelica that this compiler does not have."""
 
 
+_PLACE = ContextVar("place", default="")
+
+
+def current_place() -> str:
+    return _PLACE.get()
+
+
 @contextmanager
 def at(place: str) -> Iterator[None]:
+    outer = _PLACE.set(place)
     try:
         yield
     except Unsupported as error:
@@ -38,12 +47,23 @@ def at(place: str) -> Iterator[None]:
         raise BuildError(f"{place}: {error}") from None
     except RecursionError:
         raise unsupported(place, "a definition or a recursion that has no fixed end") from None
+    finally:
+        _PLACE.reset(outer)
 
 
 @dataclass(frozen=True)
 class Scalar:
     expr: Expr
     type: str = "Real"  # or Integer or Boolean
+
+
+@dataclass(frozen=True)
+class FunctionValue:
+    """A function as an argument, with the values that are bound to some of its inputs."""
+
+    name: str
+    bound: list[Any]
+    takes: tuple[str, ...] = ()  # the names of the inputs that its caller gives
 
 
 Value = Any  # a Scalar or a str, or a list or a dict of values
@@ -164,6 +184,9 @@ def arithmetic(sign: str, a: Value, b: Value) -> Value:
         if len(a) != len(b):
             raise Invalid(f"the sizes {len(a)} and {len(b)} do not match in this product")
         return total("+", [arithmetic("*", x, y) for x, y in zip(a, b, strict=True)])
+    if sign == "^" and shape(a) and not shape(b) and b.expr.is_Integer and b.expr >= 0:
+        unit = [[constant(int(j == k)) for j in range(len(a))] for k in range(len(a))]
+        return total("*", [unit, *[a] * int(b.expr)])
     if (sign in "/^" and shape(b)) or (sign == "^" and shape(a)):
         raise Unsupported(f"{sign} on arrays, as opposed to .{sign}")
     return each(scalar, a, b, spread=sign not in ("+", "-"))

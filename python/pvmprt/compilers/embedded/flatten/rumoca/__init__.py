@@ -1,4 +1,4 @@
-"""Modelica source to flat symbolic equations. Only this package knows rumoca and its schema.
+"""The front end that needs only pip. Only this package knows rumoca and its schema.
 
 rumoca parses, looks up names, instantiates and connects. Before it, ``gather`` and ``rewrite``
 prepare one text. After it, ``model`` reads the result against closed lists, and writes out arrays
@@ -9,21 +9,26 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import rumoca
 
 from pvmprt.compilers import source
-from pvmprt.compilers.embedded.flat import FlatModel
+from pvmprt.compilers.embedded.flat import FlatModel, unsupported
 from pvmprt.compilers.embedded.flatten.expressions import evaluate
 from pvmprt.compilers.embedded.flatten.functions import call
+from pvmprt.compilers.embedded.flatten.model import read_model
+from pvmprt.compilers.embedded.flatten.nodes import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, Structural
-from pvmprt.compilers.embedded.flatten.references import value_of
+from pvmprt.compilers.embedded.flatten.references import is_known, value_of
 from pvmprt.compilers.embedded.flatten.rumoca import parameters
-from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions
-from pvmprt.compilers.embedded.flatten.rumoca.model import read_model
+from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions, check_records
+from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
 from pvmprt.compilers.embedded.flatten.rumoca.parameters import Parameter
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node, Program
+from pvmprt.compilers.embedded.flatten.rumoca.program import Program
+from pvmprt.compilers.embedded.flatten.rumoca.tables import unknown_parts
+from pvmprt.compilers.embedded.flatten.tokens import modifier
 from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
 
 
@@ -35,12 +40,15 @@ def flatten(
     ``structure`` modifies the model's parameters. Each value is a number, a bool or a list.
     """
     program = Program(library, model)
-    settings = {name: parameters.modifier(name, v) for name, v in (structure or {}).items()}
+    settings = {name: modifier(name, v) for name, v in (structure or {}).items()}
     try:
         plain = program.load(list(settings.values()), [])
     except rumoca.RumocaError as error:
         raise program.explain(str(error), list(settings.values())) from None
     program.check(list(settings.values()))
+    for name, variable in plain["variables"].items():
+        if is_known(variable) and False in leaves(variable["fixed"]):
+            raise unsupported(program.place(variable), f"a parameter with fixed=false ({name})")
     structural: set[str] = set()
     while True:
         with at(program.home):
@@ -48,7 +56,7 @@ def flatten(
             try:
                 literal = parameters.literal_parameters(first, structural)
                 parameters.check_decisions(first, branches=False)  # which may yet stay open
-                check_conditions(first)
+                check_conditions(first, program)
                 free = {name: p for name, p in literal.items() if name not in structural}
                 reading = _hidden(program, plain, settings, free)
                 parameters.check_decisions(reading, branches=True)
@@ -57,12 +65,18 @@ def flatten(
                     for one in literal.values()
                     for symbol, value in zip(leaves(one.symbols), leaves(one.default), strict=True)
                 }
+                for key in unknown_parts(reading.flat):
+                    raise unsupported(program.place(reading.flat[key]), key.replace("_", " "))
+                check_conditions(reading, program)
+                check_records(reading, program)
                 result = read_model(reading, defaults)
                 break
             except Structural as found:
                 if not (names := {s.name.partition("[")[0] for s in found.symbols} - structural):
                     raise Invalid("the structure of this model cannot be decided") from None
                 structural |= names
+    result.declarations = {s: d for s, d in result.declarations.items() if WITNESS not in s.name}
+    result.front_end = f"rumoca {version('rumoca')}"
     result.description = program.description()
     result.source = source.read(program.definition.file)
     return result

@@ -4,15 +4,18 @@ A class of a package is left out if nothing that is kept has its name. So a few 
 Modelica Standard Library are read, and not thousands.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
+import rumoca
+
 from pvmprt.compilers import source
-from pvmprt.compilers.embedded.flatten.tokens import Token, find, read_class
+from pvmprt.compilers.embedded.flatten.tokens import KINDS, Token, arguments, find, tokenize
 from pvmprt.errors import BuildError
 
-KINDS = {"class", "model", "block", "record", "connector", "type", "package", "function"}
 _CLASS_PREFIXES = {"encapsulated", "partial", "final", "operator", "expandable", "pure", "impure"}
 
 
@@ -96,3 +99,28 @@ def gather(library: Path, model: str) -> tuple[list[Token], str, Class]:
             raise BuildError(f"{library}: the library has no model {model}")
         found = matches[0]
     return [token for root in roots for token in root.text()], ".".join(path), found
+
+
+def read_class(file: Path) -> list[Token]:
+    """Return a file's tokens with no ``within`` and bare annotations, or its first syntax error."""
+    return _read_class(str(file), source.read(file))
+
+
+@lru_cache(maxsize=512)
+def _read_class(file: str, text: str) -> list[Token]:
+    for found in rumoca.validate_source(text):
+        if found.rule == "syntax-error":
+            line = re.search(r"\.mo:(\d+):\d+\]", found.message)
+            cause = re.search(r"\N{MULTIPLICATION SIGN} (.*)", found.message)
+            summary = cause[1] if cause else found.message.splitlines()[0]
+            raise BuildError(f"{file}:{line[1] if line else found.line}: syntax error: {summary}")
+    tokens, kept = tokenize(text, file, 1), []
+    k = find(tokens, [";"]) + 1 if tokens[:1] == ["within"] else 0
+    while k < len(tokens):
+        kept.append(tokens[k])
+        if tokens[k] == "annotation":
+            parts, k = arguments(tokens, k + 1)
+            evaluate = ["Evaluate", "=", "true"] in parts
+            kept += tokenize("(Evaluate=true)" if evaluate else "(none=0)", kept[-1].place)
+        k += 1
+    return kept

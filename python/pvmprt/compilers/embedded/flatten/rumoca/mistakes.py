@@ -1,20 +1,22 @@
 """Catches the wrong results that rumoca gives when a record has a value as a whole."""
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.reading import Reading, Structural, steps, tagged
+from pvmprt.compilers.embedded.flatten.nodes import tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading, Structural, steps
 from pvmprt.compilers.embedded.flatten.references import is_known, value_of
 from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
+from pvmprt.compilers.embedded.flatten.rumoca.program import Program
 from pvmprt.compilers.embedded.flatten.values import Scalar, leaves
 
 
-def check_conditions(reading: Reading) -> None:
+def check_conditions(reading: Reading, program: Program) -> None:
     """rumoca decides a component's condition, or ``fixed``, by the record's default values."""
     variables = reading.flat["variables"]
     for witness in variables:
         scope, is_witness, number = witness.partition(WITNESS)
         if not is_witness:
             continue
-        (*path, last), value = reading.program.given[int(number)]
+        (*path, last), value = program.given[int(number)]
         right = bool(reading.decide(value_of(witness, reading).expr, "this condition"))
         name = scope + ".".join(path)
         parts = [variables[n] for n in variables if f"{n}.".startswith((f"{name}.", f"{name}["))]
@@ -23,9 +25,9 @@ def check_conditions(reading: Reading) -> None:
             raise unsupported(value[0].place, f"deciding {name} by {''.join(value)}")
 
 
-def check_records(reading: Reading) -> None:
+def check_records(reading: Reading, program: Program) -> None:
     """rumoca lets a modifier of a field outlast a value for the whole."""
-    program, variables = reading.program, reading.flat["variables"]
+    variables = reading.flat["variables"]
     path_of = {id(token): path for path, value in program.given for token in value}
     for record in reading.flat["record_instances"]:
         wholes = [(path, value) for path, value in program.given if _ends_with(record, path)]

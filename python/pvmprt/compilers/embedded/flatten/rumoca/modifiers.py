@@ -7,9 +7,16 @@ import re
 from itertools import pairwise
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.rumoca.gather import KINDS
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import end_of_expression, pieces
-from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, arguments, fill, outermost
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import end_of_expression
+from pvmprt.compilers.embedded.flatten.tokens import (
+    IDENTIFIER,
+    KINDS,
+    Token,
+    arguments,
+    fill,
+    outermost,
+    pieces,
+)
 
 WITNESS = "PvmprtWitness"
 # Each value that the text gives, with the names that lead to it from the class that gives it.

@@ -12,14 +12,11 @@ from dataclasses import dataclass
 
 from sympy import Symbol
 
-from pvmprt.compilers.embedded.flatten.declarations import is_public
-from pvmprt.compilers.embedded.flatten.reading import Reading, Structural, tagged
+from pvmprt.compilers.embedded.flatten.nodes import MARKS, Node, tagged
+from pvmprt.compilers.embedded.flatten.reading import Reading, Structural
 from pvmprt.compilers.embedded.flatten.references import is_known, symbols, value_of
-from pvmprt.compilers.embedded.flatten.rumoca.program import Node
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import MARKS
-from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, tokenize
+from pvmprt.compilers.embedded.flatten.tokens import Token, tokenize
 from pvmprt.compilers.embedded.flatten.values import Scalar, Value, leaves
-from pvmprt.errors import BuildError
 
 
 @dataclass(frozen=True)
@@ -27,23 +24,6 @@ class Parameter:
     symbols: Value
     default: Value
     type: str  # its full name in Modelica
-
-
-def modifier(name: str, value: object) -> list[Token]:
-    """Return ``name = value``, for a number, a bool or a list of them."""
-
-    def text(part: object) -> str:
-        if isinstance(part, list | tuple):
-            return f"{{{', '.join(map(text, part))}}}"
-        if isinstance(part, bool):
-            return str(part).lower()
-        if not isinstance(part, int | float) or part - part != 0:
-            raise BuildError(f"The setting {name} must be a number, true or false, not {part!r}.")
-        return repr(int(part) if isinstance(part, int) else float(part))
-
-    if not re.fullmatch(rf"({IDENTIFIER})(\.({IDENTIFIER}))*", name):
-        raise BuildError(f"The setting {name!r} is not the name of a parameter.")
-    return tokenize(f"{name} = {text(value)}", f"The setting {name}")
 
 
 def literal_parameters(reading: Reading, structural: set[str]) -> dict[str, Parameter]:
@@ -84,7 +64,7 @@ def literal_parameters(reading: Reading, structural: set[str]) -> dict[str, Para
 def _is_candidate(variable: Node, flat: Node) -> bool:
     return (
         tagged(variable["variability"])[0] == "Parameter"
-        and is_public(variable, flat)
+        and variable["public"]
         and "[" not in variable["name"]
         and variable["name"] not in flat["variable_final_flags"]
     )

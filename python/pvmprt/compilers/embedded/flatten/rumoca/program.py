@@ -8,19 +8,20 @@ import re
 from bisect import bisect_left, bisect_right
 from itertools import accumulate, pairwise, takewhile
 from pathlib import Path
-from typing import Any
 
 import rumoca
 
 from pvmprt.compilers.embedded.flat import unsupported
+from pvmprt.compilers.embedded.flatten.nodes import Node
 from pvmprt.compilers.embedded.flatten.rumoca.gather import gather
 from pvmprt.compilers.embedded.flatten.rumoca.modifiers import Given, nest, refuse_mistaken
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, pieces, rewrite
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, rewrite
 from pvmprt.compilers.embedded.flatten.rumoca.spelling import check_modifiers
-from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, tokenize
+from pvmprt.compilers.embedded.flatten.rumoca.tables import complete
+from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, pieces, tokenize
+from pvmprt.compilers.embedded.flatten.values import Unsupported
 from pvmprt.errors import BuildError
 
-Node = Any  # a part of rumoca's flat model
 _TOP = "PvmprtTop"
 
 
@@ -43,6 +44,7 @@ class Program:
         """Flatten the model with modifiers, or raise RumocaError."""
         flat = _load(self.tokens + self._top(modifiers, types)).to_dict("flat")
         flat["variables"] = {k: v for k, v in flat["variables"].items() if not self._is_outer(v)}
+        complete(flat)
         return flat
 
     def check(self, modifiers: list[list[Token]]) -> None:
@@ -83,6 +85,16 @@ class Program:
                 for child in (part.values() if isinstance(part, dict) else part)
             ]
         return self.home
+
+    def check_call(self, call: Node, function: Node | None) -> None:
+        if function is None:
+            tokens = self.within(call["span"])
+            if tokens[1:2] == ["("] and find(tokens, ["="], 2) < len(tokens):  # rumoca drops names
+                raise Unsupported(f"named arguments of {tokens[0]}()")
+        elif call["name"]["component_ref"]["parts"][-1]["def_id"] != function["def_id"]:
+            # rumoca keeps one function for each name as it is written.
+            name = call["name"]["name"]
+            raise Unsupported(f"two functions or records that are both called as {name}()")
 
     def explain(self, message: str, modifiers: list[list[Token]]) -> BuildError:
         """Give one of rumoca's errors the place that it leaves out."""

@@ -3,12 +3,19 @@
 A mark is an external function, so rumoca can know nothing about it. ``functions`` reads each back.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from pvmprt.compilers.embedded.flatten.tokens import Token, arguments, fill, find, outermost
+from pvmprt.compilers.embedded.flatten.nodes import MARKS
+from pvmprt.compilers.embedded.flatten.tokens import (
+    BLOCKS,
+    Token,
+    arguments,
+    fill,
+    find,
+    outermost,
+    pieces,
+)
 
-MARKS = "PvmprtMarks"
 _INPUTS = {
     "sample": "input Real start; input Real interval;",
     "holds": "input Boolean condition;",  # or rumoca would judge an assert by default values
@@ -20,8 +27,6 @@ _INPUTS = {
     "returns": "",
     "repeats": "input Boolean condition;",
 }
-_SECTION_ENDS = ("public", "protected", "equation", "algorithm", "external", "annotation")
-_BLOCKS = ("if", "for", "when", "while")
 
 
 def marks(types: list[str]) -> str:
@@ -49,7 +54,7 @@ def rewrite(tokens: list[Token]) -> list[Token]:
         first, place = piece[0], piece[0].place
         if not section:
             result += piece
-        elif first in _BLOCKS:
+        elif first in BLOCKS:
             if first == "when" and section == "equation":
                 result += _check(blocks, _mark("decided", place), place)
             blocks.append(_Block([piece]))
@@ -69,33 +74,6 @@ def rewrite(tokens: list[Token]) -> list[Token]:
         else:
             result += _assertion(piece, []) if first in ("assert", "terminate") else piece
     return result
-
-
-def pieces(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
-    """Yield each header or run of tokens up to a semicolon, with its kind of section if any."""
-    section, start = "", 0
-    while start < len(tokens):
-        first, end = tokens[start], find(tokens, (";", "equation", "algorithm"), start)
-        is_end = first == "end" and tokens[start + 1] not in _BLOCKS
-        if is_end or first in _SECTION_ENDS or tokens[min(end, len(tokens) - 1)] != ";":
-            section = ""
-        if section and first in (*_BLOCKS, "elseif", "elsewhen", "else"):
-            end = _end_of_header(tokens, start)
-        yield section, tokens[start : end + 1]
-        if tokens[end] in ("equation", "algorithm"):
-            section = tokens[end]
-        start = end + 1
-
-
-def _end_of_header(tokens: list[Token], start: int) -> int:
-    waiting = 0  # if-expressions in the header, each of which has a "then" of its own
-    for k, token in outermost(tokens, start):
-        waiting += token in ("if", "elseif") and k > start
-        if token in ("then", "loop") or (token == "else" and k == start):
-            if not waiting:
-                break
-            waiting -= 1
-    return k
 
 
 def _rewrite_calls(tokens: list[Token]) -> list[Token]:

@@ -6,9 +6,14 @@ Classes are told apart by their last name alone, so this errs only towards accep
 import re
 from collections import defaultdict
 
-from pvmprt.compilers.embedded.flatten.rumoca.gather import KINDS
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import pieces
-from pvmprt.compilers.embedded.flatten.tokens import IDENTIFIER, Token, arguments, outermost
+from pvmprt.compilers.embedded.flatten.tokens import (
+    IDENTIFIER,
+    KINDS,
+    Token,
+    arguments,
+    outermost,
+    pieces,
+)
 from pvmprt.errors import BuildError
 
 _ATTRIBUTES = "start fixed min max nominal unit quantity displayUnit stateSelect unbounded"

@@ -1,49 +1,38 @@
-"""Reads the whole of rumoca's flat model. A part of it that is not listed here is refused."""
+"""Reads the whole of a front end's flat model."""
 
 from functools import cache
 
 from sympy import Expr, Symbol
 
-from pvmprt.compilers.embedded.flat import Equation, FlatModel, unsupported
+from pvmprt.compilers.embedded.flat import Equation, FlatModel
 from pvmprt.compilers.embedded.flatten.declarations import declare
 from pvmprt.compilers.embedded.flatten.equations import Sides, algorithm, paired, sides, when
 from pvmprt.compilers.embedded.flatten.reading import Reading
-from pvmprt.compilers.embedded.flatten.references import is_known, symbols
-from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions, check_records
+from pvmprt.compilers.embedded.flatten.references import is_known, is_solved, symbols
 from pvmprt.compilers.embedded.flatten.statements import require
 from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
-from pvmprt.compilers.embedded.symbolic import TIME, Event, Sample, derivative_of
-
-_UNDERSTOOD = """variables functions when_chains equations assert_equations algorithms
-    initial_equations initial_assert_equations initial_algorithms parameter_branch_selections"""
-# Tables that say nothing of their own: the structured equations are also among the others.
-_DESCRIPTIVE = """predefined_string_declaration predefined_types effective_types enumeration_types
-    type_ids_by_def_id enumeration_type_roots record_instances record_types variable_type_names
-    variable_final_flags structured_equations initial_structured_equations is_partial class_type
-    model_description top_level_connectors top_level_input_components enum_literal_ordinals
-    instance_relations"""
+from pvmprt.compilers.embedded.symbolic import TIME, Event, If, Rising, Sample, derivative_of
 
 
 def read_model(reading: Reading, defaults: dict[Symbol, Expr]) -> FlatModel:
-    flat, model, place = reading.flat, reading.model, reading.program.place
-    for key in sorted(flat.keys() - {*_UNDERSTOOD.split(), *_DESCRIPTIVE.split()}):
-        if flat[key]:
-            raise unsupported(place(flat[key]), key.replace("_", " "))
+    flat, model, place = reading.flat, reading.model, reading.origin.place
     unknown = [variable for variable in flat["variables"].values() if not is_known(variable)]
     reading.variables = {s.expr for variable in unknown for s in leaves(symbols(variable, reading))}
+    solved = [variable for variable in flat["variables"].values() if is_solved(variable)]
+    reading.parameters |= {
+        s.expr for variable in solved for s in leaves(symbols(variable, reading))
+    }
     for variable in flat["variables"].values():
         with at(place(variable)):
             model.declarations |= {d.symbol: d for d in declare(variable, defaults, reading)}
 
-    check_conditions(reading)
-    check_records(reading)
-
-    whole: set[Symbol] = set()  # in an equation of Integers or Booleans
+    whole: set[Symbol] = set()  # in an equation of Integers or Booleans, or set by a when
 
     def add(found: Sides, where: str, equations: list[Equation]) -> None:
         for left, right in found:
             equations.append(Equation(residual := left.expr - right.expr, where))
-            if "Real" not in (left.type, right.type) and equations is model.equations:
+            is_whole = "Real" not in (left.type, right.type) or left.expr in reading.set_by_when
+            if is_whole and equations is model.equations:
                 whole.update(residual.free_symbols)
                 reading.must_be_discrete.append((residual, where, f"this {left.type}"))
 
@@ -80,7 +69,7 @@ def _check_discrete(reading: Reading, whole: set[Symbol]) -> None:
     held = {symbol for branches in model.whens for symbol in branches[0].assignments}
     moving = {TIME}
     for symbol, declared in model.declarations.items():
-        if declared.kind in ("parameter", "calculated") or symbol in held:
+        if declared.kind in ("parameter", "calculated") or declared.solved or symbol in held:
             continue
         if declared.type == "Real" and not declared.discrete:
             moving |= {symbol, derivative_of(symbol)}
@@ -94,6 +83,8 @@ def _check_discrete(reading: Reading, whole: set[Symbol]) -> None:
         if expr in moving:
             return expr
         parts = [model.shared[expr]] if expr in model.shared else expr.args
+        if expr.func == If and expr.args[0].func == Rising:
+            parts = expr.args[2:]
         return None if expr.func in (Event, Sample) else next(filter(None, map(cause, parts)), None)
 
     for symbol in model.shared:  # in order, so that the recursion stays shallow
