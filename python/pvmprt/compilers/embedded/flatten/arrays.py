@@ -17,10 +17,13 @@ from pvmprt.compilers.embedded.flatten.values import (
 from pvmprt.compilers.embedded.symbolic import Greater, Select
 
 
-def promoted(value: Value) -> Value:
-    """Make a matrix of a scalar, or a column of a vector."""
-    rows = value if isinstance(value, list) else [value]
-    return [row if isinstance(row, list) else [row] for row in rows]
+def promoted(value: Value, dimensions: int = 2) -> Value:
+    """Add dimensions of size 1 at the end: make a matrix of a scalar, or a column of a vector."""
+    if dimensions < 1:
+        return value
+    return [
+        promoted(row, dimensions - 1) for row in (value if isinstance(value, list) else [value])
+    ]
 
 
 def concatenate(dimension: int, *arrays: Value) -> Value:
@@ -79,6 +82,20 @@ def _transpose(matrix: Value) -> Value:
     return [list(column) for column in zip(*matrix, strict=True)]
 
 
+def _reshaped(dimensions: int, array: Value) -> Value:
+    """Return a scalar or a matrix, by adding or dropping dimensions of size 1."""
+    if any(size != 1 for size in shape(array)[dimensions:]):
+        raise Invalid("this array has too many dimensions")
+    if not dimensions:
+        return leaves(array)[0]
+    return [_reshaped(dimensions - 1, row) for row in promoted(array, dimensions)]
+
+
+def _symmetric(matrix: Value) -> Value:
+    indices = range(len(_transpose(matrix)))
+    return [[matrix[min(j, k)][max(j, k)] for k in indices] for j in indices]
+
+
 # Each function, and the positions of its arguments that are sizes.
 FUNCTIONS: dict[str, tuple[Callable[..., Value], slice]] = {
     "fill": (fill, slice(1, None)),
@@ -89,6 +106,10 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], slice]] = {
     "linspace": (_linspace, slice(2, None)),
     "cat": (concatenate, slice(1)),
     "transpose": (_transpose, slice(0)),
+    "symmetric": (_symmetric, slice(0)),
+    "promote": (promoted, slice(1, None)),
+    "scalar": (lambda array: _reshaped(0, array), slice(0)),
+    "matrix": (lambda array: _reshaped(2, array), slice(0)),
     "vector": (leaves, slice(0)),
     "size": (size, slice(1, None)),
     "sum": (lambda array: total("+", leaves(array)), slice(0)),

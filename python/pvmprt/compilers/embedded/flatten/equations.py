@@ -98,7 +98,7 @@ def _merged(reading: Reading, condition: Expr, a: Sides, b: Sides) -> Sides:
         return [(x[0], select(condition, x[1], y[1])) for x, y in zip(a, b, strict=True)]
     if len(others := dict(b)) == len(a) == len(b) and others.keys() == dict(a).keys():
         return [(left, select(condition, right, others[left])) for left, right in a]
-    if len(a) != len(b) or reading.is_fixed(condition):
+    if len(a) != len(b) or reading.may_decide(condition):
         raise Invalid("the branches of this if differ in their number of equations")
     residuals = [[Scalar(expect(x, "Real") - expect(y, "Real")) for x, y in one] for one in (a, b)]
     return [(term, constant(0)) for term in select(condition, *residuals)]

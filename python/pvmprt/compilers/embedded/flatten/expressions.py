@@ -117,7 +117,8 @@ def _choice(branches: list[Node], otherwise: Node, reading: Reading) -> Value:
 
 
 def _range(parts: list[Value], reading: Reading) -> Iterator[Scalar]:
-    numbers = [float(reading.decide(expect(part, "Real"), "this range")) for part in parts]
+    kind = "Boolean" if common_type(*parts) == "Boolean" else "Real"
+    numbers = [float(reading.decide(expect(part, kind), "this range")) for part in parts]
     first, step, last = numbers if len(numbers) == 3 else (numbers[0], 1, numbers[1])
     if step == 0 or (last - first) / step > MOST_ELEMENTS:
         raise Invalid(f"this range has more than {MOST_ELEMENTS} elements")

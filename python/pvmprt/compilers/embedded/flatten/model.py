@@ -19,9 +19,7 @@ def read_model(reading: Reading, defaults: dict[Symbol, Expr]) -> FlatModel:
     unknown = [variable for variable in flat["variables"].values() if not is_known(variable)]
     reading.variables = {s.expr for variable in unknown for s in leaves(symbols(variable, reading))}
     solved = [variable for variable in flat["variables"].values() if is_solved(variable)]
-    reading.parameters |= {
-        s.expr for variable in solved for s in leaves(symbols(variable, reading))
-    }
+    reading.solved = {s.expr for variable in solved for s in leaves(symbols(variable, reading))}
     for variable in flat["variables"].values():
         with at(place(variable)):
             model.declarations |= {d.symbol: d for d in declare(variable, defaults, reading)}

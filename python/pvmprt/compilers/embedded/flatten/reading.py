@@ -72,7 +72,8 @@ class Reading:
         self.values: dict[str, Value] = {}
         # Given a parameter's name and value, this may return symbols to stand for the value.
         self.adopt: Callable[[str, Value], Value] = lambda name, value: value
-        self.parameters: set[Symbol] = set()  # that the FMU lets one set, or that the start finds
+        self.parameters: set[Symbol] = set()  # that the FMU lets one set
+        self.solved: set[Symbol] = set()  # the parameters that the initial equations give
         self.variables: set[Symbol] = set()
         self.hidden: list[Scalar] = []  # what each number of a mark stands for
         # What must change at events only, which is known once every when has been read.
@@ -117,13 +118,17 @@ class Reading:
 
     def is_fixed(self, expr: Expr) -> bool:
         """Whether it rests on parameters alone."""
+        return self.reads(expr) - self.solved <= self.parameters
+
+    def may_decide(self, expr: Expr) -> bool:
+        """Whether it would be a number, if its parameters were structural."""
         return self.reads(expr) <= self.parameters
 
     def decide(self, expr: Expr, what: str) -> Expr:
         """Return the number that something must be, for the model to have a structure."""
         if expr.is_number:
             return expr
-        if not self.is_fixed(expr):
+        if not self.may_decide(expr):
             raise Unsupported(f"{what}, unless constants and parameters decide it")
         raise Structural(self.reads(expr))
 
@@ -151,10 +156,10 @@ class Reading:
                     results.append((then, otherwise)[k]())
             result = merge(condition, *results)
         except (Invalid, BuildError):
-            if not self.is_fixed(condition):
+            if not self.may_decide(condition):
                 raise
             raise Structural(self.reads(condition)) from None
-        if derivatives[0] != derivatives[1] and self.is_fixed(condition):
+        if derivatives[0] != derivatives[1] and self.may_decide(condition):
             raise Structural(self.reads(condition))
         self.now.derivatives.update(*derivatives)
         return result

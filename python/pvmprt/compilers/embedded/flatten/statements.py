@@ -160,7 +160,7 @@ def _while(condition: Node, body: list[Node], reading: Reading) -> None:
     def one_round() -> None:
         with reading.within(events=False):
             holds = expect(reading.evaluate(condition), "Boolean")
-        if reading.is_fixed(holds) and is_over == 0:
+        if reading.may_decide(holds) and is_over == 0:
             holds = reading.decide(holds, "a while loop")
         _branch(holds, partial(run, body, reading), leave, reading)
 

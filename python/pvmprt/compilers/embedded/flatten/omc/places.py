@@ -17,7 +17,6 @@ from pvmprt.compilers.embedded.flatten.tokens import (
     BLOCKS,
     IDENTIFIER,
     KINDS,
-    Token,
     find,
     outermost,
     pieces,
@@ -137,17 +136,6 @@ class Places:
                 uses.append((depth, k, token))
             before = token
         return {token: token.place for *_, token in sorted(uses, reverse=True)}
-
-    def header(self, function: Node) -> list[Token]:
-        """Return the source of a function of the user's, up to its first statement."""
-        place = next((body["place"] for body in _commented(function) if "place" in body), None)
-        if place is None:
-            return []
-        tokens = self.tokens(Path(place.rpartition(":")[0]))
-        end = max(k for k, token in enumerate(tokens) if token.place == place)
-        name = function["name"].rpartition(".")[2]
-        starts = [k for k in range(end) if tokens[k : k + 2] == ["function", name]]
-        return tokens[starts[-1] : find(tokens, ["algorithm"], starts[-1])] if starts else []
 
     def messages(self, said: str, level: str) -> list[str]:
         """Return omc's messages of one level, each led by a place of the user's."""

@@ -11,6 +11,7 @@ from pvmprt.compilers.embedded.flat import unsupported
 from pvmprt.compilers.embedded.flatten.nodes import Node
 from pvmprt.compilers.embedded.flatten.omc.parse import UnknownForm, parse
 from pvmprt.compilers.embedded.flatten.omc.places import Places
+from pvmprt.compilers.embedded.flatten.omc.records import class_file
 from pvmprt.compilers.embedded.flatten.omc.tree import tables
 from pvmprt.compilers.embedded.flatten.tokens import tokenize
 from pvmprt.errors import BuildError
@@ -28,9 +29,12 @@ class Session:
 
     def __init__(self, library: Path, model: str, folder: Path) -> None:
         self.omc, self.library, self.folder = omc.find_omc() or "omc", library, folder
+        self.roots: list[Path] = []  # the top file of each library that omc has loaded
         top = tokenize(source.read(source.top_file(library)), "")
         name = top[top.index("package") + 1] if "package" in top[:-1] else library.name
         self.model = f"{name}.{model.removeprefix(f'{name}.')}"
+        for order in folder.rglob("package.order"):  # or omc warns of each file that is not listed
+            order.unlink()
         # omc wants a library's folder to have the library's name.
         self.places = Places(library, (folder / library.name).rename(folder / name))
 
@@ -39,11 +43,11 @@ class Session:
         places, file = self.places, self.folder / "instances.json"
         modifier = f"({', '.join(settings.values())})" if settings else ""
         (text,), said = self._run([modifier and f"{modifier};"], self._description(modifier, file))
-        places.tree = json.loads(source.read(file)) if file.exists() else {}
+        places.tree = json.loads(source.read(file), strict=False) if file.exists() else {}
         if own := places.own_file(places.tree.get("source", {}).get("filename", "")):
             places.home = f"{own}:{places.tree['source']['lineStart']}"
         else:
-            places.home = f"{self._file_of_model()}:1"
+            places.home = f"{class_file(self.library, self.model)[0]}:1"
         if not text:
             errors = places.messages(said, "Error") or [f"{places.home}: OpenModelica says: {said}"]
             hint = _MISSING * bool(
@@ -54,6 +58,7 @@ class Session:
             raise unsupported(places.home, "a model whose components OpenModelica cannot list")
         for warning in dict.fromkeys(places.messages(said, "Warning")):
             logging.getLogger(__name__).warning("Warning: %s", warning)
+        self.roots = [Path(line) for line in source.read(file.with_suffix(".txt")).splitlines()]
         flat = self._tables(text)
         evaluated = said.partition(_EVALUATED)[2].partition("\n")[0].split(", ")
         for name, variable in flat["variables"].items():
@@ -85,6 +90,8 @@ class Session:
                 lines.append(f"loadString({omc.string(text)}, {omc.string(path)}, merge=true);")
         tree = f"getModelInstance({self.model}, modifier={omc.string(modifier)})"
         lines.append(f"writeFile({omc.string(file)}, {tree});")
+        roots = 'sum(getSourceFile(root) + "\\n" for root in getClassNames())'
+        lines.append(f"writeFile({omc.string(file.with_suffix('.txt'))}, {roots});")
         file.with_suffix(".mos").write_text("\n".join(lines), encoding="utf-8")
         return f'runScript({omc.string(file.with_suffix(".mos"))}) <> ""'
 
@@ -106,15 +113,7 @@ class Session:
 
     def _tables(self, text: str) -> Node:
         try:
-            return tables(parse(text), self.places)
+            return tables(parse(text), self.places, self.roots)
         except UnknownForm as form:
             line = form.rest.partition("\n")[0].split(' "pvmprt place')[0].strip()
             raise unsupported(self.places.of_text(form.rest), f"the form {line}") from None
-
-    def _file_of_model(self) -> Path:
-        path = self.library
-        for name in self.model.split(".")[1:]:
-            if (path / f"{name}.mo").is_file():
-                return path / f"{name}.mo"
-            path = path / name if (path / name).is_dir() else path
-        return source.top_file(path)

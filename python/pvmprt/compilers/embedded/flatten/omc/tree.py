@@ -1,14 +1,14 @@
 """Puts omc's parsed scalars, functions and sections into the tables that ``model`` reads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
 
 from pvmprt.compilers.embedded.flat import unsupported
 from pvmprt.compilers.embedded.flatten import builtins
 from pvmprt.compilers.embedded.flatten.nodes import Node, parts_of, tagged
-from pvmprt.compilers.embedded.flatten.omc.parse import parse_attributes
 from pvmprt.compilers.embedded.flatten.omc.places import Places
-from pvmprt.compilers.embedded.flatten.tokens import Token, arguments, find, outermost
+from pvmprt.compilers.embedded.flatten.omc.records import modifiers_of
 
 _TYPES = ("Real", "Integer", "Boolean", "String")
 _TABLES = (
@@ -16,7 +16,7 @@ _TABLES = (
 )
 
 
-def tables(parsed: Node, places: Places) -> Node:
+def tables(parsed: Node, places: Places, roots: Sequence[Path]) -> Node:
     groups: dict[str, list[Node]] = {}
     for scalar in parsed["declarations"]:
         *outer, last = scalar["parts"]
@@ -31,7 +31,7 @@ def tables(parsed: Node, places: Places) -> Node:
             flat[key] += [{"residual": node, "place": places.place(node)} for node in nodes]
         elif nodes:
             flat[key].append({"statements": nodes, "place": places.place(nodes[0])})
-    flat["functions"] = {f["name"]: _function(f, places) for f in parsed["functions"]}
+    flat["functions"] = {f["name"]: _function(f, places, roots) for f in parsed["functions"]}
     return flat
 
 
@@ -98,14 +98,17 @@ def _variable(name: str, scalars: list[Node], places: Places) -> Node:
     }
 
 
-def _function(function: Node, places: Places) -> Node:
+def _function(function: Node, places: Places, roots: Sequence[Path]) -> Node:
     places.attach(function["body"], None)
-    header = places.header(function)
     parts = {part["name"]: part for part in map(_part, function["declarations"])}
     scalars = {n for n, p in parts.items() if "input" in p["prefixes"] and p["type"] in _TYPES}
     scalars -= {name for name, part in parts.items() if part["shape_expr"]}
     for name, part in parts.items():
-        part["modifiers"] = _modifiers(name, header, scalars) if part["is_record"] else {}
+        part["modifiers"] = {}
+        if part["is_record"] and not ("input" in part["prefixes"] or part["default"]):
+            part["modifiers"] = modifiers_of(name, function["name"], scalars, roots)
+        elif part["is_record"] and function["is_constructor"]:
+            part["modifiers"] = None
         if part["takes"] is not None and name in builtins.NAMES:
             raise unsupported(places.home, f"a function as an input that is named {name}")
     if function["is_constructor"]:  # omc gives it every field, also those that are final
@@ -138,22 +141,3 @@ def _part(declaration: Node) -> Node:
         "shape_expr": declaration["sizes"],
         "default": declaration["binding"],
     }
-
-
-def _modifiers(name: str, header: list[Token], scalars: set[str]) -> dict[str, Node] | None:
-    """omc does not print the modifiers of a record in a function. Read them, or return None.
-
-    Only numbers and the function's scalar inputs mean in the source what they do in the flat model.
-    """
-    declared = [k for k, token in outermost(header) if k > 1 and token not in ("=", "(", "[")]
-    found = [k for k in declared if header[k] == name]
-    if not found or "extends" in header:
-        return None
-    start = find(header, ("(", "=", ",", ";", "annotation"), found[0])
-    if header[start] != "(":
-        return {}
-    tokens = header[start : arguments(header, start)[1] + 1]
-    modifiers = parse_attributes(" ".join(tokens))
-    names = {found["name"]["name"] for found in parts_of(modifiers, "VarRef")}
-    is_plain = names <= scalars and not parts_of(modifiers, "args") and "{" not in tokens
-    return modifiers if is_plain else None
