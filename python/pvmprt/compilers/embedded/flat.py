@@ -9,6 +9,7 @@ from typing import Literal
 
 from sympy import Expr, Symbol
 
+from pvmprt.compilers.embedded.symbolic import INITIAL
 from pvmprt.errors import BuildError
 
 # A calculated parameter is written out wherever it is used. Its declaration only shows its value.
@@ -82,7 +83,8 @@ class FlatModel:
 
     def share(self, value: Expr) -> Expr:
         """Return a symbol that stands for the value, unless it is as small as one."""
-        if value.is_Atom or value.is_number:
+        # A when that is given initial() by way of a function is not taken at the start.
+        if (value.is_Atom and value != INITIAL) or value.is_number:
             return value
         symbol = Symbol(f"shared {len(self.shared)}")
         self.shared[symbol] = value

@@ -79,6 +79,11 @@ def _text(token: str | None) -> str:
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), lines)
 
 
+def _plain(name: str) -> str:
+    """Quote a name that omc has made up."""
+    return f"'{name}'" if name.startswith("$") else str(name)
+
+
 def _literal(kind: str, value: object) -> Node:
     return {"Literal": {"value": {kind: value}}}
 
@@ -227,7 +232,7 @@ class _Nodes(lark.Transformer[lark.Token, Node]):
         return {"cond": condition, "stmts": statements}
 
     def index(self, name: str, values: Node) -> Node:
-        return {"ident": str(name), "range": values}
+        return {"ident": _plain(name), "range": values}
 
     def if_expression(self, condition: Node, then: Node, otherwise: Node) -> Node:
         return {"If": {"branches": [[condition, then]], "else_branch": otherwise}}
@@ -323,7 +328,7 @@ class _Nodes(lark.Transformer[lark.Token, Node]):
         return node
 
     def part(self, name: str, subscripts: list[Node] | None) -> Node:
-        return {"ident": str(name), "subs": subscripts or []}
+        return {"ident": _plain(name), "subs": subscripts or []}
 
     def subscript(self, index: Node) -> Node:
         if "Literal" not in index:

@@ -17,6 +17,7 @@ from pvmprt.compilers.embedded.flatten.tokens import (
     BLOCKS,
     IDENTIFIER,
     KINDS,
+    Token,
     find,
     outermost,
     pieces,
@@ -37,7 +38,7 @@ class Places:
         self.library, self.copy = library, copy
         self.home = f"{source.top_file(library)}:1"
         self.tree: Node = {}
-        self.marks: list[str] = []
+        self.marks: list[Token] = []  # the first token of each equation or statement
         self.tokens = cache(lambda file: tokenize(source.read(file), str(file), 1))
         self.first_uses = cache(self._first_uses)
         for file in sorted(copy.rglob("*.mo")):
@@ -48,7 +49,7 @@ class Places:
         text, parts, done, opened = source.read(file), [], 0, []
         for section, piece in pieces(self.tokens(file)):
             if section and piece[0] in BLOCKS:
-                opened.append(piece[0].place)
+                opened.append(piece[0])
             elif section and piece[-1] == ";":
                 end = first = find(piece, (";", "annotation"))
                 while piece[first - 1][0] == '"' and piece[first - 2] == "+":
@@ -58,7 +59,7 @@ class Places:
                 lines = "\n" * text.count("\n", piece[first].start, piece[end].start)
                 parts += [text[done : piece[first].start], f' "pvmprt place {len(self.marks)}"']
                 parts.append(lines)
-                self.marks.append(opened.pop() if piece[0] == "end" else piece[0].place)
+                self.marks.append(opened.pop() if piece[0] == "end" else piece[0])
                 done = piece[end].start
         return "".join(parts) + text[done:]
 
@@ -79,7 +80,8 @@ class Places:
         """Give places to equations or statements. One of another library's is in a component."""
         for body in _commented(nodes):
             if mark := _MARK.fullmatch(body["comment"]):
-                body["place"] = self.marks[int(mark[1])]
+                first = self.marks[int(mark[1])]
+                body["place"], body["is_written"] = first.place, first != "connect"
             elif variables is not None:
                 names = [found["name"]["name"] for found in parts_of(body, "VarRef")]
                 inner = [name for name in names if self.declaration(name)]
@@ -89,7 +91,7 @@ class Places:
         """Return the place of the first line of a part of the flat model."""
         statement = text.partition(";\n")[0]
         if mark := _MARK.search(statement):
-            return self.marks[int(mark[1])]
+            return self.marks[int(mark[1])].place
         names = re.findall(rf"(?:{IDENTIFIER})(?:(?:\[[\d,]+\])?\.(?:{IDENTIFIER}))*", statement)
         return self.of(next((name for name in names if self.declaration(name)), ""))
 

@@ -20,6 +20,7 @@ from pvmprt.errors import BuildError
 _OPTIONS = (
     "--typeinfo --evaluateStructuralParameters=strictlyNecessary -d=printStructuralParameters"
 )
+_TOP = "PvmprtTop"
 _EVALUATED = "structural parameters were evaluated in the front-end: "
 _MISSING = " If that is in another library, add the folder that holds it to MODELICAPATH."
 
@@ -65,6 +66,9 @@ class Session:
             path = [component for component, _ in places.declaration(name)]
             is_final = any(component.get("prefixes", {}).get("final") for component in path)
             is_listed = any(one.partition("[")[0] == name for one in evaluated)
+            variable["evaluate"] = any(
+                c.get("annotation", {}).get("Evaluate") is True for c in path
+            )
             variable["evaluated"] = is_listed and not is_final
         return flat
 
@@ -104,16 +108,18 @@ class Session:
         files = [self.folder / f"flat{k}.txt" for k in range(len(bodies))]
         for body, file in zip(bodies, files, strict=True):
             file.unlink(missing_ok=True)
-            wrapper = f"model PvmprtTop extends .{self.model}{body} end PvmprtTop;"
+            wrapper = f"model {_TOP} extends .{self.model}{body} end {_TOP};"
             commands += [f"loadString({omc.string(wrapper)})"] * bool(body)
-            name = "PvmprtTop" if body else self.model
+            name = _TOP if body else self.model
             commands.append(f"writeFile({omc.string(file)}, instantiateModel({name}))")
         said = omc.run(self.omc, self.folder, [*commands, *then])
         return [source.read(file) if file.exists() else "" for file in files], said
 
     def _tables(self, text: str) -> Node:
         try:
-            return tables(parse(text), self.places, self.roots)
+            return tables(
+                parse(text.replace(f"{_TOP}.", f"{self.model}.")), self.places, self.roots
+            )
         except UnknownForm as form:
             line = form.rest.partition("\n")[0].split(' "pvmprt place')[0].strip()
             raise unsupported(self.places.of_text(form.rest), f"the form {line}") from None

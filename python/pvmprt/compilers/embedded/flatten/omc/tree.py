@@ -28,7 +28,14 @@ def tables(parsed: Node, places: Places, roots: Sequence[Path]) -> Node:
     for key, nodes in parsed["sections"]:
         places.attach(nodes, flat["variables"])
         if key.endswith("equations"):
-            flat[key] += [{"residual": node, "place": places.place(node)} for node in nodes]
+            flat[key] += [
+                {
+                    "residual": node,
+                    "place": places.place(node),
+                    "may_be_connection": not tagged(node)[1].get("is_written"),
+                }
+                for node in nodes
+            ]
         elif nodes:
             flat[key].append({"statements": nodes, "place": places.place(nodes[0])})
     flat["functions"] = {f["name"]: _function(f, places, roots) for f in parsed["functions"]}
@@ -41,12 +48,12 @@ def _spelt(part: Node) -> str:
 
 
 def _variable(name: str, scalars: list[Node], places: Places) -> Node:
-    """Join the elements of an array again."""
+    """Join the elements of an array again. omc leaves it whole if a function gives its value."""
     first, place, path = scalars[0], places.of(name), places.declaration(name)
     if first["type"] not in _TYPES:
         advice = f". {_TABLES}" * ("Table" in first["type"])
         raise unsupported(place, f"{name}, of the type {first['type']}{advice}")
-    if first["sizes"]:
+    if any("Index" not in size for size in first["sizes"]):
         raise unsupported(place, f"{name}, whose size is not fixed")
     indices = [tuple(s["Index"]["value"] for s in one["parts"][-1]["subs"]) for one in scalars]
     elements, sizes = dict(zip(indices, scalars, strict=True)), max(indices)
@@ -60,12 +67,12 @@ def _variable(name: str, scalars: list[Node], places: Places) -> Node:
     def attribute(key: str) -> Node:
         return joined(lambda scalar: scalar["attributes"].get(key))
 
-    def setting(scalar: Node, key: str, default: object) -> Node:
+    def setting(scalar: Node, key: str, default: object) -> list[Node]:
         if (node := scalar["attributes"].get(key)) is None:
-            return default
-        if "Literal" not in node:
+            return [default]
+        if parts_of(node, "VarRef") or not (literals := parts_of(node, "Literal")):
             raise unsupported(place, f"an expression as the {key} of {name}")
-        return tagged(node["Literal"]["value"])[1]
+        return [tagged(literal["value"])[1] for literal in literals]
 
     prefixes = {word.title() for word in first["prefixes"]}
     if binding := joined(lambda scalar: scalar["binding"]):
@@ -81,15 +88,16 @@ def _variable(name: str, scalars: list[Node], places: Places) -> Node:
         "place": place,
         "type": first["type"],
         "literals": first["literals"],
-        "dims": list(sizes),
+        "dims": [*sizes, *(size["Index"]["value"] for size in first["sizes"])],
         "variability": next(iter(prefixes & {"Constant", "Parameter", "Discrete"}), "Continuous"),
         "causality": next(iter(prefixes & {"Input", "Output"}), "Local"),
         "public": bool(path) and "Protected" not in prefixes and (is_held or is_own),
         "final": "Final" in prefixes,
+        "evaluated": False,  # by omc, which then calls it final
         "binding": binding,
         **{key: attribute(key) for key in ("start", "min", "max", "nominal")},
         "fixed": [setting(s, "fixed", bool(prefixes & {"Parameter", "Constant"})) for s in scalars],
-        "unit": setting(first, "unit", ""),
+        "unit": setting(first, "unit", "")[0],
         "state_select": preference[0]["name"]["name"].partition(".")[2].title()
         if preference
         else "",
