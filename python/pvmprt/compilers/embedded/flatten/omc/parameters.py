@@ -5,6 +5,7 @@ need not be fixed, such as one in a subscript. So the model is flattened again w
 stand-in that has no value. Where omc truly needs the value it then fails: that one is structural.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
@@ -58,14 +59,16 @@ def hide(plain: Node, session: Session, settings: Mapping[str, str]) -> tuple[No
 
     while names := _independent(waiting, hidden + waiting, flat, session.places):
         plainest = [n for n in names if not (variables[n]["final"] or _reads(variables[n]))]
+        plainest = _without_split_records(plainest, variables)
         if plainest and (variant := attempts(plainest)[0]):
             names = free = plainest
         else:
-            alone = dict(zip(names, attempts(*([name] for name in names)), strict=True))
+            lone = [name for name in names if _without_split_records([name], variables)]
+            alone = dict(zip(lone, attempts(*([name] for name in lone)), strict=True))
             # What omc had worked out from one of the others must keep its formula.
             free = [
                 name
-                for name in names
+                for name in lone
                 if alone[name]
                 and all(
                     other["variables"][name]["binding"] == flat["variables"][name]["binding"]
@@ -99,27 +102,42 @@ def _independent(names: list[str], settable: list[str], flat: Node, places: Plac
     return [name for name in names if name in found]
 
 
+def _without_split_records(names: list[str], variables: Node) -> list[str]:
+    """A record that has a value as a whole can be hidden only as a whole."""
+    split = {v["whole"] for n, v in variables.items() if _is_candidate(v) and n not in names}
+    return [name for name in names if variables[name]["whole"] not in split - {None}]
+
+
 def _extension(names: Sequence[str], variables: Node, settings: Mapping[str, str]) -> str:
-    modifiers = dict(settings) | {name: f"{name} = {_STAND_IN}{k}" for k, name in enumerate(names)}
-    text = f"({', '.join(modifiers.values())});"
+    """Return the modifiers and the declarations of a model that extends ours."""
+    modifiers, records = dict(settings), defaultdict(list)
+    for k, name in enumerate(names):
+        if whole := variables[name]["whole"]:
+            records[whole].append(f"{name.removeprefix(f'{whole[0]}.')} = {_STAND_IN}{k}")
+        else:
+            modifiers[name] = f"{name} = {_STAND_IN}{k}"
+    text = ""
+    for k, ((name, kind), fields) in enumerate(records.items()):
+        modifiers[name] = f"{name} = {_STAND_IN}Record{k}"
+        text += f" parameter {kind} {_STAND_IN}Record{k}({', '.join(fields)});"
     for k, variable in enumerate(map(variables.get, names)):
         kind = next(iter(parts_of(variable["binding"], "enumeration")), variable["type"])
         rest = f"{variable['dims']}(each fixed=false)" if variable["dims"] else "(fixed=false)"
         text += f" parameter {kind} {_STAND_IN}{k}{rest};"
-    return text
+    return f"({', '.join(modifiers.values())});{text}"
 
 
 def _restored(flat: Node, plain: Node, names: Sequence[str]) -> Node | None:
     """Give the parameters their values again, unless hiding them has changed the structure."""
     variables, before = flat["variables"], plain["variables"]
     stand_ins = {f"{_STAND_IN}{k}": name for k, name in enumerate(names)}
-    sizes = {name: v["dims"] for name, v in variables.items() if name not in stand_ins}
+    sizes = {name: v["dims"] for name, v in variables.items() if not name.startswith(_STAND_IN)}
     if sizes != {name: v["dims"] for name, v in before.items()} or _has_open_connect(flat, plain):
         return None
-    if not all(_reads(variables[name]) for name in names):  # a record's value has won
+    if not all(_reads(variables[name]) for name in names):  # another value has won
         return None
     for name in before:
-        variables[name] |= {key: before[name][key] for key in ("final", "evaluated")}
+        variables[name]["final"] = before[name]["final"]
     for stand_in, name in stand_ins.items():
         variables[stand_in]["binding"] = name_node(name)
         variables[name] = before[name]

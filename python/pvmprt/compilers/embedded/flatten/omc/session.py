@@ -9,6 +9,7 @@ from pathlib import Path
 from pvmprt.compilers import omc, source
 from pvmprt.compilers.embedded.flat import unsupported
 from pvmprt.compilers.embedded.flatten.nodes import Node
+from pvmprt.compilers.embedded.flatten.omc.mistakes import check_redeclarations
 from pvmprt.compilers.embedded.flatten.omc.parse import UnknownForm, parse
 from pvmprt.compilers.embedded.flatten.omc.places import Places
 from pvmprt.compilers.embedded.flatten.omc.records import class_file
@@ -31,6 +32,7 @@ class Session:
     def __init__(self, library: Path, model: str, folder: Path) -> None:
         self.omc, self.library, self.folder = omc.find_omc() or "omc", library, folder
         self.roots: list[Path] = []  # the top file of each library that omc has loaded
+        self.evaluated: set[str] = set()  # the parameters that omc has made final
         top = tokenize(source.read(source.top_file(library)), "")
         name = top[top.index("package") + 1] if "package" in top[:-1] else library.name
         self.model = f"{name}.{model.removeprefix(f'{name}.')}"
@@ -51,26 +53,17 @@ class Session:
             places.home = f"{class_file(self.library, self.model)[0]}:1"
         if not text:
             errors = places.messages(said, "Error") or [f"{places.home}: OpenModelica says: {said}"]
-            hint = _MISSING * bool(
-                re.search(r"(Class|Function|Variable|class) \w+\.\S+ not found", said)
-            )
+            hint = _MISSING * bool(re.search(r" \w+\.\S+ not found in scope", said))
             raise BuildError("\n".join(dict.fromkeys(errors)) + hint)
         if not places.tree:
             raise unsupported(places.home, "a model whose components OpenModelica cannot list")
+        check_redeclarations(places)
         for warning in dict.fromkeys(places.messages(said, "Warning")):
             logging.getLogger(__name__).warning("Warning: %s", warning)
         self.roots = [Path(line) for line in source.read(file.with_suffix(".txt")).splitlines()]
-        flat = self._tables(text)
         evaluated = said.partition(_EVALUATED)[2].partition("\n")[0].split(", ")
-        for name, variable in flat["variables"].items():
-            path = [component for component, _ in places.declaration(name)]
-            is_final = any(component.get("prefixes", {}).get("final") for component in path)
-            is_listed = any(one.partition("[")[0] == name for one in evaluated)
-            variable["evaluate"] = any(
-                c.get("annotation", {}).get("Evaluate") is True for c in path
-            )
-            variable["evaluated"] = is_listed and not is_final
-        return flat
+        self.evaluated = {name.partition("[")[0] for name in evaluated}
+        return self._tables(text)
 
     def variants(self, bodies: Sequence[str]) -> list[Node | None]:
         """Flatten models that extend ours, each by a text. One that fails gives None."""
@@ -112,14 +105,16 @@ class Session:
             commands += [f"loadString({omc.string(wrapper)})"] * bool(body)
             name = _TOP if body else self.model
             commands.append(f"writeFile({omc.string(file)}, instantiateModel({name}))")
-        said = omc.run(self.omc, self.folder, [*commands, *then])
+        log = self.folder / "said.txt"  # before a script within the script can take the messages
+        commands += [f"writeFile({omc.string(log)}, getErrorString())", *then]
+        rest = omc.run(self.omc, self.folder, commands)
+        said = source.read(log) if log.exists() else rest
         return [source.read(file) if file.exists() else "" for file in files], said
 
     def _tables(self, text: str) -> Node:
         try:
-            return tables(
-                parse(text.replace(f"{_TOP}.", f"{self.model}.")), self.places, self.roots
-            )
+            parsed = parse(text.replace(f"{_TOP}.", f"{self.model}."))
         except UnknownForm as form:
             line = form.rest.partition("\n")[0].split(' "pvmprt place')[0].strip()
             raise unsupported(self.places.of_text(form.rest), f"the form {line}") from None
+        return tables(parsed, self.places, self.roots, self.evaluated)

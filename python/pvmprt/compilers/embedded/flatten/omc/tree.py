@@ -16,14 +16,17 @@ _TABLES = (
 )
 
 
-def tables(parsed: Node, places: Places, roots: Sequence[Path]) -> Node:
+def tables(parsed: Node, places: Places, roots: Sequence[Path], evaluated: set[str]) -> Node:
     groups: dict[str, list[Node]] = {}
     for scalar in parsed["declarations"]:
         *outer, last = scalar["parts"]
         groups.setdefault(".".join([*map(_spelt, outer), last["ident"]]), []).append(scalar)
     flat: Node = {key: [] for key in ("equations", "algorithms", "assert_equations")}
     flat |= {f"initial_{key}": [] for key in flat} | {"when_chains": []}
-    flat["variables"] = {name: _variable(name, group, places) for name, group in groups.items()}
+    flat["variables"] = {
+        name: _variable(name, group, places) | _prefixes(name, group[0], places, evaluated)
+        for name, group in groups.items()
+    }
     flat["enum_literal_ordinals"] = {}
     for key, nodes in parsed["sections"]:
         places.attach(nodes, flat["variables"])
@@ -49,7 +52,7 @@ def _spelt(part: Node) -> str:
 
 def _variable(name: str, scalars: list[Node], places: Places) -> Node:
     """Join the elements of an array again. omc leaves it whole if a function gives its value."""
-    first, place, path = scalars[0], places.of(name), places.declaration(name)
+    first, place = scalars[0], places.of(name)
     if first["type"] not in _TYPES:
         advice = f". {_TABLES}" * ("Table" in first["type"])
         raise unsupported(place, f"{name}, of the type {first['type']}{advice}")
@@ -74,35 +77,50 @@ def _variable(name: str, scalars: list[Node], places: Places) -> Node:
             raise unsupported(place, f"an expression as the {key} of {name}")
         return [tagged(literal["value"])[1] for literal in literals]
 
-    prefixes = {word.title() for word in first["prefixes"]}
+    is_known = bool(first["prefixes"] & {"parameter", "constant"})
     if binding := joined(lambda scalar: scalar["binding"]):
         binding = {
             (tag := tagged(binding)[0]): binding[tag] | {"place": places.of(name, value=True)}
         }
     preference = parts_of(first["attributes"].get("stateSelect"), "VarRef")
-    kind = path[0][0].get("type") if path else None
-    is_own = len(first["parts"]) == 1
-    is_held = isinstance(kind, dict) and kind["restriction"].endswith(("record", "connector"))
     return {
         "name": name,
         "place": place,
         "type": first["type"],
         "literals": first["literals"],
         "dims": [*sizes, *(size["Index"]["value"] for size in first["sizes"])],
-        "variability": next(iter(prefixes & {"Constant", "Parameter", "Discrete"}), "Continuous"),
-        "causality": next(iter(prefixes & {"Input", "Output"}), "Local"),
-        "public": bool(path) and "Protected" not in prefixes and (is_held or is_own),
-        "final": "Final" in prefixes,
-        "evaluated": False,  # by omc, which then calls it final
         "binding": binding,
         **{key: attribute(key) for key in ("start", "min", "max", "nominal")},
-        "fixed": [setting(s, "fixed", bool(prefixes & {"Parameter", "Constant"})) for s in scalars],
+        "fixed": [setting(s, "fixed", is_known) for s in scalars],
         "unit": setting(first, "unit", "")[0],
         "state_select": preference[0]["name"]["name"].partition(".")[2].title()
         if preference
         else "",
         "description": first["description"],
         "stream": False,
+    }
+
+
+def _prefixes(name: str, scalar: Node, places: Places, evaluated: set[str]) -> Node:
+    """Say what a variable is, by its own prefixes and those of the components that hold it."""
+    words = {word.title() for word in scalar["prefixes"]}
+    path = [component for component, _ in places.declaration(name)]
+    kinds = [one["type"] if isinstance(one.get("type"), dict) else {} for one in path]
+    is_held = bool(path) and kinds[0].get("restriction", "").endswith(("record", "connector"))
+    wholes = [
+        (".".join(one["name"] for one in path[: k + 1]), kinds[k].get("name"))
+        for k in range(len(path) - 1)
+        if "value" in path[k]
+    ]
+    return {
+        "variability": next(iter(words & {"Constant", "Parameter", "Discrete"}), "Continuous"),
+        "causality": next(iter(words & {"Input", "Output"}), "Local"),
+        "public": bool(path) and "Protected" not in words and (is_held or not scalar["parts"][1:]),
+        "final": "Final" in words,
+        "evaluated": name in evaluated
+        and not any(c.get("prefixes", {}).get("final") for c in path),
+        "evaluate": any(one.get("annotation", {}).get("Evaluate") is True for one in path),
+        "whole": next(iter(wholes), None),  # the name and type of a record that gives its value
     }
 
 
