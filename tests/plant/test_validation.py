@@ -91,6 +91,7 @@ ANSWERS = {
         EULER,
         axes("d", "q", (0.5 - 0.2j) * response([0.2, 50], [1.25e-3, 0.2, 50])),
     ),
+    "LookupTable": (EXACT, {"y": np.interp(100 * TIME - 4, [-2, 0, 1, 4], [1, 5, 5, -1])}),
     "Supervisor": (EXACT, {"pAsked": np.minimum(4e6 * TIME, 260e3)}),
     "FrequencyDroop": (SAMPLED, {"p": 0.2 * lag(0.05 / np.log(10))}),
     "VoltVar": (SAMPLED, {"q": np.interp(1 + 0.1 * np.sin(62.8 * TIME), *VOLT_VAR)}),
