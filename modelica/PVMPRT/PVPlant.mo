@@ -14,8 +14,8 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     "Ideality factor x cells x thermal voltage at 25 C" annotation(Dialog(group="Module"));
   parameter Real temperatureCoefficient(unit="A/K", min=-1, max=1) = 0.003459
     "Rise of the short-circuit current with temperature" annotation(Dialog(group="Module"));
-  parameter Real adjust(unit="%", min=-1000, max=1000) = 11.442953
-    "CEC correction of the temperature coefficient" annotation(Dialog(group="Module"));
+  parameter Real adjust(unit="cA/A", min=-1000, max=1000) = 11.442953
+    "CEC correction of the temperature coefficient, in percent" annotation(Dialog(group="Module"));
 
   parameter Real modulesInSeries(unit="1", min=1, max=1000) = 16
     "Modules in each string" annotation(Dialog(group="Array"));

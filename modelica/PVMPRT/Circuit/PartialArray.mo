@@ -7,7 +7,7 @@ partial model PartialArray "Modules of one kind at one temperature"
   parameter Real shuntResistance(unit="Ohm") "Shunt resistance at 1000 W/m2";
   parameter Real idealityVoltage(unit="V") "Ideality factor x cells x thermal voltage at 25 C";
   parameter Real temperatureCoefficient(unit="A/K") "Rise of the short-circuit current with temperature";
-  parameter Real adjust(unit="%") "CEC correction of the temperature coefficient";
+  parameter Real adjust(unit="cA/A") "CEC correction of the temperature coefficient, in percent";
   parameter Real modulesInSeries(unit="1") "Modules in each string";
   parameter Real strings(unit="1") "Strings in parallel";
   Interfaces.RealInput cellTemperature(unit="K") "Cell temperature"
