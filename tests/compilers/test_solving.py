@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq, fsolve
 
 from pvmprt.errors import BuildError
-from small_models import built, translated
+from small_models import built, simulated, translated
 
 LOOPS = """
   function root "Thirty rounds of Heron's method, each of which uses the last one twice"
@@ -140,6 +140,13 @@ def test_initial_conditions_of_every_form(starts):
         assert slave.initialize(target=-3e12)["large"] == pytest.approx(-3e12)
 
 
+def test_a_state_with_no_start_begins_at_zero_with_a_warning(tmp_path, caplog):
+    model = translated(tmp_path, "Real v(start=1);\nReal i;\nequation der(v) = 0; der(i) = v;")
+    assert "Case.mo:4: there is no initial condition for i, so the start is at 0" in caplog.text
+    rows = simulated(built(tmp_path, model), output=["i"])
+    np.testing.assert_allclose(rows["i"], rows["time"], atol=1e-9)
+
+
 def test_a_start_that_fails_says_why(starts):
     message = "drifting does not settle, with x, p, loose held for want of an initial condition"
     with starts.instance() as slave, slave.refuses(message):
@@ -153,11 +160,6 @@ def test_a_start_that_fails_says_why(starts):
             "Real v(start=600, fixed=true), w;\ninitial equation der(w) = 0;\nder(v) = 0;\n"
             "equation der(v) = w - v; der(w) = 1 - w - v;",
             r"too many initial.*: der\(v\) = 0 at \S*mo:5, v = 600 at \S*mo:3\.$",
-        ),
-        (
-            "Real v(start=1);\nReal i;\ninitial equation der(v) = 0;\n"
-            "equation der(v) = i - v; der(i) = -v;",
-            r"mo:4: there is no initial condition for i\.",
         ),
         (
             "Real x(start=1), y(start=2);\nequation der(x) = 0; y = x;",

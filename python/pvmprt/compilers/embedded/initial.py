@@ -1,5 +1,6 @@
 """The equations of the start: checks that they are neither too many nor too few, and sorts them."""
 
+import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -63,9 +64,10 @@ def start(
         matching = Matching(equations, unknowns, reads)
     unconditioned = [state for state in states if state in assumed]
     if lacking := [state for state in unconditioned if not declarations[state].has_start]:
-        raise BuildError(
+        logging.getLogger(__name__).warning(
             f"{declarations[lacking[0]].place}: there is no initial condition for "
-            f"{listing(lacking)}. Give start and fixed=true, or an initial equation such as "
+            f"{listing(lacking)}, so the start is at 0. "
+            "Give start and fixed=true, or an initial equation such as "
             f"der({lacking[0].name.rpartition('.')[2]}) = 0."
         )
 
