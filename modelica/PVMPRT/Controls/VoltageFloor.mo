@@ -2,7 +2,8 @@ within PVMPRT.Controls;
 block VoltageFloor "Keeps the dc-voltage reference high enough to modulate"
   extends Interfaces.Box;
   parameter Real modulationLimit(unit="1") "Largest modulation index";
-  parameter Real acVoltage(unit="V") "Nominal line voltage (rms) of the inverter";
+  parameter Real acVoltage(unit="V") = 0
+    "Nominal line voltage (rms) of the inverter, whose peak is a second floor";
   parameter Real dcVoltageBase(unit="V") "Base of the dc-voltage gains";
   Interfaces.RealInput u(unit="V") "Reference asked for"
     annotation(Placement(transformation(extent={{-120,50},{-100,70}})));
