@@ -35,10 +35,17 @@ def build_fmu(
     if not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", model, re.ASCII):
         raise BuildError(f"{model!r} is not the name of a model, such as PVPlant or PVSystem.")
     path = Path(out) / f"{model.rpartition('.')[2]}.fmu"
+    # SymPy is slow to import, and a run with a cached FMU never comes here.
+    from pvmprt.compilers import upgrade
+
+    upgrade.warn_of_obsolete(source)
     if chosen == "openmodelica":
-        openmodelica.build(source, path, solver, model, structure)
+        try:
+            openmodelica.build(source, path, solver, model, structure)
+        except BuildError as error:
+            inputs = upgrade.modifiers_for(error, source, model, structure or {})
+            openmodelica.build(source, path, solver, model, {**(structure or {}), **inputs})
     else:
-        # SymPy is slow to import, and a run with a cached FMU never comes here.
         from pvmprt.compilers.embedded.package import write_fmu
         from pvmprt.compilers.embedded.translate import translate
 

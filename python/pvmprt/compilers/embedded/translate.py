@@ -13,6 +13,7 @@ from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.program import Program
 from pvmprt.compilers.embedded.schedule import Schedule
 from pvmprt.compilers.embedded.variables import variables
+from pvmprt.compilers.upgrade import upgraded
 from pvmprt.resources import LIBRARY
 
 _HERE = Path(__file__).parent
@@ -28,7 +29,7 @@ def translate(
     """
     is_relative = library.joinpath(model.partition(".")[0]).is_dir() or "." not in model
     flat = flatten(library, f"PVMPRT.{model}" if is_relative else model, structure or {})
-    schedule = Schedule(flat)
+    schedule = Schedule(upgraded(flat))
     program = Program(schedule)
     context = program.context() | euler_step(program)
     environment = jinja2.Environment(
