@@ -1,0 +1,14 @@
+within PVMPRT;
+model Wired "Instantiates the plant, and gives its inputs in each of the three ways"
+  block Cloud
+    Interfaces.RealOutput y = 900 - 2000*time;
+  end Cloud;
+  Cloud cloud;
+  PVPlant plant(shortCircuitRatio=10, cellTemperature=310, gridVoltage=1.02);
+  Real pRef = 1e5 "A name that the plant has since taken too";
+equation
+  connect(cloud.y, plant.irradiance);
+  plant.vdcRef = 470 + 100*time;
+  plant.qRef = pRef;
+  plant.gridFrequency = 60 + time;
+end Wired;
