@@ -2,6 +2,8 @@
 
 ``python tests/compilers/proof.py`` stores OpenModelica's numbers anew. With two numbers it compares
 the compilers on the random models whose seeds are in that range.
+
+rumoca may refuse the models of the package AllForms, and no others.
 """
 
 import dataclasses
@@ -30,16 +32,25 @@ from pvmprt.errors import BuildError
 HERE = Path(__file__).parent
 sys.path.append(str(HERE.parent))
 from compilers.random_models import random_model  # noqa: E402
+from compilers.random_structures import KINDS, random_structure  # noqa: E402
 
 STORED = HERE / "openmodelica_proof.json"
-SEEDS = range(12)
 PERCENTS = [0, 13, 33, 53, 73, 93]  # the times at which to compare, in hundredths of a second
 
 
-def write_library(folder, seeds=SEEDS):
+def write_library(folder, seeds=None):
+    def structures(seeds, all_forms):
+        return [random_structure(f"{kind}{k}", kind, k, all_forms) for kind in KINDS for k in seeds]
+
+    packages = {
+        "Random": [random_model(f"Seed{k}", k) for k in seeds or range(12)]
+        + structures(seeds or range(3), all_forms=False),
+        "AllForms": structures(seeds or range(6), all_forms=True),
+    }
     library = shutil.copytree(HERE / "Proof", folder / "Proof")
-    models = "".join(re.sub("(?m)^(?=.)", "  ", random_model(f"Seed{k}", k)) for k in seeds)
-    (library / "Random.mo").write_text(f"within Proof;\npackage Random\n{models}end Random;\n")
+    for name, models in packages.items():
+        text = re.sub("(?m)^(?=.)", "  ", "".join(models))
+        (library / f"{name}.mo").write_text(f"within Proof;\npackage {name}\n{text}end {name};\n")
     return library
 
 
@@ -145,21 +156,36 @@ def differences(ours, theirs):
     }
 
 
+def flattened(library, models):
+    """Return the flat models, and the errors of those that are refused."""
+    flats, refusals = {}, {}
+    for name in models:
+        try:
+            flats[name] = flatten(library, name)
+        except BuildError as error:
+            refusals[name] = str(error)
+    return flats, refusals
+
+
+def outputs_of(library, name, text):
+    return listed(text, "outputs") or [
+        symbol.name
+        for symbol, declared in flatten(library, name).declarations.items()
+        if declared.kind == "output"
+    ]
+
+
 def main(*bounds):
     with tempfile.TemporaryDirectory() as temporary:
-        library = write_library(Path(temporary), range(*map(int, bounds)) if bounds else SEEDS)
-        models = {n: t for n, t in models_of(library).items() if "Random" in n or not bounds}
-        flats = {}
-        for name in list(models):
-            try:
-                flats[name] = flatten(library, name)
-            except BuildError as error:
-                print(f"Refused: {error}")
+        library = write_library(Path(temporary), range(*map(int, bounds)) if bounds else None)
+        models = models_of(library)
+        if bounds:
+            models = {n: t for n, t in models.items() if n.startswith(("Random.", "AllForms."))}
+            flats, refusals = flattened(library, models)
+            for name, error in refusals.items():
+                print(f"{name} is refused: {error}")
                 del models[name]
-        outputs = {
-            name: [s.name for s, declared in flat.declarations.items() if declared.kind == "output"]
-            for name, flat in flats.items()
-        }
+        outputs = {name: outputs_of(library, name, text) for name, text in models.items()}
         theirs = run_openmodelica(library, models, outputs)
         if not bounds:
             lines = (

@@ -2,6 +2,7 @@
 
 Each variable uses only states and earlier variables, and every function is bounded, so there is one
 solution. What jumps does so at times between those at which the results are compared.
+``random_structures`` draws loops, records and redeclarations.
 """
 
 import random

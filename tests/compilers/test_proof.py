@@ -1,6 +1,7 @@
-"""Both compilers agree on the models in Proof/, and on random ones. None of them may be refused."""
+"""Both compilers agree on the models in Proof/ and on random ones. Only AllForms may be refused."""
 
 import json
+import re
 
 import pytest
 
@@ -23,17 +24,30 @@ def test_the_stored_numbers_are_of_these_models(library):
     )
 
 
+def check(library, flats, models):
+    ours = proof.run_embedded(library.parent, flats, models)
+    wrong = {name: proof.differences(ours[name], STORED[name][1]) for name in flats}
+    assert {name: found for name, found in wrong.items() if found} == {}
+
+
 def test_the_embedded_compiler_gives_the_stored_numbers(library):
-    models = proof.models_of(library)
+    models = {n: t for n, t in proof.models_of(library).items() if not n.startswith("AllForms.")}
     flats = {name: flatten(library, name) for name in models}
     structural = {
         name: [symbol.name for symbol, declared in flat.declarations.items() if declared.structural]
         for name, flat in flats.items()
+        if not name.startswith("Random.Records")  # rumoca fixes what a constructor leaves out
     }
-    assert structural == {name: proof.listed(text, "structural") for name, text in models.items()}
-    ours = proof.run_embedded(library.parent, flats, models)
-    wrong = {name: proof.differences(ours[name], STORED[name][1]) for name in models}
-    assert {name: found for name, found in wrong.items() if found} == {}
+    assert structural == {name: proof.listed(models[name], "structural") for name in structural}
+    check(library, flats, models)
+
+
+def test_all_forms_are_right_or_refused(library):
+    models = {n: t for n, t in proof.models_of(library).items() if n.startswith("AllForms.")}
+    flats, refusals = proof.flattened(library, models)
+    assert [error for error in refusals.values() if not re.search(r"AllForms\.mo:\d", error)] == []
+    assert flats
+    check(library, flats, models)
 
 
 @pytest.mark.skipif(not find_omc(), reason="OpenModelica is not installed")
