@@ -102,7 +102,8 @@ def test_the_lines_of_the_warning_end_it(library, caplog):
     shutil.copy(MODELS / "first/Parts.mo", library)
     write(library, "Parts parts;")
     balanced = len(upgraded(flatten(library, "Mine")).equations)
-    write(library, "Parts parts;\nequation" + caplog.messages.pop().rpartition(":")[2])
+    write(library, "Parts parts;\nequation" + caplog.text.rpartition(":")[2])
+    caplog.clear()
     assert len(upgraded(flatten(library, "Mine")).equations) == balanced
     assert not caplog.messages
 
