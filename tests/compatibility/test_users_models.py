@@ -21,8 +21,9 @@ from pvmprt.resources import LIBRARY
 
 MODELS = Path(__file__).with_name("models")
 ROUTES = {
-    "embedded": {"compiler": "embedded"},
-    "openmodelica": {"compiler": "openmodelica"},
+    "rumoca": {"compiler": "embedded", "front_end": "rumoca"},
+    "omc": {"compiler": "embedded", "front_end": "openmodelica"},
+    "export": {"compiler": "openmodelica"},
 }
 # At 0, 0.05 and 0.1 s
 FIRST = {

@@ -45,7 +45,7 @@ def write_library(folder, seeds=None):
     packages = {
         "Random": [random_model(f"Seed{k}", k) for k in seeds or range(12)]
         + structures(seeds or range(3), all_forms=False),
-        "AllForms": structures(seeds or range(6), all_forms=True),
+        "AllForms": structures(seeds or range(12), all_forms=True),
     }
     library = shutil.copytree(HERE / "Proof", folder / "Proof")
     for name, models in packages.items():

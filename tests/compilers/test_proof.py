@@ -50,6 +50,12 @@ def test_all_forms_are_right_or_refused(library):
     check(library, flats, models)
 
 
+def test_through_openmodelicas_front_end_all_are_right(library, omc):
+    models = proof.models_of(library)
+    flats = {name: flatten(library, name, front_end="openmodelica") for name in models}
+    check(library, flats, models)
+
+
 @pytest.mark.skipif(not find_omc(), reason="OpenModelica is not installed")
 def test_openmodelica_gives_the_stored_numbers(library):
     outputs = {name: list(values) for name, (_, values) in STORED.items()}

@@ -57,7 +57,7 @@ def modifiers_for(
     if "Too few equations" not in str(error):
         raise error
     try:
-        model = flatten(library, name, structure)
+        model = flatten(library, name, structure, "openmodelica")
     except BuildError:
         raise error from None
     if not (lacking := _lacking_inputs(model)):
@@ -69,19 +69,19 @@ def modifiers_for(
 
 
 def _lacking_inputs(model: FlatModel) -> dict[Symbol, float]:
-    unknowns = {s: d for s, d in model.declarations.items() if d.kind in ("output", "local")}
+    unknowns = {s for s, d in model.declarations.items() if d.kind in ("output", "local")}
     if len(model.equations) + sum(len(w[0].assignments) for w in model.whens) >= len(unknowns):
         return {}
     reads = sources([equation.residual for equation in model.equations], model.shared)
     uses = Counter(symbol for read in reads for symbol in read)
     lacking: dict[Symbol, float] = {}
-    for symbol, declared in unknowns.items():
-        values, own_uses = _NEWER_INPUTS.get(_class_at(declared.place), ({}, 0))
-        component = symbol.name.rpartition(".")[0]
-        inputs = {Symbol(f"{component}.{name}"): value for name, value in values.items()}
-        if all(s in unknowns and uses[s] <= own_uses for s in inputs):
-            lacking |= inputs
-    return lacking
+    for equation, read in zip(model.equations, reads, strict=True):
+        values, own_uses = _NEWER_INPUTS.get(_class_at(equation.place), ({}, 0))
+        for component in {symbol.name.rpartition(".")[0] for symbol in read}:
+            inputs = {Symbol(f"{component}.{name}"): value for name, value in values.items()}
+            if all(s in unknowns and uses[s] <= own_uses for s in inputs):
+                lacking |= inputs
+    return {symbol: lacking[symbol] for symbol in model.declarations if symbol in lacking}
 
 
 def _advice(model: FlatModel, lacking: Mapping[Symbol, float]) -> str:
@@ -94,14 +94,15 @@ def _advice(model: FlatModel, lacking: Mapping[Symbol, float]) -> str:
 
 def _without_clock(model: FlatModel) -> FlatModel:
     """The embedded FMU divides its steps by itself, and has a solverStep of its own."""
-    step, tick = (model.declarations.get(Symbol(name)) for name in ("solverStep", "tick"))
-    if not step or not tick or _class_at(tick.place) != "FixedStepPlant":
+    step, tick = model.declarations.get(Symbol("solverStep")), Symbol("tick")
+    clock = next((when for when in model.whens if tick in when[0].assignments), None)
+    if not step or not clock or _class_at(clock[0].place) != "FixedStepPlant":
         return model
     if step.start.is_number and float(step.start) != SOLVER_STEP.start:
         _log.warning(f"The FMU has its own solverStep: set that to {float(step.start):g} s.")
-    gone = {step.symbol: step.start, tick.symbol: TIME}
+    gone = {step.symbol: step.start, tick: TIME}
     kept = {s: declared for s, declared in model.declarations.items() if s not in gone}
-    whens = [when for when in model.whens if tick.symbol not in when[0].assignments]
+    whens = [when for when in model.whens if when is not clock]
     return substituted(replace(model, declarations=kept, whens=whens), gone)
 
 

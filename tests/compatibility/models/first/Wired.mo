@@ -3,8 +3,11 @@ model Wired "Instantiates the plant, and gives its inputs in each of the three w
   block Cloud
     Interfaces.RealOutput y = 900 - 2000*time;
   end Cloud;
+  model Weak
+    extends PVPlant(shortCircuitRatio=10);
+  end Weak;
   Cloud cloud;
-  PVPlant plant(shortCircuitRatio=10, cellTemperature=310, gridVoltage=1.02);
+  Weak plant(cellTemperature=310, gridVoltage=1.02);
   Real pRef = 1e5 "A name that the plant has since taken too";
 equation
   connect(cloud.y, plant.irradiance);
