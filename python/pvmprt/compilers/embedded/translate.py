@@ -14,6 +14,7 @@ from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.program import Program
 from pvmprt.compilers.embedded.schedule import Schedule
 from pvmprt.compilers.embedded.variables import variables
+from pvmprt.compilers.upgrade import upgraded
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
 
@@ -35,7 +36,7 @@ def translate(
     name = f"PVMPRT.{model}" if is_relative else model
     try:
         flat = flatten(library, name, structure or {}, front_end)
-        schedule = Schedule(flat)
+        schedule = Schedule(upgraded(flat))
         program = Program(schedule)
         context = program.context() | euler_step(program)
     except BuildError as error:
