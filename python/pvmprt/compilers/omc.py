@@ -6,12 +6,24 @@ import re
 import shutil
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from pvmprt.compilers import source
 from pvmprt.errors import BuildError
+
+# omc looks for its C compiler, CMake and make on the PATH alone. It downloads its package index if
+# that is missing and the user's folder of libraries is on its path, under that very spelling.
+_SET_UP = f"""echo(false);
+tools := getInstallationDirectoryPath() + "/bin";
+setEnvironmentVar("PATH", tools + "{os.pathsep}" + getEnvironmentVar("PATH"));
+if not regularFileExists(getHomeDirectoryPath() + "/.openmodelica/libraries/index.json") then
+  setModelicaPath(stringReplace(getModelicaPath(), "/.openmodelica/", "/.openmodelica/./"));
+end if;"""
+_GREETING = re.compile(r"Created ZeroMQ Server\.\s*Dumped server port in file: (.+)")
 
 
 def find_omc() -> str | None:
@@ -22,7 +34,10 @@ def find_omc() -> str | None:
 
 def version(omc: str) -> str:
     """Return OpenModelica's version, such as "1.27.1"."""
-    said = _output(omc, "--version")
+    with tempfile.TemporaryDirectory(prefix="pvmprt-") as folder:
+        with _started(omc, "--version", Path(folder, "output.txt")) as process:
+            process.wait()
+        said = source.read(Path(folder, "output.txt"))
     if not (found := re.search(r"\d+\.\d+\.\d+", said)):
         raise BuildError(f"{omc} --version gave no version:\n{said}".strip())
     return found[0]
@@ -50,33 +65,75 @@ def string(text: str | Path) -> str:
 
 
 def run(omc: str, folder: Path, commands: Sequence[str]) -> str:
-    """Run commands in a folder for as long as they give true, and return omc's messages."""
-    script, log = folder / "build.mos", folder / "messages.txt"
+    """Run commands in a folder for as long as they give true, and return omc's messages.
+
+    Raises BuildError if omc dies.
+    """
+    script, log, output = (folder / name for name in ("build.mos", "messages.txt", "output.txt"))
     lines = [
-        f'echo(false); ok := cd({string(folder)}) <> "";',
+        _SET_UP,
+        f'ok := cd({string(folder)}) <> "";',
         *(f"if ok then ok := {command}; end if;" for command in commands),
         f"said := getErrorString(); writeFile({string(log)}, said);",
     ]
     script.write_text("\n".join(lines), encoding="utf-8")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:  # for root, omc starts no server
-        rest = _output(omc, script)
-    else:
-        rest = _run_in_session(omc, script)
-    return ((source.read(log) if log.exists() else "") + rest).strip()
+    log.unlink(missing_ok=True)
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # for whom omc starts no server
+    with _started(omc, script if is_root else "--interactive=zmq", output) as process:
+        if not is_root:
+            _hand_over(script, process, output)
+        status = process.wait()
+    printed = _GREETING.sub("", source.read(output))
+    if status or not log.exists():
+        ending = f"by signal {-status}" if status < 0 else f"with status {status}"
+        raise BuildError(f"{omc} ended {ending} before it had finished.\n{printed}".strip())
+    return (source.read(log) + printed).strip()
 
 
-def _output(*command: str | Path) -> str:
-    ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
-    return (ended.stdout + ended.stderr).decode(errors="replace")
+@contextmanager
+def _started(omc: str, argument: str | Path, output: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """Run omc, with its temporary files beside its output. A pipe would be held by its children."""
+    environment = os.environ | dict.fromkeys(("TMPDIR", "TMP"), str(output.parent))
+    with output.open("wb") as file:
+        try:
+            process = subprocess.Popen(
+                [omc, "--locale=C", argument],
+                stdin=subprocess.DEVNULL,
+                stdout=file,
+                stderr=file,
+                env=environment,
+            )
+        except OSError as error:
+            raise BuildError(f"Cannot run {omc}: {error.strerror}.") from None
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
 
 
-def _run_in_session(omc: str, script: Path) -> str:
+def _hand_over(script: Path, server: subprocess.Popen[bytes], output: Path) -> None:
+    """Have omc's server run a script and end. OMPython alone would wait for a dead one for ever."""
     import OMPython
+    import zmq
 
     logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it prints errors itself
+    while not (greeting := _GREETING.search(source.read(output))):
+        if server.poll() is not None:
+            return
+        time.sleep(0.01)
+    session = OMPython.OMCSessionPort(source.read(Path(greeting[1])), timeout=10)
+    socket: Any = session._omc_zmq
+    socket.rcvtimeo = 0
     try:
-        session = OMPython.OMCSessionLocal(omhome=str(Path(omc).resolve().parents[1]))
-        session.sendExpression(f"runScript({string(script)})", parsed=False)
+        request = f'print("\\n"); runScript({string(script)}); print(getErrorString()); exit(0)'
+        session.sendExpression(request, parsed=False)
+    except zmq.Again:  # sent, and not yet answered
+        while server.poll() is None and not socket.poll(20):
+            pass
     except OMPython.OMSessionException as error:
-        return str(error)
-    return ""
+        raise BuildError(f"OMPython lost omc: {error}") from None
+    finally:
+        session._omc_zmq = None  # or it would wait for omc again, to say goodbye
+        socket.close()
+        server.kill()
