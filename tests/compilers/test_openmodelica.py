@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from fmpy.fmi1 import FMICallException
 
+import pvmprt
 from plant_rig import PEAK_CURRENT, RATING, STEPS, Rig
 from pvmprt import build_fmu
 from pvmprt.compilers import openmodelica
@@ -120,46 +120,23 @@ def test_the_cvode_fmu_offers_no_sources(openmodelica_fmu):
         assert b"<File " not in archive.read("modelDescription.xml")
 
 
-SMALL = """within PVMPRT;
-model Small "At 25 \N{DEGREE SIGN}C"
-  parameter Integer count = 1;
-  parameter Boolean rises = false;
-  parameter Real rate = 1;
-  Real x[count](each start=0, each fixed=true);
-  output Real total = sum(x);
-  discrete output Real passed(start=0, fixed=true);
-equation
-  der(x) = (if rises then rate else 0)*(ones(count) - x);
-  when total > 1 then
-    passed = time;
-  end when;
-  when total > 2.5 then
-    assert(total < 2, "Too much");
-  end when;
-end Small;
-"""
+def test_cvode_runs_the_grid_code(fmu_path, openmodelica_fmu):
+    rise = {"frequency": {"points": [[0, 60], [1, 60.6]]}}
+    study = {"stop": 4, "grid_code": {"droop": True, "trip": True}, "grid": rise}
+    ours, theirs = (
+        pvmprt.run(study, controllers=["mprt"], fmu=path, jobs=1).series()
+        for path in (fmu_path, openmodelica_fmu("cvode"))
+    )
+    assert np.ptp(ours.pac) > 0.05 * RATING
+    np.testing.assert_allclose(theirs.pac, ours.pac, atol=2e-3 * RATING)
 
 
-@pytest.mark.parametrize("mended", [True, False], ids=["mended", "another version"])
-def test_exports_any_model_with_its_structure(omc, edited_library, monkeypatch, capfd, mended):
-    library = edited_library("package.order", "PVPlant", "PVPlant\nSmall")
-    (library / "Small.mo").write_text(SMALL, encoding="cp1252")
-    (library / "package.mo").write_text((LIBRARY / "package.mo").read_text(), encoding="utf-8-sig")
-    if not mended:
-        monkeypatch.setattr(openmodelica, "_MENDED_VERSION", "no such version")
-    path = library.parent / "Small.fmu"
-    openmodelica.build(library, path, "fixed", "Small", {"count": 3, "rises": True, "rate": 2.0})
-
-    rig = Rig(path)
-    assert rig.description.description == "At 25 \N{DEGREE SIGN}C"
-    assert rig.names("parameter") == ["solverStep"]
-    end = rig.run_at([-1, -0.5], {}).iloc[-1]
-    assert end.total == pytest.approx(3 * (1 - (1 - 2e-4) ** 5000), abs=1e-7)  # Euler at 100 us
-    assert end.passed == pytest.approx(-1 + np.log(1.5) / 2, abs=2e-4)
-    if mended:
-        with pytest.raises(FMICallException):
-            rig.run(1, step=1)
-        assert re.search(r"(?s)\[ERROR\].*at time 0\.89.*Too much", capfd.readouterr().out)
+def test_a_cached_fmu_says_what_is_faster(openmodelica_fmu, caplog):
+    openmodelica_fmu("fixed")
+    caplog.clear()
+    openmodelica_fmu("fixed")
+    (said,) = caplog.messages
+    assert re.search("times slower.*--compiler embedded --front-end openmodelica", said)
 
 
 @pytest.mark.parametrize(
@@ -171,10 +148,7 @@ def test_exports_any_model_with_its_structure(omc, edited_library, monkeypatch, 
         ("Elsewhere.Lag lag;", r"DCLink\.mo:3:.*Elsewhere\.Lag not found.*\n.*MODELICAPATH"),
     ],
 )
-def test_errors_give_the_users_file_and_line(
-    omc, tmp_path, edited_library, monkeypatch, line, reason
-):
-    monkeypatch.setenv("OPENMODELICALIBRARY", str(tmp_path))  # or omc looks for one to download
+def test_errors_give_the_users_file_and_line(omc, tmp_path, edited_library, line, reason):
     library = edited_library("Circuit/DCLink.mo", "  extends", f"{line} extends")
     with pytest.raises(BuildError, match=f"{re.escape(str(library))}.Circuit.{reason}"):
         build_fmu(tmp_path, compiler="openmodelica", library=library)

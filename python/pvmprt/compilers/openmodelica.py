@@ -7,6 +7,7 @@ import re
 import shutil
 import zipfile
 from collections.abc import Mapping
+from html import escape
 from pathlib import Path
 
 from pvmprt.compilers import source
@@ -25,7 +26,14 @@ _OPTIONS = f"--fmiFilter=protected --numProcs={os.cpu_count() or 1}"  # or make 
 # The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
 _SOLVERS = {"fixed": "", "cvode": "--fmiFlags=s:cvode --fmiSources=false"}
 _MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
-_MENDED_VERSION = "1.26."
+_KNOWN_VERSIONS = ("1.26.", "1.27.")
+_UNDIVIDED = "Euler takes one step for each communication step"
+_CAVEATS = "documentation/caveats.txt"
+_SLOW = (
+    "OpenModelica's own FMU is about 200 times slower with the fixed solver than the embedded "
+    "compiler's. For speed, use --compiler embedded --front-end openmodelica."
+)
+_LOG = logging.getLogger(__name__)
 _STEP = 'parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Longest internal step";'
 # Unmended, OpenModelica's Euler FMU divides a communication step only at time events.
 _CLOCK = """
@@ -56,29 +64,77 @@ def build(
     if omc is None:
         raise BuildError(_INSTALL)
     text = source.read(library.joinpath(*_checked(model).split(".")).with_suffix(".mo"))
+    faults = dict.fromkeys(re.findall(r'\bmend\("(.+?)"', _MENDS.read_text(encoding="utf-8")))
+    unwanted = _UNDIVIDED if solver == "cvode" else "with CVODE"
+
+    def export(addition: str, mend: bool = True) -> tuple[dict[str, bytes], list[str]]:
+        wrapper = _wrapper(model, text, structure or {}, addition if solver == "fixed" else "")
+        return _export(omc, library, model, wrapper, solver, mend)
+
+    try:
+        files, mended = export(_STEP)
+        if solver == "fixed" and _UNDIVIDED not in mended:
+            files, mended = export(_STEP + _CLOCK)
+    except _MendedSourcesFail:
+        files, mended = export(_STEP + _CLOCK, mend=False)
+    left = [fault for fault in faults if fault not in mended and not fault.startswith(unwanted)]
+    _finish(files, path, solver, documentation(text), _caveats(version(omc), left))
+    warn_of(path)
+
+
+def warn_of(fmu: Path) -> None:
+    """Log how slow an FMU from ``build`` is, and which of OpenModelica's faults it still has."""
+    _LOG.warning(_SLOW)
+    with zipfile.ZipFile(fmu) as archive:
+        if _CAVEATS in archive.namelist():
+            _LOG.warning(archive.read(_CAVEATS).decode())
+
+
+class _MendedSourcesFail(BuildError):
+    """The build failed after the mends were made, so they may be the cause."""
+
+
+def _export(
+    omc: str, library: Path, model: str, wrapper: str, solver: str, mend: bool
+) -> tuple[dict[str, bytes], list[str]]:
+    """Return the files of the wrapper's FMU, and the faults that were mended in it."""
     name = model.rpartition(".")[2]
-    is_mended = os.name == "posix" and version(omc).startswith(_MENDED_VERSION)
-    addition = "" if solver != "fixed" else _STEP if is_mended else _STEP + _CLOCK
     with workspace(library) as folder:
-        (folder / library.name).rename(folder / "PVMPRT")
-        (folder / "Export.mo").write_text(_wrapper(model, text, structure or {}, addition))
-        libraries = map(source.top_file, [*source.external_libraries(library), folder / "PVMPRT"])
+        copy = (folder / library.name).rename(folder / "PVMPRT")
+        (folder / "Export.mo").write_text(wrapper)
+        libraries = map(source.top_file, [*source.external_libraries(library), copy])
         mends = string(Path(shutil.copy(_MENDS, folder)))
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
-            *([f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {mends})'] if is_mended else []),
+            *([f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {mends})'] if mend else []),
             *(f"loadFile({string(file)})" for file in (*libraries, folder / "Export.mo")),
             f"setClassComment({name}, getClassComment(PVMPRT.{model}))",
             # For the type "cs", omc would also differentiate every output, in every step.
             f'buildModelFMU({name}, version="2.0", fmuType="me_cs", platforms={{"static"}}) <> ""',
         ]
-        messages = run(omc, folder, commands).replace((folder / "PVMPRT").as_posix(), str(library))
+        messages = run(omc, folder, commands).replace(copy.as_posix(), str(library))
+        report = folder / "mended.txt"
+        mended = source.read(report).splitlines() if report.exists() else []
         if not (folder / f"{name}.fmu").is_file():
             hint = _MISSING * bool(re.search(r"[Cc]lass \w+\.\S+ not found", messages))
-            raise BuildError(f"OpenModelica built no FMU:\n{messages}{hint}")
+            error = _MendedSourcesFail if report.exists() else BuildError
+            raise error(f"OpenModelica built no FMU:\n{messages}{hint}")
         if re.search(r"\b(Warning|Error): (?!There are nonlinear iteration variables)", messages):
-            logging.getLogger(__name__).warning("OpenModelica says:\n%s", messages)
-        _finish(folder / f"{name}.fmu", path, solver, documentation(text))
+            _LOG.warning("OpenModelica says:\n%s", messages)
+        with zipfile.ZipFile(folder / f"{name}.fmu") as fmu:
+            return {file: fmu.read(file) for file in fmu.namelist() if file[-1] != "/"}, mended
+
+
+def _caveats(release: str, left: list[str]) -> str:
+    """Say what a user must know of an FMU from this OpenModelica, with these faults left in it."""
+    clock = "a clock in the model divides the step, which is slow"
+    lines = []
+    if not release.startswith(_KNOWN_VERSIONS):
+        lines += [f"pvmprt was tested with OpenModelica 1.26 and 1.27, and not with {release}."]
+    if left:
+        lines += [f"These faults of OpenModelica {release}'s FMU could not be mended:"]
+        lines += [f"  - {clock if fault == _UNDIVIDED else fault}" for fault in left]
+    return "\n".join(lines)
 
 
 def _checked(name: str) -> str:
@@ -105,18 +161,21 @@ def _wrapper(model: str, text: str, structure: Mapping[str, object], addition: s
     )
 
 
-def _finish(built: Path, path: Path, solver: str, introduction: str) -> None:
+def _finish(
+    files: dict[str, bytes], path: Path, solver: str, introduction: str, caveats: str
+) -> None:
     """Add the documentation page, and make the description offer only what works."""
     from pvmprt.compilers.archive import write_archive
     from pvmprt.compilers.datasheet import documentation_page
 
-    with zipfile.ZipFile(built) as archive:
-        files = {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}
     description = files["modelDescription.xml"]
     if solver == "fixed":  # a clock would stall an importer's own solver
         description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
     else:  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
     files["modelDescription.xml"] = description
+    if caveats:
+        files[_CAVEATS] = caveats.encode()
+        introduction = f"<pre>{escape(caveats)}</pre>{introduction.replace('<html>', '')}"
     files["documentation/index.html"] = documentation_page(description, introduction).encode()
     write_archive(path, files)

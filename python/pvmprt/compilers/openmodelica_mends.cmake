@@ -1,48 +1,59 @@
-# Mends the C runtime that OpenModelica 1.26 has copied into an FMU, before CMake compiles it.
+# Mends the C runtime that OpenModelica has copied into an FMU, before CMake compiles it.
 #
 # The code of the model's equations stays as omc wrote it. CMake reads this as its toolchain file,
-# several times, and also for its own trial programs.
+# several times, and also for its own trial programs. The faults that it mends go to mended.txt.
 
-set(interface "${CMAKE_SOURCE_DIR}/fmi-export/fmu2_model_interface.c")
-set(start_up "${CMAKE_SOURCE_DIR}/util/omc_init.c")
-if(NOT EXISTS "${interface}")
+set(report "${CMAKE_CURRENT_LIST_DIR}/mended.txt")
+if(EXISTS "${report}" OR NOT EXISTS "${CMAKE_SOURCE_DIR}/../modelDescription.xml")
   return()
 endif()
+file(WRITE "${report}" "")
+file(READ "${CMAKE_SOURCE_DIR}/../modelDescription.xml" description)
+set(interface "fmi-export/fmu2_model_interface.c")
 
-function(mend file old new)
-  file(READ "${file}" text)
-  string(FIND "${text}" "${new}" mended)
-  string(FIND "${text}" "${old}" found)
-  if(mended EQUAL -1 AND found EQUAL -1)
-    set(missed "${old}" PARENT_SCOPE)
-  elseif(mended EQUAL -1)
-    string(REPLACE "${old}" "${new}" text "${text}")
-    file(WRITE "${file}" "${text}")
+# Takes pairs of an old text and a new one. Replaces all of them in the file, or none.
+function(mend fault file)
+  if(NOT EXISTS "${CMAKE_SOURCE_DIR}/${file}")
+    return()
   endif()
+  file(READ "${CMAKE_SOURCE_DIR}/${file}" text)
+  math(EXPR last "${ARGC} - 1")
+  foreach(new RANGE 3 ${last} 2)
+    math(EXPR old "${new} - 1")
+    string(FIND "${text}" "${ARGV${old}}" found)
+    if(found EQUAL -1)
+      return()
+    endif()
+    string(REPLACE "<old>" "${ARGV${old}}" replacement "${ARGV${new}}")
+    string(REPLACE "${ARGV${old}}" "${replacement}" text "${text}")
+  endforeach()
+  file(WRITE "${CMAKE_SOURCE_DIR}/${file}" "${text}")
+  file(APPEND "${report}" "${fault}\n")
 endfunction()
 
 # Each instance took a new thread key and gave none back. A process has 1,024, after which the
 # runtime wrote over key 0, which is the importer's. Take one, until the library is unloaded.
-mend("${start_up}" "pthread_key_t mmc_thread_data_key = 0;" "pthread_key_t mmc_thread_data_key = 0;
+mend("a process crashes after about 1,020 instances" util/omc_init.c
+  "pthread_key_t mmc_thread_data_key = 0;" [[<old>
 static int has_key;
 static void take_key(void) { has_key = !pthread_key_create(&mmc_thread_data_key, NULL); }
 __attribute__((destructor)) static void return_key(void)
 {
   if (has_key) pthread_key_delete(mmc_thread_data_key);
-}")
-if(NOT missed)
-  mend("${start_up}" "pthread_key_create(&mmc_thread_data_key,NULL);"
-    "static pthread_once_t once = PTHREAD_ONCE_INIT;\n  pthread_once(&once, take_key);")
-endif()
+}]]
+  "pthread_key_create(&mmc_thread_data_key,NULL);"
+  "static pthread_once_t once = PTHREAD_ONCE_INIT;\n  pthread_once(&once, take_key);")
 
 # A search that met a value that is not finite printed the variable's name from a dead pointer.
-mend("${CMAKE_SOURCE_DIR}/simulation/simulation_info_json.c" [[const char * var = "";]]
-  [[static const char *names[] = {[0 ... 9999] = "?"};]])
-mend("${CMAKE_SOURCE_DIR}/simulation/simulation_info_json.c" "-1, &var}" "-1, names}")
+mend("a start with no steady state may crash" simulation/simulation_info_json.c
+  [[const char * var = "";]] [[static const char *names[] = {[0 ... 9999] = "?"};]]
+  "-1, &var}" "-1, names}")
 
-# Give the importer the reason for an error or a warning, also with logging off. That of an
-# assertion among the equations went to the terminal alone.
-mend("${interface}" "static void omc_assert_fmi_warning(FILE_INFO info, const char *msg, ...)" [[
+# The reason went to the terminal alone, and none reached an importer whose logging is off.
+mend("a failed assertion gives the importer no reason" ${interface}
+  "static void omc_assert_fmi_warning(FILE_INFO info, const char *msg, ...)" [[
+static __thread threadData_t *asserting; /* the runtime's own key may hold another instance */
+
 static void fail_in_equation(threadData_t *threadData, FILE_INFO info, const int *at,
                              const char *msg, ...)
 {
@@ -58,53 +69,157 @@ static void warn_in_equation(FILE_INFO info, const int *at, const char *msg, ...
 {
   va_list args;
   va_start(args, msg);
-  omc_assert_fmi_common(pthread_getspecific(mmc_thread_data_key), fmi2Warning, LOG_STATUSWARNING,
-                        info, msg, args);
+  omc_assert_fmi_common(asserting, fmi2Warning, LOG_STATUSWARNING, info, msg, args);
   va_end(args);
 }
 
-static void omc_assert_fmi_warning(FILE_INFO info, const char *msg, ...)]])
-if(NOT missed)
-  mend("${interface}" "omc_assert = omc_assert_fmi;" "omc_assert = omc_assert_fmi;
+<old>]]
+  "(threadData_t*)pthread_getspecific(mmc_thread_data_key), fmi2Warning" "asserting, fmi2Warning"
+  "void setThreadData(ModelInstance* comp)\n{" "<old>\n  asserting = comp->threadData;"
+  "omc_assert = omc_assert_fmi;" [[<old>
+  asserting = comp->threadData;
   omc_assert_withEquationIndexes = fail_in_equation;
-  omc_assert_warning_withEquationIndexes = warn_in_equation;")
-endif()
-mend("${interface}" "comp->logCategories[i] = loggingOn;"
-  "comp->logCategories[i] = loggingOn || i == LOG_STATUSERROR || i == LOG_STATUSWARNING;")
+  omc_assert_warning_withEquationIndexes = warn_in_equation;]]
+  "comp->logCategories[i] = loggingOn;" [[comp->logCategories[i] =
+        loggingOn || i == LOG_STATUSWARNING || i == LOG_STATUSERROR || i == LOG_STATUSFATAL;]])
 
-# Do not go on after an assertion has failed in an event.
-mend("${interface}" "  internalEventIteration(c, &eventInfo);"
+# This file lies beside the copy of the library that omc read.
+file(GLOB equations "${CMAKE_SOURCE_DIR}/*.c")
+foreach(file IN LISTS equations)
+  file(READ "${file}" text)
+  string(REPLACE "\"${CMAKE_CURRENT_LIST_DIR}/PVMPRT/" "\"PVMPRT/" text "${text}")
+  file(WRITE "${file}" "${text}")
+endforeach()
+
+# The first is for 1.26, and the second sees that 1.27 needs none.
+mend("a step goes on after an assertion has failed in an event" ${interface}
+  "  internalEventIteration(c, &eventInfo);"
   "  if (internalEventIteration(c, &eventInfo) == fmi2Error) return fmi2Error;")
+mend("a step goes on after an assertion has failed in an event" ${interface}
+  "status = internalEventIteration(c, &eventInfo);\n  if (status != fmi2OK) goto" "<old>")
 
-# In a model with events, the outputs after a step came from the states before it.
-mend("${interface}" "    comp->solverInfo->didEventStep = 0;"
-  "    comp->solverInfo->didEventStep = 0;\n    comp->_need_update |= tNext >= tEnd;")
+# End as FMI says: the step is discarded, and the importer may ask why and when.
+mend("terminate() crashes the process" ${interface}
+  "static inline void resetThreadData(" [[
+static __thread ModelInstance *running;
+/* The instance's own record of events is otherwise never read. */
+#define HAS_ENDED(c) ((ModelInstance *)(c))->eventInfo.terminateSimulation
 
-# CVODE failed on the sliver of rounding between a time event and the end of a step.
-mend("${interface}" "flag = cvode_solver_fmi_step(comp, tNext, states);"
-  "flag = tNext - comp->fmuData->localData[0]->timeValue < 1e-12 * fmax(fabs(tNext), 1) ? 0
-          : cvode_solver_fmi_step(comp, tNext, states);")
+static void end_run(FILE_INFO info, const char *msg, ...)
+{
+  va_list args;
+  va_start(args, msg);
+  if (!HAS_ENDED(running))
+    omc_assert_fmi_common(running->threadData, fmi2Warning, LOG_STATUSWARNING, info, msg, args);
+  va_end(args);
+  HAS_ENDED(running) = fmi2True;
+}
 
-# Euler took one step for each communication step. Divide that into equal ones of solverStep.
-file(READ "${CMAKE_SOURCE_DIR}/../modelDescription.xml" description)
-if(description MATCHES "name=\"solverStep\"[^>]*valueReference=\"([0-9]+)\"")
-  unset(missed)
-  mend("${interface}" "/* integrate */" "if (comp->solverInfo->solverMethod == S_EULER)
+<old>]]
+  "void setThreadData(ModelInstance* comp)\n{" "<old>\n  running = comp;"
+  "omc_assert = omc_assert_fmi;" "<old>\n  omc_terminate = end_run;"
+  "  comp->eventInfo.terminateSimulation = fmi2False;\n" ""
+  "comp->state = model_state_initialization_mode;" "<old>\n  HAS_ENDED(comp) = fmi2False;"
+  "      eventInfo->terminateSimulation = fmi2False;"
+  "      eventInfo->terminateSimulation = HAS_ENDED(comp);"
+  "*terminateSimulation = fmi2False;" "*terminateSimulation = HAS_ENDED(comp);"
+  "while (status == fmi2OK && " "<old>!HAS_ENDED(comp) && "
+  "status;\n}\n\nfmi2Status fmi2CancelStep" "status == fmi2OK && HAS_ENDED(comp) ? fmi2Discard : <old>"
+  [[return unsupportedFunction((ModelInstance *)c, "fmi2GetBooleanStatus");]]
+  "if (s == fmi2Terminated) return *value = HAS_ENDED(c), fmi2OK;\n  <old>"
+  [[return unsupportedFunction((ModelInstance *)c, "fmi2GetRealStatus");]]
+  [[if (s == fmi2LastSuccessfulTime)
+    return *value = ((ModelInstance *)c)->fmuData->localData[0]->timeValue, fmi2OK;
+  <old>]])
+
+mend("in a model with events, the outputs after a step are those before it" ${interface}
+  "    comp->solverInfo->didEventStep = 0;" "<old>\n    comp->_need_update |= tNext >= tEnd;")
+
+# 1.27 makes the same test, and ignores its result.
+mend("a step that passes the stop time by rounding fails" ${interface}
+  "(tEnd > comp->stopTime)" "(tEnd > comp->stopTime + 1e-6 * communicationStepSize)")
+
+# Sample times were sums, which drift. An importer that came to one but for rounding was sent on.
+mend("a sample may come a rounding error late, which fails an importer's solver" ${interface}
+  "nextSampleTimes[i] <= comp->fmuData->localData[0]->timeValue"
+  "<old> + 1e-13 * fmax(fabs(comp->fmuData->localData[0]->timeValue), 1)"
+  "comp->fmuData->simulationInfo->nextSampleTimes[i] += comp->fmuData->modelData->samplesInfo[i].interval;"
+  [[const SAMPLE_INFO *clock = &comp->fmuData->modelData->samplesInfo[i];
+        double *next = &comp->fmuData->simulationInfo->nextSampleTimes[i];
+        *next = clock->start + (round((*next - clock->start) / clock->interval) + 1) * clock->interval;]])
+
+# An event's indicator read old values of what no derivative needs. Euler's step has renewed those.
+mend("an event on an output comes late" ${interface}
+  "comp->fmuData->callback->function_ZeroCrossings("
+  [[if (!comp->solverInfo || comp->solverInfo->solverMethod != S_EULER)
+      comp->fmuData->callback->function_ZeroCrossingsEquations(comp->fmuData, comp->threadData);
+    <old>]])
+
+# CVODE looked for no events, failed on the sliver of rounding between one and the end of a step,
+# and went on from its own states when an event at the step's start had changed them.
+mend("with CVODE, an event waits for the end of the step, or fails it" ${interface}
+  "fmi2Status fmi2DoStep(" [[
+#ifdef WITH_SUNDIALS
+static __thread ModelInstance *integrating;
+
+static int indicate_events(double time, N_Vector states, double *indicators, void *unused)
+{
+  integrating->fmuData->localData[0]->timeValue = time;
+  return internalSetContinuousStates(integrating, NV_DATA_S(states), NUMBER_OF_STATES) ||
+         internalGetEventIndicators(integrating, indicators, NUMBER_OF_EVENT_INDICATORS);
+}
+
+/* Integrate until *end or the first event, whose time it then holds. Fails with less than zero. */
+static int integrate_to_event(ModelInstance *comp, double *end, int *crowded)
+{
+  CVODE_SOLVER *solver = comp->solverInfo->solverData;
+  const double start = comp->fmuData->localData[0]->timeValue;
+  if (*end - start < 1e-12 * fmax(fabs(*end), 1)) return 0;
+  integrating = comp;
+  N_VSetArrayPointer(comp->states, solver->y);
+  if (comp->solverInfo->didEventStep || !solver->isInitialized) {
+    CVodeReInit(solver->cvode_mem, start, solver->y);
+    CVodeRootInit(solver->cvode_mem, NUMBER_OF_EVENT_INDICATORS, indicate_events);
+    solver->isInitialized = TRUE;
+  }
+  int flag = CVodeSetStopTime(solver->cvode_mem, *end);
+  if (flag >= 0)
+    flag = CVode(solver->cvode_mem, *end, solver->y, &comp->solverInfo->currentTime, CV_NORMAL);
+  if (flag == CV_ROOT_RETURN) *end = comp->solverInfo->currentTime;
+  *crowded = *end - start < 1e-7 ? *crowded + 1 : 0;
+  if (*crowded < 1000) return flag;
+  FILTERED_LOG(comp, fmi2Error, LOG_STATUSERROR, "Events follow each other without end at time %g. "
+               "Give the condition some hysteresis, or take the fixed solver.", start)
+  return -1;
+}
+#endif
+
+<old>]]
+  "/* Integration loop */" [[int crowded = 0;
+#if NUMBER_OF_STATES > 0
+  for (i = 0; i < NUMBER_OF_STATES; i++)
+    comp->solverInfo->didEventStep |= states[i] != getReal(comp, vrStates[i]);
+#endif
+  <old>]]
+  "cvode_solver_fmi_step(comp, tNext, states);" "integrate_to_event(comp, &tNext, &crowded);")
+
+# Divide the step into equal ones of solverStep.
+string(REGEX MATCH "name=\"solverStep\"[^>]*valueReference=\"([0-9]+)\"" has_step "${description}")
+set(divide "if (comp->solverInfo->solverMethod == S_EULER)
     {
       const double now = comp->fmuData->localData[0]->timeValue;
       const double steps = ceil((tNext - now) / fmax(getReal(comp, ${CMAKE_MATCH_1}), 1e-7) - 1e-3);
       zc_event = 0;
       if (steps > 1) tNext = now + (tNext - now) / steps, time_event = 0;
     }")
-  if(missed)
-    message(FATAL_ERROR "This OpenModelica has no fixed step. Build with --solver cvode.")
-  endif()
+if(has_step)
+  mend("Euler takes one step for each communication step" ${interface} "/* integrate */" "${divide}")
 endif()
 
-# Each step searched all variables for the inputs, twice. List them.
 string(REGEX MATCHALL "valueReference=\"[0-9]+\"[^>]*causality=\"input\"[^>]*>[^<]*<Real" inputs
   "${description}")
 list(TRANSFORM inputs REPLACE "^valueReference=\"([0-9]+)\".*$" "\\1, ")
 string(JOIN "" inputs ${inputs})
-mend("${interface}" "    for (int i = 0; i < NUMBER_OF_REALS; ++i)"
+mend("each step searches all variables for the inputs, which is slow" ${interface}
+  "    for (int i = 0; i < NUMBER_OF_REALS; ++i)"
   "    for (int inputs[] = {${inputs}-1}, k = 0, i; (i = inputs[k]) >= 0; ++k)")
