@@ -37,6 +37,8 @@ def cached_fmu(
         return False
 
     if is_whole():
+        if omc:
+            openmodelica.warn_of(fmu)
         return fmu
     try:
         folder.mkdir(parents=True, exist_ok=True)
