@@ -1,5 +1,5 @@
 import os
-import shutil
+import re
 from pathlib import Path
 
 import pytest
@@ -7,6 +7,29 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _needing_openmodelica((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _needing_openmodelica((yield))
+
+
+def _needing_openmodelica(report):
+    """With PVMPRT_NEED_OPENMODELICA set, as in CI, a skip for want of OpenModelica is a failure."""
+    is_needed = os.environ.get("PVMPRT_NEED_OPENMODELICA")
+    if is_needed and report.skipped and isinstance(report.longrepr, tuple):
+        reason = report.longrepr[2]
+        if re.search(r"(?i)openmodelica|\bomc\b", reason):
+            report.outcome, report.longrepr = (
+                "failed",
+                f"{reason}, and PVMPRT_NEED_OPENMODELICA is set",
+            )
+    return report
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -40,7 +63,9 @@ def public_data():
 
 @pytest.fixture(scope="session")
 def omc():
-    path = shutil.which("omc")
+    from pvmprt.compilers.omc import find_omc
+
+    path = find_omc()
     if path is None:
         pytest.skip("OpenModelica is not installed")
     return path
