@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from pvmprt.compilers import source
 from pvmprt.errors import BuildError
@@ -22,7 +23,7 @@ setEnvironmentVar("PATH", tools + "{os.pathsep}" + getEnvironmentVar("PATH"));
 if not regularFileExists(getHomeDirectoryPath() + "/.openmodelica/libraries/index.json") then
   setModelicaPath(stringReplace(getModelicaPath(), "/.openmodelica/", "/.openmodelica/./"));
 end if;"""
-_GREETING = re.compile(r"Created ZeroMQ Server\.\s*Dumped server port in file: \S+")
+_GREETING = re.compile(r"Created ZeroMQ Server\.\s*Dumped server port in file: (.+)")
 
 
 def find_omc() -> str | None:
@@ -80,7 +81,7 @@ def run(omc: str, folder: Path, commands: Sequence[str]) -> str:
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # for whom omc starts no server
     with _started(omc, script if is_root else "--interactive=zmq", output) as process:
         if not is_root:
-            _hand_over(script, process)
+            _hand_over(script, process, output)
         status = process.wait()
     printed = _GREETING.sub("", source.read(output))
     if status or not log.exists():
@@ -111,21 +112,22 @@ def _started(omc: str, argument: str | Path, output: Path) -> Iterator[subproces
         process.wait()
 
 
-def _hand_over(script: Path, server: subprocess.Popen[bytes]) -> None:
-    """Tell omc's server to run a script and end. OMPython would wait for a dead one for ever."""
+def _hand_over(script: Path, server: subprocess.Popen[bytes], output: Path) -> None:
+    """Have omc's server run a script and end. OMPython alone would wait for a dead one for ever."""
     import OMPython
     import zmq
 
     logging.getLogger("OMPython").addHandler(logging.NullHandler())  # or it prints errors itself
-    while not (port := "".join(map(source.read, script.parent.glob("openmodelica*.port*")))):
+    while not (greeting := _GREETING.search(source.read(output))):
         if server.poll() is not None:
             return
         time.sleep(0.01)
-    session = OMPython.OMCSessionPort(port, timeout=10)
-    socket = session._omc_zmq
+    session = OMPython.OMCSessionPort(source.read(Path(greeting[1])), timeout=10)
+    socket: Any = session._omc_zmq
     socket.rcvtimeo = 0
     try:
-        session.sendExpression(f"runScript({string(script)}); exit(0)", parsed=False)
+        request = f'print("\\n"); runScript({string(script)}); print(getErrorString()); exit(0)'
+        session.sendExpression(request, parsed=False)
     except zmq.Again:  # sent, and not yet answered
         while server.poll() is None and not socket.poll(20):
             pass
@@ -135,5 +137,3 @@ def _hand_over(script: Path, server: subprocess.Popen[bytes]) -> None:
         session._omc_zmq = None  # or it would wait for omc again, to say goodbye
         socket.close()
         server.kill()
-    for file in script.parent.glob("openmodelica*.port*"):
-        file.unlink()
