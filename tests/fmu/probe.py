@@ -19,6 +19,7 @@ SIZES = """
 #define N_ASSERTIONS 0
 #define N_SLOW 0
 #define N_SLOTS 1
+#define N_GUESSES 0
 #define N_WORK 4
 """
 
@@ -30,7 +31,7 @@ CODE = """
 
 enum { GAIN = FIRST_PARAMETER, OFFSET, SHARE, U, TEMPERATURE };
 enum { Y = FIRST_OUTPUT, ROOT, STEPS, EVALUATIONS, TINY, CLOCK, X, DER_X };
-enum { LAST_COUNT, GUESS, DENORMAL, LAST_TIME };
+enum { STEP_COUNT, GUESS, DENORMAL, LAST_TIME };
 
 const Assertion model_assertions[1];
 
@@ -46,7 +47,7 @@ const char *model_evaluate(Model *m) {
     double *v = m->v;
     v[Y] = v[X];
     v[ROOT] = sqrt(v[X]);
-    v[STEPS] = m->work[LAST_COUNT];
+    v[STEPS] = m->work[STEP_COUNT];
     v[EVALUATIONS] = ++m->work[GUESS];
     v[TINY] = m->work[DENORMAL];
     v[CLOCK] = m->work[LAST_TIME];
@@ -67,7 +68,7 @@ const char *model_advance(Run *run, Lanes *lanes, int lane, long patience) {
     volatile double small = 1e-300;
     double *v = m->v;
     for (long i = 0; i < count; i++) v[X] += step * (v[GAIN] * (v[U] + slopes[0] * step * i));
-    m->work[LAST_COUNT] = count;
+    m->work[STEP_COUNT] += count;
     m->work[DENORMAL] = small * 1e-10;
     m->work[LAST_TIME] = v[TIME];
     return v[TEMPERATURE] == 333 ? "temperature has no solution" : NULL;
@@ -87,7 +88,7 @@ PROBE = CompiledModel(
         Variable("temperature", "input", "Temperature", "K", 300.0, minimum=200.0, maximum=400.0),
         Variable("y", "output", "The state", "W/m2", depends_on=("tank.x",)),
         Variable("root", "output", "The state's square root", "", depends_on=("tank.x",)),
-        Variable("steps", "output", "Solver steps in the last advance", "1"),
+        Variable("steps", "output", "Solver steps so far", "1"),
         Variable("evaluations", "output", "Evaluations that left a trace", "1"),
         Variable("tiny", "output", "A product that is denormal unless flushed", "1"),
         Variable("clock", "output", "When the last advance started", "s"),

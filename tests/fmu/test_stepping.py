@@ -35,7 +35,7 @@ def test_rounding_of_the_masters_clock_adds_no_step_and_no_drift(slave, start):
     for n in range(200):
         time, end = start + n * 0.1, start + (n + 1) * 0.1
         slave.fmu.doStep(time, end - time)
-        assert (slave["steps"], slave["clock"], slave["time"]) == (1000, time, end)
+        assert (slave["steps"], slave["clock"], slave["time"]) == (1000 * (n + 1), time, end)
 
 
 @given(st.floats(-1e6, 1e6), st.lists(st.floats(1e-6, 0.5), min_size=1, max_size=20))

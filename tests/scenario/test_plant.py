@@ -144,11 +144,6 @@ def test_a_mismatch_reaches_the_true_array_but_not_the_nameplate(case_of, rows_o
         ({"plant.modules_in_series": 10}, "too short for 200 V.*381 V.*301 V.*to 13 or more"),
         ({"plant.ac_voltage": 400}, "strings are too short for 400 V"),
         ({"plant.filter_inductance": 1e-3}, "lower plant.ac_voltage or plant.filter_inductance"),
-        ({"plant.dc_capacitance": 5e-4}, "dc link is too small for the array.*solver_step"),
-        ({"plant.strings": 1000}, "dc link is too small for the array"),
-        ({"plant.filter_inductance": 1e-6, "plant.kp_current": 3}, "filter is too small"),
-        ({"plant.kp_vdc": 50}, "too small for its gain"),
-        ({"plant.voltage_filter_time": 1e-5}, "voltage filter is too fast"),
         ({"plant.short_circuit_ratio": 1.5}, "cannot take the rated power"),
         ({"plant.temperature_coefficient": -0.9}, "no maximum power point"),
     ],
@@ -156,11 +151,6 @@ def test_a_mismatch_reaches_the_true_array_but_not_the_nameplate(case_of, rows_o
 def test_a_plant_that_cannot_work_is_refused_with_the_reason(overrides, message, case_of):
     with pytest.raises(ScenarioError, match=message):
         case_of(overrides)
-
-
-def test_a_shorter_solver_step_allows_a_smaller_dc_link(case_of):
-    case = case_of({"plant.dc_capacitance": 1e-3, "solver_step": 4e-5})
-    assert case.fmu_parameters == {"dcCapacitance": 1e-3, "solverStep": 4e-5}
 
 
 @pytest.mark.parametrize(

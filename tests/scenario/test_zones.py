@@ -135,10 +135,6 @@ CASE = '[[zones]]\n[[cases]]\nname = "a"\n[[cases.zones]]\n[[cases.zones]]\n'
         ("[[zones]]\n" * 17, "has 17 zones, and the limit is 16"),
         ("irradiance.synthetic.speed = 10", "speed: needs two or more"),
         ("parameters.zoneShare = [0.1, 0.9]\n" + TWO, r"parameters.zoneShare\[1\]: it is set by"),
-        (
-            "plant.dc_capacitance = 2.5e-3\n" + TWO + "shade = 1\nshaded_modules = 7",
-            "the dc link is too small",
-        ),
     ],
 )
 def test_is_refused_by_name(tmp_path, text, message):

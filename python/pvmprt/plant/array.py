@@ -33,12 +33,6 @@ class Array:
         diode = _diode(self.module, irradiance, temperature)
         return self.modules_in_series * float(v_from_i(0.0, *diode))
 
-    def open_circuit_conductance(self, irradiance: float, temperature: float) -> float:
-        """Return -dI/dV (S) at no current, where it is largest."""
-        voltage = self.open_circuit_voltage(irradiance, temperature)
-        below, above = self.current(voltage * np.array([0.999, 1.001]), irradiance, temperature)
-        return float(below - above) / (0.002 * voltage)
-
     def voltage_for(self, power: float, irradiance: float, temperature: float) -> float:
         """Return the voltage (V) right of the maximum that gives this power (W), or the most."""
         if irradiance < TABLE_IRRADIANCES[0]:

@@ -34,9 +34,7 @@ class Inverter:
     feed_forward_share: float = 0.5
     kp_current: float = 0.7
     ki_current: float = 50.0
-    kp_pll: float = 180.0
     modulation_limit: float = 1.0
-    voltage_filter_time: float = 2e-4  # s
     transformer_power: float = PAPER_RATED_POWER  # VA
     leakage_reactance: float = 0.06  # pu of the transformer
     winding_resistance: float = 0.0024  # pu of the transformer

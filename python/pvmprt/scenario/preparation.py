@@ -68,8 +68,7 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     design = design_plant(settings, settings.control_period, model)
     array = zones.true_array(settings, design)
     lights = zones.inputs(zoned, array, signals)
-    counts = [curve for wire, curve in lights.items() if wire.column.endswith("shaded_modules")]
-    check_plant(design, max((curve.values.max() for curve in counts), default=0.0))
+    check_plant(design)
     wires = [*wiring.plant_wires(design.nameplate.rated_power), *lights]
     inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
     conditions = _conditions(settings, design, signals, lights, inputs)

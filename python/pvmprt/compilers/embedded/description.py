@@ -15,7 +15,7 @@ from pvmprt.compilers.units import base_unit, per_second
 SOLVER_STEP = Variable(
     "solverStep",
     "parameter",
-    "Longest internal step of co-simulation (explicit Euler); model exchange ignores it",
+    "Longest step of co-simulation (explicit Euler); the FMU shortens it where it is too long",
     "s",
     start=1e-4,
     minimum=1e-7,

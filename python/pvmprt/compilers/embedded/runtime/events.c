@@ -23,15 +23,26 @@ bool may_have_event(const Model *model) {
     return N_HELD > 0 && (N_UNTIMED_CAUSES > 0 || model->next_event <= soon(model));
 }
 
-Status handle_events(Instance *self) {
-    Simulation *now = &self->now;
+bool has_new_violation(const Simulation *now) {
+    for (int k = 0; k < N_ASSERTIONS; k++)
+        if (now->model.held[model_assertions[k].violated] && !now->reported[k]) return true;
+    return false;
+}
+
+/* Returns NULL or the model's message. */
+const char *update_quietly(Simulation *now) {
     now->inputs_are_new = false;
-    if (!may_have_event(&now->model)) return STATUS_OK;
+    if (!may_have_event(&now->model)) return NULL;
     FloatMode host = enter_model_float_mode();
     const char *fault = model_update(&now->model);
     set_float_mode(host);
     now->evaluated = false;
-    if (fault) return fail(self, "%s, at time %.15g s", fault, now->model.v[TIME]);
+    return fault;
+}
+
+Status handle_events(Instance *self) {
+    const char *fault = update_quietly(&self->now);
+    if (fault) return fail(self, "%s, at time %.15g s", fault, self->now.model.v[TIME]);
     return check_assertions(self);
 }
 

@@ -72,6 +72,7 @@ Status exit_initialization(Instance *self) {
     if (evaluate_all(self) || check_assertions(self)) return STATUS_ERROR;
     bool has_event_mode = self->now.interface_type == MODEL_EXCHANGE || self->uses_event_mode;
     self->now.inputs_are_new = true;
+    self->now.watch = (Watch){.step = self->now.solver_step, .start_time = self->now.model.v[TIME]};
     if (N_HELD > 0) self->now.model.next_event = self->now.model.v[TIME]; /* the start is one */
     if (!has_event_mode && handle_events(self)) return STATUS_ERROR;
     return enter_mode(self, has_event_mode ? EVENT_MODE : STEP_MODE);

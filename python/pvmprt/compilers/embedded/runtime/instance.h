@@ -58,12 +58,21 @@ enum {
     CO_SIMULATION = 1 << 9
 };
 
+/* What the check of the solver's step remembers. */
+typedef struct {
+    double step; /* the longest that is taken: solverStep, until the check shortens it */
+    double start_time;
+    double work, work_at_routine, debt; /* of the steps so far, and of the check, not yet paid for */
+    double rates[N_STATES + 1], leaps[N_STATES + 1]; /* motion that needs no new look */
+} Watch;
+
 /* All that a simulation needs to go on. Plain data, so that it can be copied and serialised. */
 typedef struct {
     Model model;
     double slopes[N_INPUTS + 1]; /* per second */
     double solver_step;
     double stop_time;
+    Watch watch;
     uint32_t interface_type;
     uint32_t mode;
     bool slope_is_new[N_INPUTS + 1]; /* set since the last step */
@@ -125,6 +134,7 @@ Status enter_mode(Instance *self, unsigned mode);
 Status exit_initialization(Instance *self);
 
 /* values.c */
+const char *evaluate_quietly(Simulation *now);
 Status evaluate_all(Instance *self);
 Status check_finite(Instance *self, size_t first, size_t end);
 Status check_input(Instance *self, uint32_t reference);
@@ -142,15 +152,21 @@ Status get_event_indicators(Instance *self, double indicators[], size_t count);
 /* events.c */
 Status check_assertions(Instance *self);
 bool may_have_event(const Model *model);
+const char *update_quietly(Simulation *now);
+bool has_new_violation(const Simulation *now);
 Status handle_events(Instance *self);
 Status update_discrete_states(Instance *self, bool *states_changed, double *next_event);
 Status complete_step(Instance *self, bool *event_is_due);
 
 /* A communication step under way: runs of the solver's steps, with events between them. */
 typedef struct {
-    double start_time, end_time, starts[N_INPUTS + 1], ends[N_INPUTS + 1];
+    double start_time, end_time, length, starts[N_INPUTS + 1], ends[N_INPUTS + 1];
     long count, taken;
     Run run;
+    /* What it takes to go back to the step's start, and to the last run's. */
+    double states[N_STATES + 1], held[N_HELD + 1], guesses[N_GUESSES + 1], next_event;
+    double run_states[N_STATES + 1];
+    long run_start;
 } Stepping;
 
 /* stepping.c. `begin_run` returns false when the step is over. With `after_each`, `do_step` pauses
@@ -158,8 +174,22 @@ typedef struct {
 Status begin_step(Instance *self, Stepping *stepping, double time, double length);
 bool begin_run(Instance *self, Stepping *stepping);
 Status end_run(Instance *self, Stepping *stepping, const char *fault);
+void rewind_run(const Stepping *stepping, Model *model);
 Status set_slope(Instance *self, uint32_t reference, int order, double slope);
 Status do_step(Instance *self, double time, double length, void (*after_each)(Instance *));
+
+/* step_check.c. Reasons to check the step after a run, from the lightest to the gravest. */
+typedef enum { NO_CAUSE, ROUTINE, START, LEAP, FAULT } Cause;
+Cause cause_in_run(Simulation *now, const Stepping *stepping);
+Cause cause_in_rates(Simulation *now, double step);
+/* Discards the communication step if it has shortened the solver's, and fails if none will do. */
+Status check_step(Instance *self, const Stepping *stepping, Cause cause);
+
+static inline bool has_finite_states(const Model *model) {
+    for (int k = 0; k < N_STATES; k++)
+        if (!isfinite(model->v[FIRST_STATE + k])) return false;
+    return true;
+}
 
 /* snapshot.c */
 Status save_snapshot(Instance *self, void **snapshot);

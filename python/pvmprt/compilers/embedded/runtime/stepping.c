@@ -15,6 +15,7 @@ static const double STEP_TOLERANCE = 1e-3;
 /* The share of its own length by which a ramp may pass a bound, and is then taken to end on it. */
 static const double RAMP_TOLERANCE = 1e-6;
 static const double MAX_COUNT = 2147483647; /* what a long holds on every platform */
+enum { LONGEST_RUN = 1 << 14 }; /* steps, after which the step may be checked */
 
 Status set_slope(Instance *self, uint32_t reference, int order, double slope) {
     if (check_input(self, reference)) return STATUS_ERROR;
@@ -63,20 +64,63 @@ static long steps_to_event(const Model *model, double step, long left) {
     return !(steps < (double)left) ? left : steps < 1 ? 1 : (long)steps;
 }
 
-static Status begin_steps(Instance *self, Stepping *stepping, double length, long count,
-                          double end_time) {
-    Simulation *now = &self->now;
-    stepping->start_time = now->model.v[TIME];
-    stepping->end_time = end_time;
-    stepping->count = count;
+static Status divide(Instance *self, Stepping *stepping) {
+    double length = stepping->length, longest = self->now.watch.step;
+    double tolerance = STEP_TOLERANCE + rounding_of(stepping->start_time, length) / longest;
+    double steps = ceil(length / longest - (tolerance < 0.5 ? tolerance : 0.5));
+    if (steps > MAX_COUNT)
+        return fail(self, "a step of %g s is more than %.0f times solverStep", length, MAX_COUNT);
+    stepping->count = steps < 1 ? 1 : (long)steps;
     stepping->taken = 0;
-    stepping->run.model = &now->model;
+    stepping->run.step = length / (double)stepping->count;
+    return STATUS_OK;
+}
+
+static Status begin_steps(Instance *self, Stepping *stepping, double length, double end_time) {
+    Simulation *now = &self->now;
+    Model *model = &now->model;
+    stepping->start_time = model->v[TIME];
+    stepping->end_time = end_time;
+    stepping->length = length;
+    stepping->run.model = model;
     stepping->run.slopes = now->slopes;
-    stepping->run.step = length / (double)count;
-    memcpy(stepping->starts, now->model.v + FIRST_INPUT, N_INPUTS * sizeof(double));
-    if (find_ramp_ends(self, length, stepping->ends)) return STATUS_ERROR;
+    memcpy(stepping->starts, model->v + FIRST_INPUT, N_INPUTS * sizeof(double));
+    if (divide(self, stepping) || find_ramp_ends(self, length, stepping->ends)) return STATUS_ERROR;
     memset(now->slope_is_new, false, sizeof now->slope_is_new);
-    return now->inputs_are_new ? handle_events(self) : STATUS_OK;
+    if (now->inputs_are_new && handle_events(self)) return STATUS_ERROR;
+    memcpy(stepping->states, model->v + FIRST_STATE, N_STATES * sizeof(double));
+    memcpy(stepping->held, model->held, sizeof model->held);
+    memcpy(stepping->guesses, model->work, N_GUESSES * sizeof(double));
+    stepping->next_event = model->next_event;
+    return STATUS_OK;
+}
+
+/* Sets the time and the inputs to what they are after so many of the solver's steps. */
+static void move_to(const Stepping *stepping, long taken, double v[]) {
+    bool is_over = taken == stepping->count;
+    double passed = (double)taken * stepping->run.step;
+    v[TIME] = is_over ? stepping->end_time : stepping->start_time + passed;
+    for (int k = 0; k < N_INPUTS; k++)
+        v[FIRST_INPUT + k] =
+            is_over ? stepping->ends[k] : stepping->starts[k] + stepping->run.slopes[k] * passed;
+}
+
+void rewind_run(const Stepping *stepping, Model *model) {
+    move_to(stepping, stepping->run_start, model->v);
+    memcpy(model->v + FIRST_STATE, stepping->run_states, N_STATES * sizeof(double));
+    memcpy(model->work, stepping->guesses, N_GUESSES * sizeof(double));
+}
+
+/* Goes back to the start of the communication step, to take it in shorter steps. */
+static Status begin_again(Instance *self, Stepping *stepping) {
+    Model *model = &self->now.model;
+    move_to(stepping, 0, model->v);
+    memcpy(model->v + FIRST_STATE, stepping->states, N_STATES * sizeof(double));
+    memcpy(model->held, stepping->held, sizeof model->held);
+    memcpy(model->work, stepping->guesses, N_GUESSES * sizeof(double));
+    model->next_event = stepping->next_event;
+    self->now.evaluated = false;
+    return divide(self, stepping);
 }
 
 Status begin_step(Instance *self, Stepping *stepping, double time, double length) {
@@ -93,36 +137,38 @@ Status begin_step(Instance *self, Stepping *stepping, double time, double length
     if (time + length > now->stop_time + CLOCK_TOLERANCE + rounding)
         return fail(self, "the step ends at time %.15g s, after the stop time of %.15g s",
                     time + length, now->stop_time);
-
-    double tolerance = STEP_TOLERANCE + rounding / now->solver_step;
-    double steps = ceil(length / now->solver_step - (tolerance < 0.5 ? tolerance : 0.5));
-    if (steps > MAX_COUNT)
-        return fail(self, "a step of %g s is more than %.0f times solverStep", length, MAX_COUNT);
     v[TIME] = time;
-    return begin_steps(self, stepping, length, steps < 1 ? 1 : (long)steps, time + length);
+    return begin_steps(self, stepping, length, time + length);
 }
 
 bool begin_run(Instance *self, Stepping *stepping) {
     Run *run = &stepping->run;
-    if (stepping->taken == stepping->count || self->now.has_ended) return false;
-    run->count = steps_to_event(run->model, run->step, stepping->count - stepping->taken);
+    long left = stepping->count - stepping->taken;
+    if (left == 0 || self->now.has_ended) return false;
+    run->count = steps_to_event(run->model, run->step, left < LONGEST_RUN ? left : LONGEST_RUN);
     run->taken = 0;
+    stepping->run_start = stepping->taken;
+    memcpy(stepping->run_states, run->model->v + FIRST_STATE, N_STATES * sizeof(double));
     return true;
 }
 
 Status end_run(Instance *self, Stepping *stepping, const char *fault) {
     Simulation *now = &self->now;
-    double *v = now->model.v;
     now->evaluated = false;
-    if (fault) return fail(self, "%s, at time %.15g s", fault, v[TIME]);
-    stepping->taken += stepping->run.count;
-    bool is_over = stepping->taken == stepping->count;
-    double passed = (double)stepping->taken * stepping->run.step;
-    v[TIME] = is_over ? stepping->end_time : stepping->start_time + passed;
-    for (int k = 0; k < N_INPUTS; k++)
-        v[FIRST_INPUT + k] =
-            is_over ? stepping->ends[k] : stepping->starts[k] + now->slopes[k] * passed;
-    return check_finite(self, FIRST_STATE, FIRST_DERIVATIVE) ? STATUS_ERROR : handle_events(self);
+    if (!fault) move_to(stepping, stepping->taken += stepping->run.count, now->model.v);
+    bool is_sound = !fault && has_finite_states(&now->model);
+    /* First before the events, which may end the dynamics that the run had. */
+    Status verdict = check_step(self, stepping, is_sound ? cause_in_run(now, stepping) : FAULT);
+    if (is_sound && verdict == STATUS_OK) {
+        if ((fault = update_quietly(now)) || has_new_violation(now))
+            verdict = check_step(self, stepping, FAULT);
+        /* The master is about to read the outputs, so the derivatives come free. */
+        else if (stepping->taken == stepping->count && !evaluate_quietly(now))
+            verdict = check_step(self, stepping, cause_in_rates(now, stepping->run.step));
+    }
+    if (verdict) return verdict == STATUS_DISCARD ? begin_again(self, stepping) : verdict;
+    if (fault) return fail(self, "%s, at time %.15g s", fault, now->model.v[TIME]);
+    return is_sound ? check_assertions(self) : check_finite(self, FIRST_STATE, FIRST_DERIVATIVE);
 }
 
 static Status finish_alone(Instance *self, Stepping *stepping) {
@@ -143,7 +189,7 @@ Status do_step(Instance *self, double time, double length, void (*after_each)(In
 
     for (long count = stepping.count, k = 1; k <= count && !self->now.has_ended; k++) {
         double step = length / (double)count, end = time + (k < count ? (double)k * step : length);
-        if (begin_steps(self, &stepping, step, 1, end) || finish_alone(self, &stepping))
+        if (begin_steps(self, &stepping, step, end) || finish_alone(self, &stepping))
             return STATUS_ERROR;
         const char *function = self->function;
         self->failed_in_update = false;

@@ -30,7 +30,7 @@ static Status check_type(Instance *self, Type type, uint32_t reference) {
 }
 
 /* Returns NULL or the model's message. */
-static const char *evaluate(Simulation *now) {
+const char *evaluate_quietly(Simulation *now) {
     if (now->evaluated) return NULL;
     if (!now->initialized && now->mode == FAILED) return "initialization has not succeeded";
     Model *model = &now->model;
@@ -63,7 +63,7 @@ static const char *evaluate(Simulation *now) {
 }
 
 static Status update(Instance *self) {
-    const char *fault = evaluate(&self->now);
+    const char *fault = evaluate_quietly(&self->now);
     return fault ? fail(self, "%s, at time %.15g s", fault, self->now.model.v[TIME]) : STATUS_OK;
 }
 
@@ -186,7 +186,7 @@ Status get_derivatives(Instance *self, double derivatives[], size_t count) {
     /* At a solver's trial point, a discard lets it try again with a shorter step. */
     Status (*refuse)(Instance *, const char *, ...) =
         self->now.mode == CONTINUOUS_TIME_MODE ? discard : fail;
-    const char *fault = evaluate(&self->now);
+    const char *fault = evaluate_quietly(&self->now);
     if (fault) return refuse(self, "%s, at time %.15g s", fault, v[TIME]);
     for (size_t i = FIRST_DERIVATIVE; i < N_VARIABLES; i++)
         if (!isfinite(v[i]))

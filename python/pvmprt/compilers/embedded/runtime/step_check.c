@@ -1,0 +1,176 @@
+/* Checks the solver's step against the model's own dynamics, on copies of the model.
+
+   A look at the modes costs as much as thousands of steps, so it is rare while the model is calm.
+   But a step that is too long shows itself: the states ring or leap. So there is also a look when
+   a state outdoes its own recent motion, and before any assertion or fault is believed. */
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "float_mode.h"
+#include "instance.h"
+#include "modes.h"
+
+/* Motion below these is calm, in a step and in a run of steps, as a share of the state's size. */
+static const double CALM_STEP = 1e-5, CALM_RUN = 1e-2;
+/* Costs are counted in a lane's fast steps, the cheapest that there are. */
+static const double RUN_COST = 32, TRIAL_STEP_COST = 6;
+static const double LOOK_COST = 100 + N_STATES * (30.0 + N_STATES * N_STATES);
+/* So much work pays for each unit of the check's. Deep in debt, it heeds only the wildest state. */
+static const double PRICE = 120, DEEP_DEBT = 3e7;
+enum { PIECE = 7 }; /* steps: odd, since a state may swing back at each second one */
+
+static double size_of(const double states[], int k) {
+    return declarations[FIRST_STATE + k].nominal + fabs(states[k]);
+}
+
+/* Has a state moved by more than its bar? Then each bar is set well above its state's move. */
+static bool outdoes(const Watch *watch, double bars[], double calm, const double states[],
+                    const double moves[]) {
+    bool is_news = false;
+    double highest = 0;
+    for (int k = 0; k < N_STATES; k++)
+        is_news |= fabs(moves[k]) > (calm + bars[k]) * size_of(states, k);
+    if (!is_news) return false;
+    for (int k = 0; k < N_STATES; k++)
+        highest = fmax(highest, bars[k] = fmax(bars[k], 2 * fabs(moves[k]) / size_of(states, k)));
+    for (int k = 0; k < N_STATES && watch->debt > DEEP_DEBT; k++) bars[k] = highest;
+    return true;
+}
+
+/* Steps a copy on, with no events. Returns whether it got there. */
+static bool walk(Watch *watch, Model *model, const double slopes[], double step, double length) {
+    Lanes lanes;
+    double count = ceil(length / step - 1e-3);
+    Run run = {.model = model, .slopes = slopes, .step = length / fmax(count, 1)};
+    watch->debt += PRICE * TRIAL_STEP_COST * count;
+    for (long left = (long)count; left > 0; left -= run.count) {
+        run.count = left, run.taken = 0;
+        if (model_advance(&run, &lanes, 0, LONG_MAX)) return false;
+        double passed = (double)run.count * run.step;
+        model->v[TIME] += passed;
+        for (int k = 0; k < N_INPUTS; k++) model->v[FIRST_INPUT + k] += slopes[k] * passed;
+    }
+    return has_finite_states(model);
+}
+
+/* When the states began to move wildly in a run: halfway, in orders of magnitude, to their peak. */
+static double find_onset(Watch *watch, const Model *start, const Run *run) {
+    double first = 0, peak = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        Model model = *start;
+        for (long taken = 0; taken < run->count; taken += PIECE) {
+            double before[N_STATES + 1], motion = 0, *states = model.v + FIRST_STATE;
+            memcpy(before, states, N_STATES * sizeof *states);
+            if (!walk(watch, &model, run->slopes, run->step, PIECE * run->step)) break;
+            for (int k = 0; k < N_STATES; k++) {
+                double move = fabs(states[k] - before[k]) / size_of(start->v + FIRST_STATE, k);
+                if (move > motion) motion = move;
+            }
+            if (taken == 0) first = motion + CALM_STEP;
+            if (pass == 1 && motion >= fmin(sqrt(first * peak), 1)) return (double)taken * run->step;
+            if (motion > peak) peak = motion;
+        }
+        if (peak <= first) break;
+    }
+    return 0;
+}
+
+static bool rates_of(void *copy, const double states[], double rates[]) {
+    Model *model = copy;
+    memcpy(model->v + FIRST_STATE, states, N_STATES * sizeof *states);
+    if (model_evaluate(model)) return false;
+    memcpy(rates, model->v + FIRST_DERIVATIVE, N_STATES * sizeof *rates);
+    return true;
+}
+
+static Mode look(Watch *watch, const Model *model, int side, double memory[]) {
+    Model copy = *model;
+    double nominals[N_STATES + 1] = {0}, age = model->v[TIME] - watch->start_time;
+    for (int k = 0; k < N_STATES; k++) nominals[k] = declarations[FIRST_STATE + k].nominal;
+    watch->debt += PRICE * LOOK_COST;
+    return worst_mode(rates_of, &copy, N_STATES, model->v + FIRST_STATE, nominals, side, age, memory);
+}
+
+/* One look proves little: the states may be ruined, or only passing a place where a mode is weak.
+   So go to that time again with a short step, and look several times while the inputs rest.
+   Returns the mildest of the findings. */
+static Mode confirm(Watch *watch, Model model, const Run *run, double time, double step,
+                    double memory[]) {
+    static const double resting[N_INPUTS + 1];
+    Mode mildest = {0, 0, 0}, none = {0, 0, INFINITY};
+    if (!walk(watch, &model, run->slopes, step, time)) return none;
+    for (int k = 0; k < N_LOOKS; k++) {
+        Mode mode = look(watch, &model, k % 2 ? -1 : 1, memory);
+        if (!suffers(mode, run->step)) return none;
+        if (mode.limit > mildest.limit) mildest = mode;
+        double radian = fmin(1 / hypot(mode.decay, mode.speed), 50 * run->step);
+        if (!walk(watch, &model, resting, fmin(step_for(mode), radian), radian)) return none;
+    }
+    return mildest;
+}
+
+/* Looks at the end of the last run, and for a graver cause at its start and its onset too. */
+static Mode examine(Simulation *now, const Stepping *stepping, Cause cause, double memory[]) {
+    Watch *watch = &now->watch;
+    const Run *run = &stepping->run;
+    Model start = now->model;
+    rewind_run(stepping, &start);
+    double times[] = {now->model.v[TIME] - start.v[TIME], 0, 0};
+    if (cause >= LEAP) times[2] = find_onset(watch, &start, run);
+    Mode mode = {0, 0, INFINITY};
+    for (int k = 0; k < (times[2] > 0 ? 3 : cause >= START ? 2 : 1); k++) {
+        Model there = k ? start : now->model;
+        if (k) walk(watch, &there, run->slopes, run->step, times[k]);
+        Mode suspect = look(watch, &there, 1, memory);
+        if (suffers(suspect, run->step))
+            mode = confirm(watch, start, run, times[k], step_for(suspect), memory);
+        /* A ruined state may show no mode at all. */
+        for (double step = run->step / 10; cause == FAULT && step > SHORTEST_STEP / 2; step /= 10)
+            if (!suffers(mode, run->step)) mode = confirm(watch, start, run, times[k], step, memory);
+        if (suffers(mode, run->step)) break;
+    }
+    return mode;
+}
+
+Cause cause_in_run(Simulation *now, const Stepping *stepping) {
+    Watch *watch = &now->watch;
+    double moves[N_STATES + 1] = {0}, work = (double)stepping->run.count + RUN_COST;
+    bool is_first = watch->work == 0;
+    watch->work += work;
+    watch->debt -= work;
+    for (int k = 0; k < N_STATES; k++)
+        moves[k] = now->model.v[FIRST_STATE + k] - stepping->run_states[k];
+    if (outdoes(watch, watch->leaps, CALM_RUN, stepping->run_states, moves)) return LEAP;
+    if (is_first) return START;
+    if (watch->debt > 0 && watch->work < 2 * watch->work_at_routine + LOOK_COST) return NO_CAUSE;
+    watch->work_at_routine = watch->work;
+    for (int k = 0; k < N_STATES; k++) watch->leaps[k] /= 2, watch->rates[k] /= 2;
+    return ROUTINE;
+}
+
+Cause cause_in_rates(Simulation *now, double step) {
+    double moves[N_STATES + 1] = {0}, *v = now->model.v;
+    for (int k = 0; k < N_STATES; k++) moves[k] = step * v[FIRST_DERIVATIVE + k];
+    bool is_news = outdoes(&now->watch, now->watch.rates, CALM_STEP, v + FIRST_STATE, moves);
+    return is_news ? ROUTINE : NO_CAUSE;
+}
+
+Status check_step(Instance *self, const Stepping *stepping, Cause cause) {
+    Simulation *now = &self->now;
+    if (N_STATES == 0 || cause == NO_CAUSE) return STATUS_OK;
+    double *memory = malloc(MODE_MEMORY(N_STATES) * sizeof *memory), step = stepping->run.step;
+    if (!memory) return fail(self, "out of memory");
+    FloatMode host = enter_model_float_mode();
+    Mode mode = examine(now, stepping, cause, memory);
+    set_float_mode(host);
+    free(memory);
+    if (!suffers(mode, step)) return STATUS_OK;
+    double time = now->model.v[TIME], shorter = step_for(mode);
+    if (suffers(mode, shorter) || shorter >= now->watch.step)
+        return fail(self, TOO_LONG NO_STEP, step, time, mode.decay, HERTZ(mode));
+    notify(self, TOO_LONG "From time %.9g s on, the run takes solverStep = %g s", step, time,
+           mode.decay, HERTZ(mode), stepping->start_time, shorter);
+    now->watch = (Watch){.step = shorter, .start_time = now->watch.start_time};
+    return STATUS_DISCARD;
+}
