@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import fmpy
 import pytest
 from fmpy.fmi1 import FMICallException
+from fmpy.model_description import ModelVariable
 from fmpy.simulation import instantiate_fmu
 
 DISCARD, ERROR = 2, 3
@@ -21,6 +22,8 @@ class Unpacked:
         self.description = fmpy.read_model_description(str(folder))
         self.version = int(self.description.fmiVersion[0])
         self.variables = {variable.name: variable for variable in self.description.modelVariables}
+        # FMI 2's description leaves out the time, which keeps its value reference.
+        self.variables.setdefault("time", ModelVariable("time", 0, type="Real", description="Time"))
 
     def references(self, names):
         return [self.variables[name].valueReference for name in names]

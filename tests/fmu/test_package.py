@@ -30,7 +30,8 @@ def test_the_description_is_valid(probe):
     assert probe.description.generationTool == f"pvmprt {__version__} embedded compiler"
     assert probe.variables["der(tank.x)"].derivative.name == "tank.x"
     (derivative,) = probe.description.derivatives
-    assert [v.name for v in derivative.dependencies if v.causality != "parameter"] == ["time", "u"]
+    knowns = [v.name for v in derivative.dependencies if v.causality != "parameter"]
+    assert knowns == (["u"] if probe.version == 2 else ["time", "u"])
 
 
 def test_the_plant_is_valid_and_fully_declared(plant):
@@ -51,7 +52,7 @@ def test_no_dependency_is_left_out(plant):
         model.initialize(qRef=5e4).enter_continuous_time()
         saved = model.save()
         before = [model[unknown.variable.name] for unknown in unknowns]
-        for known in ["time", *plant.names("input"), *states]:
+        for known in [*plant.names("independent"), *plant.names("input"), *states]:
             model.restore(saved)
             if known == "time":
                 model.fmu.setTime(1e-3)

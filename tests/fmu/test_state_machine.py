@@ -42,6 +42,7 @@ CALLS = {
     "CoSimulation": COMMON | {"step": (lambda i: i.step(0.1), "step")},
     "ModelExchange": COMMON
     | {
+        "set a parameter": (COMMON["set a parameter"][0], "instantiated initialization event"),
         "update discrete states": (update_discrete_states, "event"),
         "enter continuous time": (lambda i: i.fmu.enterContinuousTimeMode(), "event"),
         "complete a step": (lambda i: i.fmu.completedIntegratorStep(), "continuous"),
@@ -67,7 +68,7 @@ def bring_to(instance, mode):
         instance.fmu.terminate()
     elif mode == "error":
         with suppress(FMICallException):
-            instance["u"] = -1
+            instance["y"] = 1
     instance.messages.clear()
 
 

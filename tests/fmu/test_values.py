@@ -12,7 +12,6 @@ from fmu.instances import DISCARD
     [
         ("u", math.nan, "u must be a finite number, not NaN"),
         ("gain", -math.inf, "gain must be a finite number, not infinity"),
-        ("temperature", 25, "temperature = 25 K is below its minimum of 200 K"),
         ("share", 101, "share = 101 % is above its maximum of 100 %"),
         ("solverStep", 0, "solverStep = 0 s is below its minimum"),
         ("y", 1, "y is neither an input nor a parameter"),
@@ -23,6 +22,51 @@ from fmu.instances import DISCARD
 def test_a_bad_value_is_refused_by_name(slave, name, value, message):
     with slave.refuses(message):
         slave[name] = value
+
+
+def test_an_input_may_be_out_of_range_until_initialization_ends(slave):
+    slave["temperature"] = 0
+    slave.enter_initialization()
+    slave["u"] = -1
+    assert slave["y"] == 3
+    slave["u"] = 7
+    saved = slave.save()
+    with slave.refuses("temperature = 0 K is below its minimum of 200 K"):
+        slave.fmu.exitInitializationMode()
+    slave.restore(saved)
+    slave["temperature"] = 250
+    slave.fmu.exitInitializationMode()
+    assert (slave["y"], slave["temperature"]) == (8, 250)
+    with slave.refuses("temperature = 25 K is below its minimum of 200 K"):
+        slave["temperature"] = 25
+
+
+def test_the_plant_bears_zeros_for_a_moment(plant):
+    inputs = plant.names("input")
+    with plant.instance() as slave, plant.instance() as plain:
+        slave.enter_initialization()
+        for value in (lambda name: 0, lambda name: float(plant.variables[name].start)):
+            for name in inputs:
+                slave[name] = value(name)
+                assert math.isfinite(slave["pac"])
+        slave.fmu.exitInitializationMode()
+        assert slave["pac"] == plain.initialize()["pac"]
+
+
+def test_a_parameter_before_the_first_event_starts_model_exchange_anew(model):
+    model.initialize()
+    model["offset"] = 5
+    model["u"] = 4
+    saved = model.save()
+    with model.refuses("the discrete states must be updated first"):
+        model.fmu.enterContinuousTimeMode()
+    model.restore(saved)
+    model.enter_continuous_time()
+    model["u"] = 1
+    assert model.states() == [9]
+    model.fmu.enterEventMode()
+    with model.refuses("the parameter offset is fixed after initialization"):
+        model["offset"] = 2
 
 
 @pytest.mark.parametrize("value", [0, 1000])

@@ -18,6 +18,7 @@ from pvmprt.variables import Variable
 
 _ERROR = 3  # FMI's status
 _MOST_WARNINGS = 3
+_SHORTENED = "the run takes solverStep ="
 # A call that keeps Python's lock, which costs less to hold than to give up and take again.
 _BRIEF_CALL = ctypes.PYFUNCTYPE(c_int)
 _LONG_CALL = ctypes.CFUNCTYPE(c_int)
@@ -199,7 +200,9 @@ class Instance:
         return _ERROR if self._ended.value or not -inf < self._vdc[row] < inf else 0
 
     def _note(self, message: str) -> None:
-        if len(self.warnings) < _MOST_WARNINGS:
+        # The step is shortened a few times at most, and the last of them gives the one that works.
+        if len(self.warnings) < _MOST_WARNINGS or _SHORTENED in message:
+            message = message.replace(_SHORTENED, "the run takes solver_step =")
             self.warnings.setdefault(message, self.lane.first + self.lane.row)
 
     def failure(self) -> SimulationError:

@@ -109,7 +109,7 @@ def link_noise(settings: Settings, design: Design, window: Window) -> WhiteNoise
 def recorded(wanted: Sequence[str], model: Model | None) -> tuple[str, ...]:
     """Return the FMU's variables that go into the time series."""
     for name in wanted:
-        if model and name not in model.variables:
+        if model and name not in ("time", *model.variables):
             guess = did_you_mean(name, model.variables)
             raise UnknownNameError(f"record: {model.path} has no variable {name}.{guess}")
         if name in _OWN_COLUMNS:

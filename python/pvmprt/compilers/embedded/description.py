@@ -113,8 +113,9 @@ def model_description(model: CompiledModel, fmi: int, token: str, c_files: Seque
     _add(
         root, "DefaultExperiment", startTime=0.0, stopTime=model.stop_time, stepSize=model.step_size
     )
-    # FMI 2 points to a variable by its place counted from 1, and FMI 3 by its value reference.
-    pointers = {variable.name: i for i, variable in enumerate(variables, 1 if fmi == 2 else 0)}
+    # FMI 3 points to a variable by its value reference, and FMI 2 by its place counted from 1.
+    # They are the same, since FMI 2 leaves out the first, the time.
+    pointers = {variable.name: i for i, variable in enumerate(variables)}
     _add_variables(root, variables, pointers, fmi)
     _add_structure(root, variables, pointers, fmi)
     return _serialise(root)
@@ -169,6 +170,10 @@ def _add_variables(
     states = (pointers[variable.name] for variable in variables if variable.role == "state")
     for reference, variable in enumerate(variables):
         role = variable.role
+        # OpenModelica imports each variable of FMI 2 as one of Modelica's. There the time exists
+        # already, as FMI 2 also assumes, and a constant would be left without its value.
+        if fmi == 2 and role == "time":
+            continue
         common = _attributes(
             name=variable.name,
             valueReference=reference,
@@ -177,6 +182,8 @@ def _add_variables(
             variability=_VARIABILITY.get(role, "discrete" if variable.discrete else "continuous"),
             initial=None if role in ("time", *_GIVEN) else "calculated",
         )
+        if fmi == 2 and role == "constant":
+            common |= {"variability": "discrete", "initial": "exact"}
         typed = _attributes(
             **_values(variable), derivative=next(states) if role == "derivative" else None
         )
@@ -205,11 +212,10 @@ def _add_structure(
 ) -> None:
     structure = _add(root, "ModelStructure")
     # "All of them" is the standard's default, but CasADi wants it spelt out.
-    initial_knowns = [
-        variable.name for variable in variables if variable.role in ("time", "parameter", "input")
-    ]
-    # Any unknown may read the time, and the parameters, which FMI 3 always counts as knowns.
-    always_read = ("time",) if fmi == 2 else ("time", "parameter")
+    given = _GIVEN if fmi == 2 else ("time", "parameter", "input")
+    initial_knowns = [variable.name for variable in variables if variable.role in given]
+    # Any unknown may read the time and the parameters, which FMI 3 always counts as knowns.
+    always_read = () if fmi == 2 else ("time", "parameter")
     always_known = [variable.name for variable in variables if variable.role in always_read]
     for fmi2_list, fmi3_tag, roles in [
         ("Outputs", "Output", ("output",)),

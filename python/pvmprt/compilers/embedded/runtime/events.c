@@ -50,9 +50,12 @@ Status update_discrete_states(Instance *self, bool *states_changed, double *next
     Simulation *now = &self->now;
     double before[N_STATES + 1], *states = now->model.v + FIRST_STATE;
     memcpy(before, states, N_STATES * sizeof *states);
+    bool starts_anew = now->is_reopened;
+    if (starts_anew && finish_start(self)) return STATUS_ERROR;
+    now->has_had_event = true;
     if (handle_events(self) || check_finite(self, FIRST_STATE, FIRST_DERIVATIVE))
         return STATUS_ERROR;
-    *states_changed = memcmp(before, states, N_STATES * sizeof *states) != 0;
+    *states_changed = starts_anew || memcmp(before, states, N_STATES * sizeof *states) != 0;
     /* A co-simulation handles its own events. */
     *next_event = now->interface_type == MODEL_EXCHANGE ? now->model.next_event : INFINITY;
     return STATUS_OK;

@@ -64,16 +64,28 @@ Status set_experiment(Instance *self, double start_time, bool stops, double stop
 }
 
 Status enter_mode(Instance *self, unsigned mode) {
+    if (mode == CONTINUOUS_TIME_MODE && self->now.is_reopened)
+        return fail(self, "a parameter was set, so the discrete states must be updated first");
+    self->now.has_had_event |= mode == CONTINUOUS_TIME_MODE;
     self->now.mode = mode;
     return STATUS_OK;
 }
 
-Status exit_initialization(Instance *self) {
+Status finish_start(Instance *self) {
+    Simulation *now = &self->now;
+    for (size_t i = FIRST_INPUT; i < FIRST_OUTPUT; i++)
+        if (check_range(self, i, now->model.v[i])) return STATUS_ERROR;
     if (evaluate_all(self) || check_assertions(self)) return STATUS_ERROR;
+    now->is_reopened = false;
+    now->inputs_are_new = true;
+    now->watch = (Watch){.step = now->solver_step, .start_time = now->model.v[TIME]};
+    if (N_HELD > 0) now->model.next_event = now->model.v[TIME]; /* the start is one */
+    return STATUS_OK;
+}
+
+Status exit_initialization(Instance *self) {
+    if (finish_start(self)) return STATUS_ERROR;
     bool has_event_mode = self->now.interface_type == MODEL_EXCHANGE || self->uses_event_mode;
-    self->now.inputs_are_new = true;
-    self->now.watch = (Watch){.step = self->now.solver_step, .start_time = self->now.model.v[TIME]};
-    if (N_HELD > 0) self->now.model.next_event = self->now.model.v[TIME]; /* the start is one */
     if (!has_event_mode && handle_events(self)) return STATUS_ERROR;
     return enter_mode(self, has_event_mode ? EVENT_MODE : STEP_MODE);
 }

@@ -81,7 +81,14 @@ typedef struct {
     bool evaluated;      /* the outputs and derivatives are up to date */
     bool inputs_are_new; /* set since events were last handled */
     bool has_ended;      /* by the model's own terminate() */
+    /* OpenModelica's importer sets the parameters and inputs only after initialization mode, before
+       the first event. A parameter that is set then opens the start again, until that event. */
+    bool has_had_event, is_reopened;
 } Simulation;
+
+static inline bool is_starting(const Simulation *now) {
+    return now->mode & (INSTANTIATED | INITIALIZATION_MODE) || now->is_reopened;
+}
 
 typedef void Callback(void); /* cast back to its own type by the layer that stored it */
 
@@ -131,12 +138,14 @@ void free_instance(Instance *self, const char *function);
 Status reset(Instance *self);
 Status set_experiment(Instance *self, double start_time, bool stops, double stop_time);
 Status enter_mode(Instance *self, unsigned mode);
+Status finish_start(Instance *self);
 Status exit_initialization(Instance *self);
 
 /* values.c */
 const char *evaluate_quietly(Simulation *now);
 Status evaluate_all(Instance *self);
 Status check_finite(Instance *self, size_t first, size_t end);
+Status check_range(Instance *self, size_t reference, double value);
 Status check_input(Instance *self, uint32_t reference);
 Status get_value(Instance *self, Type type, uint32_t reference, double *value);
 Status set_value(Instance *self, Type type, uint32_t reference, double value);

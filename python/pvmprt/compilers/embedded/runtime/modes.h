@@ -7,19 +7,19 @@
 #include <math.h>
 #include <stdbool.h>
 
-/* A step h multiplies the mode of an eigenvalue z by 1 + h z. That takes the share h |z|^2 / 2 of
-   its rate of decay, so that it rings; with all of it taken, the mode grows. */
+/* A step h multiplies the mode of an eigenvalue z by 1 + h z. That takes h |z|^2 / 2 from its
+   decay, so that it rings, and with all of the decay taken it grows. These are shares of the decay.
+   An oscillation's loss counts twice, since the error lasts for many steps. */
 static const double MOST_LOSS = 0.6, LOSS_WHEN_SHORTENED = 0.2;
 /* A mode that does not decay counts as decaying by this share in the time that it has lasted. */
 static const double LEAST_DECAY = 0.02;
 static const double SHORTEST_STEP = 1e-7; /* s */
-/* A step is too long only if so many looks in a row say so, a radian of the mode apart. */
-enum { N_LOOKS = 8 };
 
 typedef struct {
     double decay, speed; /* the eigenvalue is -decay + j speed, in 1/s */
-    double limit;        /* the step that takes all of its decay, in s */
+    double limit;        /* the step at which its loss is 1, in s */
 } Mode;
+#define NO_MODE ((Mode){0, 0, INFINITY})
 
 #define AT(i, j) a[(i) * n + (j)]
 
@@ -117,7 +117,7 @@ typedef bool Rates(void *model, const double states[], double rates[]);
 static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
                        const double nominals[], int side, double age, double memory[]) {
     double *a = memory, *x = a + n * n, *real = x + n, *imaginary = real + n;
-    Mode worst = {0, 0, INFINITY};
+    Mode worst = NO_MODE;
 #define NUDGE(i) (side * (1e-8 * nominals[i] + 1e-10 * fabs(states[i])))
     for (int i = 0; i < n; i++) x[i] = states[i] + (100 + i * 37 % 101) * NUDGE(i);
     if (!rates(model, x, real)) return worst;
@@ -132,9 +132,9 @@ static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
     }
     find_eigenvalues(n, a, real, imaginary);
     for (int i = 0; i < n; i++) {
-        double least = LEAST_DECAY / (1 + age), square = real[i] * real[i] + imaginary[i] * imaginary[i];
-        double limit = 2 * fmax(-real[i], least) / square;
-        if (real[i] < least && limit < worst.limit) worst = (Mode){-real[i], fabs(imaginary[i]), limit};
+        double decay = -real[i], speed = fabs(imaginary[i]), least = LEAST_DECAY / (1 + age);
+        double limit = fmax(decay, least) / (decay * decay / 2 + speed * speed);
+        if (decay > -least && limit < worst.limit) worst = (Mode){decay, speed, limit};
     }
     return worst;
 }
@@ -142,6 +142,23 @@ static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
 #undef AT
 
 static inline bool suffers(Mode mode, double step) { return step > MOST_LOSS * mode.limit; }
+
+/* The time in which a mode turns or decays by a radian. */
+static inline double radian_of(Mode mode) { return 1 / hypot(mode.decay, mode.speed); }
+
+/* One look proves little, for the model may only be passing a place where a mode is weak. It takes
+   eight in a row, a radian apart and from either side, or two if a step spans whole radians. */
+typedef struct {
+    int looks;
+    double radians;
+    Mode mildest;
+} Evidence;
+
+static bool is_proof(Evidence *evidence, Mode mode, double step) {
+    if (evidence->looks++ == 0 || mode.limit > evidence->mildest.limit) evidence->mildest = mode;
+    evidence->radians += step / radian_of(mode);
+    return evidence->looks >= (evidence->radians < 4 ? 8 : 2);
+}
 
 /* A round step that follows the mode well, or else the shortest. */
 static double step_for(Mode mode) {

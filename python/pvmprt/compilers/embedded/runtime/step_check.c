@@ -41,7 +41,7 @@ static bool outdoes(const Watch *watch, double bars[], double calm, const double
 /* Steps a copy on, with no events. Returns whether it got there. */
 static bool walk(Watch *watch, Model *model, const double slopes[], double step, double length) {
     Lanes lanes;
-    double count = ceil(length / step - 1e-3);
+    double count = ceil(length / fmax(step, DBL_MIN) * (1 - 1e-9));
     Run run = {.model = model, .slopes = slopes, .step = length / fmax(count, 1)};
     watch->debt += PRICE * TRIAL_STEP_COST * count;
     for (long left = (long)count; left > 0; left -= run.count) {
@@ -59,7 +59,7 @@ static double find_onset(Watch *watch, const Model *start, const Run *run) {
     double first = 0, peak = 0;
     for (int pass = 0; pass < 2; pass++) {
         Model model = *start;
-        for (long taken = 0; taken < run->count; taken += PIECE) {
+        for (long taken = PIECE; taken < run->count; taken += PIECE) {
             double before[N_STATES + 1], motion = 0, *states = model.v + FIRST_STATE;
             memcpy(before, states, N_STATES * sizeof *states);
             if (!walk(watch, &model, run->slopes, run->step, PIECE * run->step)) break;
@@ -67,8 +67,8 @@ static double find_onset(Watch *watch, const Model *start, const Run *run) {
                 double move = fabs(states[k] - before[k]) / size_of(start->v + FIRST_STATE, k);
                 if (move > motion) motion = move;
             }
-            if (taken == 0) first = motion + CALM_STEP;
-            if (pass == 1 && motion >= fmin(sqrt(first * peak), 1)) return (double)taken * run->step;
+            if (taken == PIECE) first = motion + CALM_STEP;
+            if (pass && motion >= fmin(sqrt(first * peak), 1)) return (double)taken * run->step;
             if (motion > peak) peak = motion;
         }
         if (peak <= first) break;
@@ -92,22 +92,21 @@ static Mode look(Watch *watch, const Model *model, int side, double memory[]) {
     return worst_mode(rates_of, &copy, N_STATES, model->v + FIRST_STATE, nominals, side, age, memory);
 }
 
-/* One look proves little: the states may be ruined, or only passing a place where a mode is weak.
-   So go to that time again with a short step, and look several times while the inputs rest.
-   Returns the mildest of the findings. */
+/* The step may have ruined the states. So go to that time in the run again with a shorter one, and
+   gather the evidence there while the inputs rest. */
 static Mode confirm(Watch *watch, Model model, const Run *run, double time, double step,
                     double memory[]) {
     static const double resting[N_INPUTS + 1];
-    Mode mildest = {0, 0, 0}, none = {0, 0, INFINITY};
-    if (!walk(watch, &model, run->slopes, step, time)) return none;
-    for (int k = 0; k < N_LOOKS; k++) {
-        Mode mode = look(watch, &model, k % 2 ? -1 : 1, memory);
-        if (!suffers(mode, run->step)) return none;
-        if (mode.limit > mildest.limit) mildest = mode;
-        double radian = fmin(1 / hypot(mode.decay, mode.speed), 50 * run->step);
-        if (!walk(watch, &model, resting, fmin(step_for(mode), radian), radian)) return none;
+    Evidence evidence = {0};
+    bool goes_on = walk(watch, &model, run->slopes, step, time);
+    for (int side = 1; goes_on; side = -side) {
+        Mode mode = look(watch, &model, side, memory);
+        if (!suffers(mode, run->step)) break;
+        if (is_proof(&evidence, mode, run->step)) return evidence.mildest;
+        double pause = fmin(radian_of(mode), 50 * run->step);
+        goes_on = walk(watch, &model, resting, step_for(mode), pause);
     }
-    return mildest;
+    return NO_MODE;
 }
 
 /* Looks at the end of the last run, and for a graver cause at its start and its onset too. */
@@ -116,9 +115,9 @@ static Mode examine(Simulation *now, const Stepping *stepping, Cause cause, doub
     const Run *run = &stepping->run;
     Model start = now->model;
     rewind_run(stepping, &start);
-    double times[] = {now->model.v[TIME] - start.v[TIME], 0, 0};
+    double times[] = {(double)(stepping->taken - stepping->run_start) * run->step, 0, 0};
     if (cause >= LEAP) times[2] = find_onset(watch, &start, run);
-    Mode mode = {0, 0, INFINITY};
+    Mode mode = NO_MODE;
     for (int k = 0; k < (times[2] > 0 ? 3 : cause >= START ? 2 : 1); k++) {
         Model there = k ? start : now->model;
         if (k) walk(watch, &there, run->slopes, run->step, times[k]);

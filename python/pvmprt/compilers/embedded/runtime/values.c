@@ -29,9 +29,11 @@ static Status check_type(Instance *self, Type type, uint32_t reference) {
     return fail(self, "%s is %s", variable->name, names[variable->type]);
 }
 
-/* Returns NULL or the model's message. */
-const char *evaluate_quietly(Simulation *now) {
-    if (now->evaluated) return NULL;
+static bool is_out_of_range(const Declaration *variable, double value) {
+    return isfinite(value) && (value < variable->minimum || value > variable->maximum);
+}
+
+static const char *evaluate(Simulation *now) {
     if (!now->initialized && now->mode == FAILED) return "initialization has not succeeded";
     Model *model = &now->model;
     const char *fault = NULL;
@@ -59,6 +61,22 @@ const char *evaluate_quietly(Simulation *now) {
     }
     set_float_mode(host);
     now->evaluated = !fault;
+    return fault;
+}
+
+/* Returns NULL or the model's message. An importer may start with zeros for inputs that it does not
+   know yet. While any is out of range, the model works with the defaults of all. */
+const char *evaluate_quietly(Simulation *now) {
+    if (now->evaluated) return NULL;
+    double *inputs = now->model.v + FIRST_INPUT, as_set[N_INPUTS + 1];
+    bool are_known = true;
+    for (int k = 0; k < N_INPUTS && !now->initialized; k++)
+        are_known &= !is_out_of_range(&declarations[FIRST_INPUT + k], inputs[k]);
+    if (are_known) return evaluate(now);
+    memcpy(as_set, inputs, N_INPUTS * sizeof *inputs);
+    for (int k = 0; k < N_INPUTS; k++) inputs[k] = declarations[FIRST_INPUT + k].start;
+    const char *fault = evaluate(now);
+    memcpy(inputs, as_set, N_INPUTS * sizeof *inputs);
     return fault;
 }
 
@@ -108,13 +126,13 @@ static Status store(Instance *self, size_t i, double value) {
                     isnan(value) ? "NaN" : "infinity");
     *place(now, i) = value;
     now->evaluated = false;
-    if (now->mode & (INSTANTIATED | INITIALIZATION_MODE)) now->initialized = false;
+    if (is_starting(now)) now->initialized = false;
     return STATUS_OK;
 }
 
-static Status check_range(Instance *self, const Declaration *variable, double value) {
-    if (!isfinite(value) || (value >= variable->minimum && value <= variable->maximum))
-        return STATUS_OK;
+Status check_range(Instance *self, size_t i, double value) {
+    const Declaration *variable = &declarations[i];
+    if (!is_out_of_range(variable, value)) return STATUS_OK;
     bool low = value < variable->minimum;
     return fail(self, "%s = %.15g%s is %s of %.15g%s", variable->name, value, variable->unit,
                 low ? "below its minimum" : "above its maximum",
@@ -133,16 +151,20 @@ Status set_value(Instance *self, Type type, uint32_t i, double value) {
         if (!now->slope_is_new[i - FIRST_INPUT]) now->slopes[i - FIRST_INPUT] = 0;
         now->inputs_are_new |= value != *place(now, i);
     } else if (is_parameter(i)) {
-        if (!(now->mode & (INSTANTIATED | INITIALIZATION_MODE)))
+        now->is_reopened = now->interface_type == MODEL_EXCHANGE && now->mode == EVENT_MODE &&
+                           !now->has_had_event;
+        if (!is_starting(now))
             return fail(self, "the parameter %s is fixed after initialization", variable->name);
     } else if (i >= FIRST_CONSTANT && i < FIRST_INPUT) {
+        if (value == variable->start && is_starting(now)) return STATUS_OK;
         return fail(self, "%s decides the model's structure, so another value needs another build",
                     variable->name);
     } else if (!is_state(i) || now->mode != CONTINUOUS_TIME_MODE) {
         return fail(self, "%s is neither an input nor a parameter", variable->name);
     }
-    /* A solver's trial states may leave their range. */
-    if (!is_state(i) && check_range(self, variable, value)) return STATUS_ERROR;
+    /* A solver's trial states may leave their range, and so may inputs until the start is over. */
+    bool may_stray = is_state(i) || (is_input(i) && is_starting(now));
+    if (!may_stray && check_range(self, i, value)) return STATUS_ERROR;
     return store(self, i, value);
 }
 

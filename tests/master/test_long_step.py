@@ -1,0 +1,104 @@
+"""Plants that are too fast for the usual step give the right numbers, and the user is told."""
+
+import math
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+import pvmprt
+from pvmprt.cli import main
+from pvmprt.resources import LIBRARY
+
+BOOST = """within PVMPRT;
+model Boost
+  parameter Real L = 1e-4, C = 5e-3, R = 5e-3, duty = 0.1;
+  Interfaces.DCPort p, n;
+  Real i(start=900), v(start=435);
+initial equation
+  der(i) = 0; der(v) = 0;
+equation
+  v = p.v; C*der(v) = p.i - i;
+  L*der(i) = v - R*i - (1 - duty)*n.v;
+  n.i = -(1 - duty)*i;
+end Boost;
+"""
+CLOUD = {
+    "irradiance": {"steps": [[0, 800], [2, 499]], "duration": 3},
+    "reference": 5e5,
+    "noise_db": math.inf,
+}
+SAID = r"too long for the model .* the run takes solver_step = (\S+) s"
+
+
+def run(overrides, **options):
+    """Return the time series, and the steps that the stored warnings give."""
+    results = pvmprt.run(controllers=["fixed"], overrides=CLOUD | overrides, jobs=1, **options)
+    return results.series(), re.findall(SAID, (results.folder / "run.json").read_text())
+
+
+def test_a_boost_stage_does_not_swing(tmp_path, caplog):
+    library = shutil.copytree(LIBRARY, tmp_path / "PVMPRT")
+    (library / "Boost.mo").write_text(BOOST)
+    text = (library / "PVPlant.mo").read_text().replace("\nequation\n", "\nBoost b;\nequation\n", 1)
+    wiring = "connect(pvArray.dc, b.p); connect(b.n, dcSensor.p)"
+    (library / "PVPlant.mo").write_text(text.replace("connect(pvArray.dc, dcSensor.p)", wiring))
+    series, steps = run({}, library=library)
+    assert re.findall(SAID, caplog.text) == steps
+    assert series.pac[series.time > 2.05].to_numpy() == pytest.approx(270e3, abs=2e3)
+    again, more = run({"solver_step": float(steps[-1])}, library=library)
+    assert more == []
+    assert again.pac.to_numpy() == pytest.approx(series.pac, abs=10)
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        {"voltage_filter_time": 1e-5},
+        {"dc_capacitance": 1e-4},
+        {"kp_vdc": 20, "kp_current": 20},
+        {"filter_inductance": 1e-6, "kp_current": 4},
+    ],
+    ids=lambda plant: next(iter(plant)),
+)
+def test_a_fast_plant_has_the_numbers_of_a_short_step(plant):
+    series, steps = run({"plant": plant})
+    fine, more = run({"plant": plant, "solver_step": 1e-6})
+    assert steps
+    assert more == []
+    assert series.pac.to_numpy() == pytest.approx(fine.pac, abs=50)
+
+
+def test_an_unstable_plant_still_swings():
+    overrides = {"plant.ki_vdc": 1e4, "record_period": 0.002}
+    for series, steps in (run(overrides), run(overrides | {"solver_step": 2e-6})):
+        assert steps == []
+        assert series.vdc[series.time > 2.5].std() > 5
+
+
+def test_a_simulation_says_so_and_repeats_itself(caplog):
+    overrides = CLOUD | {"plant.voltage_filter_time": 1e-5}
+    with pvmprt.Simulation(overrides=overrides) as simulation:
+        state = simulation.save()
+        first = simulation.step()
+        assert len(re.findall(SAID, caplog.text)) == 1
+        simulation.restore(state)
+        assert simulation.step() == first
+        assert re.search(SAID, (simulation.results().folder / "run.json").read_text())
+
+
+def test_a_sweep_says_so_and_its_lanes_match_lone_runs(tmp_path, capsys):
+    (tmp_path / "s.toml").write_text('controllers = ["mprt"]\nirradiance.duration = 30\n')
+    times = [2e-4, 5e-5, 1e-4]
+    grid = f"plant.voltage_filter_time={','.join(map(str, times))}"
+    out = tmp_path / "out"
+    assert not main(
+        ["sweep", str(tmp_path / "s.toml"), "--vary", grid, "--out", str(out), "--jobs", "1"]
+    )
+    assert len(re.findall(SAID, "".join(capsys.readouterr()))) == 1
+    assert re.search(SAID, (out / "sweep.json").read_text())
+    table = pd.read_csv(out / "sweep.csv", float_precision="round_trip")
+    for time, found in zip(times, table["tracking_error"], strict=True):
+        alone = pvmprt.run(tmp_path / "s.toml", overrides={"plant.voltage_filter_time": time})
+        assert alone.metrics["tracking_error"].item() == found
