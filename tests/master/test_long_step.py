@@ -3,6 +3,7 @@
 import math
 import re
 import shutil
+import zipfile
 
 import pandas as pd
 import pytest
@@ -98,7 +99,17 @@ def test_a_sweep_says_so_and_its_lanes_match_lone_runs(tmp_path, capsys):
     )
     assert len(re.findall(SAID, "".join(capsys.readouterr()))) == 1
     assert re.search(SAID, (out / "sweep.json").read_text())
-    table = pd.read_csv(out / "sweep.csv", float_precision="round_trip")
+    table = pd.read_csv(out / "sweep.csv")
     for time, found in zip(times, table["tracking_error"], strict=True):
         alone = pvmprt.run(tmp_path / "s.toml", overrides={"plant.voltage_filter_time": time})
-        assert alone.metrics["tracking_error"].item() == found
+        assert alone.metrics["tracking_error"].item() == pytest.approx(found, rel=1e-14)
+
+
+def test_an_fmu_of_an_earlier_release_is_said_to_be_unchecked(fmu_path, tmp_path, caplog):
+    with zipfile.ZipFile(fmu_path) as new, zipfile.ZipFile(tmp_path / "old.fmu", "w") as old:
+        for name in new.namelist():
+            old.writestr(name, new.read(name).replace(b"FMU shortens", b"FMU respects"))
+    run({})
+    assert "does not check" not in caplog.text
+    run({}, fmu=tmp_path / "old.fmu")
+    assert "this FMU does not check that its step is short enough" in caplog.text

@@ -47,6 +47,12 @@ class Fmu:
         return not self.compiler.startswith("pvmprt")
 
     @cached_property
+    def has_unchecked_step(self) -> bool:
+        """Whether it has a fixed step that it does not shorten, as earlier releases built it."""
+        steps = (each for each in self.description.modelVariables if each.name == "solverStep")
+        return any("shortens" not in (step.description or "") for step in steps)
+
+    @cached_property
     def variables(self) -> dict[str, Variable]:
         """Those that hold one number, by name."""
         return {

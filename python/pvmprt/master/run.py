@@ -34,6 +34,7 @@ class Run:
         self._stretch_rows = max(stretch_rows // self.every, 1) * self.every
         self._read = read or case.conditions.reader()
         self.failure: SimulationError | None = None
+        self._has_unchecked_step = fmu.has_unchecked_step
         self.sensors = Sensors(case)
         self.plant = Instance(fmu, case, pace)
         self.lane = self.plant.lane
@@ -115,10 +116,13 @@ class Run:
 
     def warnings(self) -> list[str]:
         """Return what the FMU has warned of."""
-        held = (
-            "this FMU cannot ramp its irradiance, which it holds over each record. Build it again"
-        )
-        return [held] * (self.plant.binary.is_fmi3 and not self.plant.layout.ramps) + [
+        lacks = {
+            "cannot ramp its irradiance, which it holds over each record": (
+                self.plant.binary.is_fmi3 and not self.plant.layout.ramps
+            ),
+            "does not check that its step is short enough": self._has_unchecked_step,
+        }
+        return [f"this FMU {lack}. Build it again" for lack, holds in lacks.items() if holds] + [
             f"at {self._clock(row)}, the FMU warned: {message}"
             for message, row in self.plant.warnings.items()
         ]

@@ -172,6 +172,7 @@ static double step_for(Mode mode) {
 #define TOO_LONG                                                                                  \
     "a step of %.3g s is too long for the model at time %.9g s: explicit Euler would ring or "    \
     "diverge in a mode that is not unstable (decay %.3g/s, %.3g Hz). "
+#define SHORTENED "From time %.9g s on, the run takes solverStep = %g s"
 #define NO_STEP "No solverStep is short enough. Slow or damp that mode, or use a variable step"
 #define HERTZ(mode) ((mode).speed / 6.283185307179586)
 

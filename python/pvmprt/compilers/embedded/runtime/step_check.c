@@ -168,8 +168,8 @@ Status check_step(Instance *self, const Stepping *stepping, Cause cause) {
     double time = now->model.v[TIME], shorter = step_for(mode);
     if (suffers(mode, shorter) || shorter >= now->watch.step)
         return fail(self, TOO_LONG NO_STEP, step, time, mode.decay, HERTZ(mode));
-    notify(self, TOO_LONG "From time %.9g s on, the run takes solverStep = %g s", step, time,
-           mode.decay, HERTZ(mode), stepping->start_time, shorter);
+    notify(self, TOO_LONG SHORTENED, step, time, mode.decay, HERTZ(mode), stepping->start_time,
+           shorter);
     now->watch = (Watch){.step = shorter, .start_time = now->watch.start_time};
     return STATUS_DISCARD;
 }
