@@ -17,12 +17,12 @@ static bool rates_of(void *comp, const double states[], double rates[]) {
 }
 
 /* Returns the longest step to take now, or 0 after a failure. The instance has its derivatives. */
-static double checked_step(ModelInstance *comp, double solver_step, double left) {
+static double checked_step(ModelInstance *comp, double solver_step, double period) {
     enum { n = NUMBER_OF_STATES };
     _Static_assert(sizeof(StepWatch) <= sizeof comp->step_watch, "the instance has too little room");
     StepWatch *watch = (StepWatch *)comp->step_watch;
     double time = comp->fmuData->localData[0]->timeValue, motion = 0, sizes[n + 1];
-    double longest = watch->shortened ? watch->shortened : solver_step, step = fmin(longest, left);
+    double longest = watch->shortened ? watch->shortened : solver_step, step = fmin(longest, period);
     for (int k = 0; k < n; k++) {
         motion = fmax(motion, fabs(step * comp->states_der[k]) / (1 + fabs(comp->states[k])));
         sizes[k] = 100 * (1 + fabs(comp->states[k])); /* its loops are solved less exactly */
