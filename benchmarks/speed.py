@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import TextIO
 
-from speed_parts import commands, machine, peers, release, steps, whole_run
+from speed_parts import commands, machine, peers, release, step_check, steps, whole_run
 from speed_parts.bench import QUICK, Bench, Sizes
 from speed_parts.markdown import Section, Target, table
 from speed_parts.process import CommandError
@@ -29,6 +29,7 @@ PARTS = {
     "estimator": commands.estimator,
     "help": commands.help_text,
     "stepping": commands.stepping,
+    "check": step_check.measure,
     "lanes": release.lanes,
     "study": release.study,
 }
