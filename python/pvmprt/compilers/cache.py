@@ -12,6 +12,7 @@ from pvmprt import __version__
 from pvmprt.compilers.build import Compiler, Solver, build_fmu, choose_compiler, find_library
 from pvmprt.compilers.front_ends import FrontEnd, choose_front_end
 from pvmprt.compilers.omc import find_omc
+from pvmprt.compilers.openmodelica import warn_of
 from pvmprt.compilers.source import external_libraries
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY, cache_folder
@@ -44,8 +45,8 @@ def cached_fmu(
         return False
 
     if is_whole():
-        if omc:
-            openmodelica.warn_of(fmu)
+        if chosen == "openmodelica":
+            warn_of(fmu)
         return fmu
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -23,6 +23,7 @@ from pvmprt.compilers.embedded.flatten.nodes import Node
 from pvmprt.compilers.embedded.flatten.reading import Reading, Structural
 from pvmprt.compilers.embedded.flatten.references import is_known, value_of
 from pvmprt.compilers.embedded.flatten.rumoca import parameters
+from pvmprt.compilers.embedded.flatten.rumoca.instances import check_instances
 from pvmprt.compilers.embedded.flatten.rumoca.mistakes import check_conditions, check_records
 from pvmprt.compilers.embedded.flatten.rumoca.modifiers import WITNESS
 from pvmprt.compilers.embedded.flatten.rumoca.parameters import Parameter
@@ -39,17 +40,18 @@ def flatten(
 
     ``structure`` modifies the model's parameters. Each value is a number, a bool or a list.
     """
-    program = Program(library, model)
     settings = {name: modifier(name, v) for name, v in (structure or {}).items()}
+    program = Program(library, model, list(settings.values()))
     try:
         plain = program.load(list(settings.values()), [])
     except rumoca.RumocaError as error:
         raise program.explain(str(error), list(settings.values())) from None
-    program.check(list(settings.values()))
+    with at(program.home):
+        check_instances(Reading(program, plain, evaluate, call), program)
     for name, variable in plain["variables"].items():
         if is_known(variable) and False in leaves(variable["fixed"]):
             raise unsupported(program.place(variable), f"a parameter with fixed=false ({name})")
-    structural: set[str] = set()
+    structural = set(program.audit.copied)
     while True:
         with at(program.home):
             first = Reading(program, plain, evaluate, call)

@@ -68,8 +68,8 @@ def _ends(tokens: list[Token], start: int) -> Iterator[int]:
     """Yield the position after each element, a whole class being one."""
     is_open = []
     for k in range(start, len(tokens)):
-        if tokens[k] in (*KINDS, "operator") and tokens[k + 2] not in ("=", "(", "."):
-            if tokens[k + 1] not in KINDS:
+        if tokens[k] in (*KINDS, "operator") and tokens[k + 2] != "=":
+            if tokens[k + 1] not in KINDS and tokens[k - 1] not in ("(", ",", "="):
                 is_open.append(tokens[k + 2 if tokens[k + 1] == "extends" else k + 1])
         elif tokens[k] == "end" and is_open and tokens[k + 1] == is_open[-1]:
             is_open.pop()

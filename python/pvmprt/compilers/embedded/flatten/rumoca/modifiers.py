@@ -25,19 +25,15 @@ Given = list[tuple[tuple[str, ...], list[Token]]]
 
 
 def refuse_mistaken(tokens: list[Token]) -> None:
-    """Refuse the modifiers of classes that rumoca applies too widely, or loses."""
+    """Refuse the modifiers of packages, which rumoca applies too widely."""
     packages = {name for word, name in pairwise(tokens) if word == "package"}
-    redeclared = {tokens[k + 2] for k, word in enumerate(tokens) if word == "redeclare"}
     for k in (k for k, token in enumerate(tokens) if token == "("):
         start = k - 1  # of the dotted name before the bracket
         while tokens[start - 1] == ".":
             start -= 2 if tokens[start - 2] not in ("=", "extends", "constrainedby") else 1
-        prefix, kind, name, word = (tokens[start - back] for back in (4, 3, 2, 1))
+        kind, word = tokens[start - 3], tokens[start - 1]
         if (word, kind) == ("=", "package") or (word == "extends" and tokens[k - 1] in packages):
             raise unsupported(tokens[k].place, f"modifying the package {tokens[k - 1]}")
-        is_replaced = (prefix, word) == ("replaceable", "=") and name in redeclared
-        if word == "constrainedby" or (is_replaced and kind in KINDS):
-            raise unsupported(tokens[k].place, "a modifier that must outlast a redeclaration")
 
 
 def nest(tokens: list[Token], given: Given) -> list[Token]:

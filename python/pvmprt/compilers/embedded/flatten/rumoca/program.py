@@ -6,32 +6,49 @@ rumoca reads one text with one token on each line, so a line or an offset there 
 import os
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
 from itertools import accumulate, pairwise, takewhile
 from pathlib import Path
+from typing import cast
 
 import rumoca
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.nodes import Node
+from pvmprt.compilers.embedded.flatten.nodes import MARKS, Node
+from pvmprt.compilers.embedded.flatten.rumoca.audit import Audit
 from pvmprt.compilers.embedded.flatten.rumoca.gather import gather
 from pvmprt.compilers.embedded.flatten.rumoca.modifiers import Given, nest, refuse_mistaken
 from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, rewrite
-from pvmprt.compilers.embedded.flatten.rumoca.spelling import check_modifiers
+from pvmprt.compilers.embedded.flatten.rumoca.scopes import Scope, top_scope
 from pvmprt.compilers.embedded.flatten.rumoca.tables import complete
-from pvmprt.compilers.embedded.flatten.tokens import Token, fill, find, pieces, tokenize
-from pvmprt.compilers.embedded.flatten.values import Unsupported
+from pvmprt.compilers.embedded.flatten.tokens import KINDS, Token, fill, find, pieces, tokenize
+from pvmprt.compilers.embedded.flatten.values import Unsupported, at
 from pvmprt.errors import BuildError
 
 _TOP = "PvmprtTop"
 
 
 class Program:
-    def __init__(self, library: Path, model: str) -> None:
+    def __init__(self, library: Path, model: str, settings: list[list[Token]]) -> None:
+        def is_own(place: str) -> bool:
+            return place.startswith((f"{library}{os.sep}", f"{library}:"))
+
         tokens, self.model, self.definition = gather(library, model)
         self.home = self.definition.tokens[0].place
-        refuse_mistaken(tokens)
         self.given: Given = []
-        self.tokens = rewrite(nest(tokens, self.given))
+        tokens = nest(
+            [token if is_own(token.place) else copy(token) for token in tokens], self.given
+        )
+        with at(self.home):
+            top = top_scope(tokens + self._top(settings, [])).own[_TOP].scope
+            self.audit = Audit(cast(Scope, top), self.home, is_own)
+        _relocate(
+            [token for token in tokens if not is_own(token.place)], self.audit.users, self.home
+        )
+        refuse_mistaken(tokens)
+        self.tokens = rewrite(tokens)
         self._starts = [0, *accumulate(len(token.encode()) + 1 for token in self.tokens)]
 
     def description(self) -> str:
@@ -46,9 +63,6 @@ class Program:
         flat["variables"] = {k: v for k, v in flat["variables"].items() if not self._is_outer(v)}
         complete(flat)
         return flat
-
-    def check(self, modifiers: list[list[Token]]) -> None:
-        check_modifiers(self.tokens + self._top(modifiers, []))
 
     def _is_outer(self, variable: Node) -> bool:
         """rumoca keeps an outer variable, though each use of it names the inner one."""
@@ -91,7 +105,9 @@ class Program:
             tokens = self.within(call["span"])
             if tokens[1:2] == ["("] and find(tokens, ["="], 2) < len(tokens):  # rumoca drops names
                 raise Unsupported(f"named arguments of {tokens[0]}()")
-        elif call["name"]["component_ref"]["parts"][-1]["def_id"] != function["def_id"]:
+        elif (used := call["name"]["component_ref"]) and used["parts"][-1]["def_id"] != function[
+            "def_id"
+        ]:
             # rumoca keeps one function for each name as it is written.
             name = call["name"]["name"]
             raise Unsupported(f"two functions or records that are both called as {name}()")
@@ -112,16 +128,50 @@ class Program:
             quoted = re.search(r"[`']([\w.]+)[`']", summary)
             culprit = _culprit(tokens, _first_line(message))
             place = culprit or (quoted and _first_use(quoted[1], tokens)) or self.home
-        if "failed in ToDae" in message or "unsupported" in summary:
+        if "PvmprtIndex" in summary:
+            return unsupported(
+                place, "this subscript in a connect (use numbers, parameters, + - *)"
+            )
+        if MARKS in summary:
+            return unsupported(place, "this form in an encapsulated class")
+        if "failed in ToDae" in message or "unsupported" in summary or ": in " in place:
             return unsupported(place, f'this form (its front end says "{summary}")')
         return BuildError(f"{place}: {summary}")
+
+
+def _relocate(tokens: list[Token], users: dict[str, dict[str, None]], home: str) -> None:
+    """Lead the place of each token of another library with the user's line that brings it in."""
+    of_file = {place.rpartition(":")[0]: found for place, found in reversed(users.items())}
+    for token in tokens:
+        file = token.place.rpartition(":")[0]
+        first, *others = users.get(token.place) or of_file.get(file) or [home]
+        also = ", ".join(Path(other).name for other in others[:3])
+        token.place = f"{first}: in {Path(token.place).name}" + f" (or through {also})" * bool(also)
+
+
+@contextmanager
+def _panic_as_error() -> Iterator[None]:
+    """Rust prints a panic to the process's stderr, and raises what is not an Exception."""
+    with open(os.devnull, "w") as nowhere:
+        stderr = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":
+            raise
+        raise rumoca.RumocaError(f"failed in ToDae: internal error: {error}") from None
+    finally:
+        os.dup2(stderr, 2)
+        os.close(stderr)
 
 
 def _load(tokens: list[Token]) -> rumoca.Model:
     # What is needed of MODELICAPATH is in the text. rumoca would read all of it again.
     path = os.environ.pop("MODELICAPATH", None)
     try:
-        return rumoca.Session().loads("\n".join(tokens), model=_TOP)
+        with _panic_as_error():
+            return rumoca.Session().loads("\n".join(tokens), model=_TOP)
     finally:
         if path is not None:
             os.environ["MODELICAPATH"] = path
@@ -161,8 +211,10 @@ def _culprit(tokens: list[Token], error: str) -> str | None:
             depth += (piece[0] in ("if", "for", "when")) - (piece[0] == "end")
             if not depth:
                 groups[0 if section == "equation" else 2].append(range(opened, end))
-        elif not {"end", "import", "type", "connector", "external", _TOP} & {*piece}:
-            modification = range(start + find(piece, ("(", "=")), end - 1)
+        elif not {"end", "import", "external", _TOP} & {*piece}:
+            sign, last = find(piece, ("(", "=")), find(piece, ("annotation", ";"))
+            is_short_class = piece[sign - 2] in KINDS
+            modification = range(start + sign, start if is_short_class else start + last)
             groups[3 if {"parameter", "constant"} & {*piece} else 1].append(modification)
         start = end
     suspects = [part for group in groups for part in reversed(group) if part]
@@ -171,6 +223,8 @@ def _culprit(tokens: list[Token], error: str) -> str | None:
         removed = {k for part in suspects[: last + 1] for k in part}
         try:
             _load([token for k, token in enumerate(tokens) if k not in removed])
+        except rumoca.ParseError:
+            return False
         except rumoca.RumocaError as other:
             return _first_line(str(other)) != error
         return True

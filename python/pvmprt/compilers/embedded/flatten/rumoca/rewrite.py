@@ -95,16 +95,49 @@ def _equation(piece: list[Token], blocks: list[_Block]) -> list[Token]:
         if in_when and left[-1] == "]" and ":" not in left:  # rumoca refuses an array's element
             right = piece[sign + 1 : end_of_expression(piece, sign)]
             return fill(f'assert(.{MARKS}.sets($ >= ($)), "");', left, right, place=place)
+        if blocks and blocks[-1].headers[0][0] == "for" and not in_when and first != "(":
+            # With a plain left side, rumoca may write out only the first two rounds of the loop.
+            return fill("($)", left, place=place) + piece[sign:]
         return piece
     if first in ("assert", "terminate"):
         return _assertion(piece, blocks)
     if first == "connect" and not in_when:
-        return piece + _check(blocks, _mark("decided", place), place)
+        return _connect(piece) + _check(blocks, _mark("decided", place), place)
     if first == "reinit" and in_when:
         return piece
     name = "".join(token for token in piece[: find(piece, ["("])] if token[0] != "'")
     refusal = fill(f'.{MARKS}.refused("{name}() as an equation here")', place=place)
     return _check(blocks, refusal, place)
+
+
+def _connect(piece: list[Token]) -> list[Token]:
+    """rumoca drops a subscript that it cannot work out, but refuses such a range of a for."""
+    place, loops = piece[0].place, []
+    sides: list[list[Token]] = []
+    for side in arguments(piece, 1)[0]:
+        sides.append([])
+        for k, token in outermost(side):
+            indices = subscripts(side, k)
+            for n, index in enumerate(indices):
+                if find(index, [":"]) == len(index) and not "".join(index).isdigit():
+                    indices[n] = fill(f"PvmprtIndex{len(loops)}", place=place)
+                    loops.append(
+                        fill("for $ in ($):($) loop", indices[n], index, index, place=place)
+                    )
+            holes = ",".join("$" * len(indices))
+            sides[-1] += fill(f"[{holes}]", *indices, place=place) if indices else [token]
+    template = "$" * len(loops) + "connect($, $);" + " end for;" * len(loops)
+    return fill(template, *loops, *sides, place=place)
+
+
+def subscripts(tokens: list[Token], start: int) -> list[list[Token]]:
+    """Split the subscripts whose bracket opens at a position, if one does."""
+    found = []
+    while tokens[start : start + 1] == ["," if found else "["]:
+        end = find(tokens, (",", "]"), start + 1)
+        found.append(tokens[start + 1 : end])
+        start = end
+    return found
 
 
 def end_of_expression(piece: list[Token], start: int) -> int:
