@@ -1,10 +1,11 @@
 """The front end that needs only pip. Only this package knows rumoca and its schema.
 
 rumoca parses, looks up names, instantiates and connects. Before it, ``gather`` and ``rewrite``
-prepare one text. After it, ``model`` reads the result against closed lists, and writes out arrays
-and functions. ``parameters`` keeps it from fixing a value that the FMU lets one set.
+prepare one text. ``audit`` and ``instances`` refuse what it would misread, and ``parameters`` keeps
+it from fixing a value that the FMU lets one set.
 """
 
+import re
 from bisect import bisect_left
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,7 +16,7 @@ from pathlib import Path
 import rumoca
 
 from pvmprt.compilers import source
-from pvmprt.compilers.embedded.flat import FlatModel, unsupported
+from pvmprt.compilers.embedded.flat import ADVICE, FlatModel, unsupported
 from pvmprt.compilers.embedded.flatten.expressions import evaluate
 from pvmprt.compilers.embedded.flatten.functions import call
 from pvmprt.compilers.embedded.flatten.model import read_model
@@ -31,15 +32,22 @@ from pvmprt.compilers.embedded.flatten.rumoca.program import Program
 from pvmprt.compilers.embedded.flatten.rumoca.tables import unknown_parts
 from pvmprt.compilers.embedded.flatten.tokens import modifier
 from pvmprt.compilers.embedded.flatten.values import Invalid, at, leaves
+from pvmprt.errors import BuildError
+
+_DOUBT = "If that is valid Modelica, install OpenModelica, whose front end reads more of it."
 
 
-def flatten(
-    library: Path, model: str = "PVPlant", structure: Mapping[str, object] | None = None
-) -> FlatModel:
-    """Flatten a model of a library, or raise BuildError. Its name may begin with the library's.
+def flatten(library: Path, model: str, structure: Mapping[str, object] | None) -> FlatModel:
+    try:
+        return _flatten(library, model, structure)
+    except BuildError as error:
+        is_about_a_line = re.match(r".*\.mo:\d+: ", str(error)) and "MODELICAPATH" not in str(error)
+        if not is_about_a_line or ADVICE["rumoca"] in str(error):
+            raise
+        raise BuildError(f"{error}\n{_DOUBT}") from None
 
-    ``structure`` modifies the model's parameters. Each value is a number, a bool or a list.
-    """
+
+def _flatten(library: Path, model: str, structure: Mapping[str, object] | None) -> FlatModel:
     settings = {name: modifier(name, v) for name, v in (structure or {}).items()}
     program = Program(library, model, list(settings.values()))
     try:

@@ -23,7 +23,7 @@ from pvmprt.compilers.embedded.flatten.rumoca.modifiers import Given, nest, refu
 from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, rewrite
 from pvmprt.compilers.embedded.flatten.rumoca.scopes import Scope, top_scope
 from pvmprt.compilers.embedded.flatten.rumoca.tables import complete
-from pvmprt.compilers.embedded.flatten.tokens import KINDS, Token, fill, find, pieces, tokenize
+from pvmprt.compilers.embedded.flatten.tokens import BLOCKS, KINDS, Token, fill, find, pieces, tokenize
 from pvmprt.compilers.embedded.flatten.values import Unsupported, at
 from pvmprt.errors import BuildError
 
@@ -105,11 +105,10 @@ class Program:
             tokens = self.within(call["span"])
             if tokens[1:2] == ["("] and find(tokens, ["="], 2) < len(tokens):  # rumoca drops names
                 raise Unsupported(f"named arguments of {tokens[0]}()")
-        elif (used := call["name"]["component_ref"]) and used["parts"][-1]["def_id"] != function[
-            "def_id"
-        ]:
+            return
+        name, used = call["name"]["name"], call["name"]["component_ref"]
+        if used and used["parts"][-1]["def_id"] != function["def_id"]:
             # rumoca keeps one function for each name as it is written.
-            name = call["name"]["name"]
             raise Unsupported(f"two functions or records that are both called as {name}()")
 
     def explain(self, message: str, modifiers: list[list[Token]]) -> BuildError:
@@ -123,7 +122,7 @@ class Program:
             if kind == "type reference":
                 return BuildError(f"{_first_use(name, tokens)}: there is no class {name}")
         if line := re.search(r" \[[^\[\]]*:(\d+):\d+\]", summary):
-            place, summary = tokens[int(line[1]) - 1].place, summary.replace(line[0], "")
+            place, summary = tokens[int(line[1]) - 1].place, summary.partition(line[0])[0]
         else:
             quoted = re.search(r"[`']([\w.]+)[`']", summary)
             culprit = _culprit(tokens, _first_line(message))
@@ -201,21 +200,27 @@ def _first_use(name: str, tokens: list[Token]) -> str | None:
 
 
 def _culprit(tokens: list[Token], error: str) -> str | None:
-    """Take away equations, algorithms and then modifications, until the error changes."""
+    """Take away equations, then modifications, then functions' parts, until the error changes."""
     groups: list[list[range]] = [[], [], [], []]
     start = opened = depth = 0
+    in_function = False
     for section, piece in pieces(tokens):
         end = start + len(piece)
+        if not section:
+            kind = find(piece, ["function"])
+            opens = kind < len(piece) and piece[kind + 2] != "="
+            in_function = piece[0] != "end" and (in_function or opens)
         if section:
             opened = opened if depth else start
-            depth += (piece[0] in ("if", "for", "when")) - (piece[0] == "end")
+            depth += (piece[0] in BLOCKS) - (piece[0] == "end")
             if not depth:
-                groups[0 if section == "equation" else 2].append(range(opened, end))
+                groups[2 if in_function else 0].append(range(opened, end))
         elif not {"end", "import", "external", _TOP} & {*piece}:
             sign, last = find(piece, ("(", "=")), find(piece, ("annotation", ";"))
             is_short_class = piece[sign - 2] in KINDS
             modification = range(start + sign, start if is_short_class else start + last)
-            groups[3 if {"parameter", "constant"} & {*piece} else 1].append(modification)
+            is_needed = in_function or {"parameter", "constant"} & {*piece}
+            groups[3 if is_needed else 1].append(modification)
         start = end
     suspects = [part for group in groups for part in reversed(group) if part]
 
