@@ -7,13 +7,18 @@ from pvmprt.compilers.embedded.package import write_fmu
 from pvmprt.compilers.embedded.translate import translate
 
 
-def translated(folder, body, structure=None):
+def library_of(folder, body, encode=str.encode):
     """The body's first line is line 3 of Case.mo."""
     library = folder / "Small"
-    library.mkdir()
+    library.mkdir(exist_ok=True)
     (library / "package.mo").write_text("within;\npackage Small\nend Small;\n")
-    (library / "Case.mo").write_text(f"within Small;\nmodel Case\n{body.strip()}\nend Case;\n")
-    return translate(library, "Small.Case", structure)
+    text = f"within Small;\nmodel Case\n{body.strip()}\nend Case;\n"
+    (library / "Case.mo").write_bytes(encode(text))
+    return library
+
+
+def translated(folder, body, structure=None, front_end="rumoca"):
+    return translate(library_of(folder, body), "Small.Case", structure, front_end)
 
 
 def built(folder, model, fmi=2):

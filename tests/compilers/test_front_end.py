@@ -10,15 +10,7 @@ from pvmprt.compilers import source
 from pvmprt.compilers.embedded.flatten import flatten
 from pvmprt.compilers.embedded.symbolic import TIME
 from pvmprt.errors import BuildError
-
-
-def library_of(folder, body, encode=str.encode):
-    """The body's first line is line 3 of Case.mo."""
-    library = folder / "Small"
-    library.mkdir(exist_ok=True)
-    (library / "package.mo").write_text("within;\npackage Small\nend Small;\n")
-    (library / "Case.mo").write_bytes(encode(f"within Small;\nmodel Case\n{body}\nend Case;\n"))
-    return library
+from small_models import library_of
 
 
 def flat(folder, body, **structure):

@@ -24,14 +24,14 @@ model Small "At 25 \N{DEGREE SIGN}C"
   parameter Integer count = 1;
   parameter Boolean rises = false;
   parameter Real rate = 1;
-  input Real limit(start=9), ending(start=9), push(start=0), slide(start=0);
+  input Real limit(start=9), ending(start=9), push(start=0), slide(start=0), haste(start=0);
   Real x[count](each start=0, each fixed=true);
   output Real total = sum(x);
-  output Real pushed(start=0, fixed=true), sliding(start=0.5, fixed=true);
+  output Real pushed(start=0, fixed=true), sliding(start=0.5, fixed=true), quick(start=1, fixed=true);
   discrete output Real passed(start=0, fixed=true), ticks(start=0, fixed=true);
 equation
   der(x) = (if rises then rate else 0)*(ones(count) - x);
-  der(pushed) = 1;
+  der(pushed) = 1; der(quick) = -haste*quick;
   der(sliding) = if sliding > 0 then -slide else slide;
   when total > 1 then
     passed = time;
@@ -170,6 +170,17 @@ def test_model_exchange_meets_each_sample_on_an_output_point(small):
         small("cvode").path, fmi_type="ModelExchange", stop_time=20.1, output_interval=0.01
     )
     assert run["ticks"][-1] == 101
+
+
+def test_a_step_that_is_too_long_is_shortened_aloud(small, capfd):
+    run = small("fixed").run(0.01, step=0.001, haste=3e4)  # at 100 us it would double each step
+    assert list(run.quick) == pytest.approx(np.exp(-3e4 * run.index), abs=1e-6)
+    assert "the run takes solverStep = 1e-05 s" in capfd.readouterr().out
+    small("fixed").run(0.01, step=0.001, haste=1e4)
+    assert "solverStep" not in capfd.readouterr().out
+    with pytest.raises(FMICallException):
+        small("fixed").run(0.01, step=0.001, haste=1e9)
+    assert "No solverStep is short enough" in capfd.readouterr().out
 
 
 @pytest.mark.parametrize("change", ["misses", "does not compile"])

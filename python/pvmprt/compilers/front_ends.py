@@ -56,3 +56,7 @@ def _warn_once(library: Path, edit: str, obstacle: str) -> None:
         library,
         obstacle,
     )
+
+
+if __name__ == "__main__":
+    CHECKED.write_text(f"{digest(LIBRARY)}\n")

@@ -26,6 +26,7 @@ _OPTIONS = f"--fmiFilter=protected --numProcs={os.cpu_count() or 1}"  # or make 
 # The CVODE FMU's sources need SUNDIALS and headers that omc leaves out, so it offers none.
 _SOLVERS = {"fixed": "", "cvode": "--fmiFlags=s:cvode --fmiSources=false"}
 _MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
+_HEADERS = ("openmodelica_step_check.h", "embedded/runtime/modes.h")
 _KNOWN_VERSIONS = ("1.26.", "1.27.")
 _UNDIVIDED = "Euler takes one step for each communication step"
 _CAVEATS = "documentation/caveats.txt"
@@ -34,9 +35,10 @@ _SLOW = (
     "compiler's. For speed, use --compiler embedded --front-end openmodelica."
 )
 _LOG = logging.getLogger(__name__)
-_STEP = 'parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Longest internal step";'
+_STEP = 'parameter Real solverStep(unit="s", min=1e-7, max=1e-3) = 1e-4 "Longest internal step'
+_CHECKED = f'{_STEP}; the FMU shortens it where it is too long";'
 # Unmended, OpenModelica's Euler FMU divides a communication step only at time events.
-_CLOCK = """
+_CLOCKED = f"""{_STEP}";
 protected
   parameter Real solverStart(unit="s", fixed=false);
   discrete Real solverTick(start=0, fixed=true);
@@ -72,11 +74,11 @@ def build(
         return _export(omc, library, model, wrapper, solver, mend)
 
     try:
-        files, mended = export(_STEP)
+        files, mended = export(_CHECKED)
         if solver == "fixed" and _UNDIVIDED not in mended:
-            files, mended = export(_STEP + _CLOCK)
+            files, mended = export(_CLOCKED)
     except _MendedSourcesFail:
-        files, mended = export(_STEP + _CLOCK, mend=False)
+        files, mended = export(_CLOCKED, mend=False)
     left = [fault for fault in faults if fault not in mended and not fault.startswith(unwanted)]
     _finish(files, path, solver, documentation(text), _caveats(version(omc), left))
     warn_of(path)
@@ -104,6 +106,8 @@ def _export(
         (folder / "Export.mo").write_text(wrapper)
         libraries = map(source.top_file, [*source.external_libraries(library), copy])
         mends = string(Path(shutil.copy(_MENDS, folder)))
+        for header in _HEADERS:
+            shutil.copy(Path(__file__).parent / header, folder)
         commands = [
             f'setCommandLineOptions("{_OPTIONS} {_SOLVERS[solver]}")',
             *([f'setEnvironmentVar("CMAKE_TOOLCHAIN_FILE", {mends})'] if mend else []),
@@ -127,7 +131,7 @@ def _export(
 
 def _caveats(release: str, left: list[str]) -> str:
     """Say what a user must know of an FMU from this OpenModelica, with these faults left in it."""
-    clock = "a clock in the model divides the step, which is slow"
+    clock = "a clock in the model divides the step, which is slow, and is not checked for length"
     lines = []
     if not release.startswith(_KNOWN_VERSIONS):
         lines += [f"pvmprt was tested with OpenModelica 1.26 and 1.27, and not with {release}."]

@@ -203,17 +203,26 @@ static int integrate_to_event(ModelInstance *comp, double *end, int *crowded)
   <old>]]
   "cvode_solver_fmi_step(comp, tNext, states);" "integrate_to_event(comp, &tNext, &crowded);")
 
-# Divide the step into equal ones of solverStep.
+# Divide the step into equal ones of solverStep, or of the shorter one that the check asks for.
 string(REGEX MATCH "name=\"solverStep\"[^>]*valueReference=\"([0-9]+)\"" has_step "${description}")
 set(divide "if (comp->solverInfo->solverMethod == S_EULER)
     {
       const double now = comp->fmuData->localData[0]->timeValue;
-      const double steps = ceil((tNext - now) / fmax(getReal(comp, ${CMAKE_MATCH_1}), 1e-7) - 1e-3);
+      const double asked = fmax(getReal(comp, ${CMAKE_MATCH_1}), 1e-7);
+      const double longest = checked_step(comp, asked, communicationStepSize);
+      const double steps = longest ? ceil((tNext - now) / longest - 1e-3) : 0;
       zc_event = 0;
       if (steps > 1) tNext = now + (tNext - now) / steps, time_event = 0;
+      if (!longest) { status = fmi2Error; break; }
     }")
 if(has_step)
-  mend("Euler takes one step for each communication step" ${interface} "/* integrate */" "${divide}")
+  file(GLOB headers "${CMAKE_CURRENT_LIST_DIR}/*.h")
+  file(COPY ${headers} DESTINATION "${CMAKE_SOURCE_DIR}/fmi-export")
+  mend("Euler takes one step for each communication step" ${interface}
+    "allocateMemory(1, sizeof(ModelInstance))" "allocateMemory(1, sizeof(ModelInstance) + 128)"
+    "comp->state = model_state_initialization_mode;" "<old>\n  memset(comp + 1, 0, 128);"
+    "fmi2Status fmi2DoStep(" "#include \"openmodelica_step_check.h\"\n\n<old>"
+    "/* integrate */" "${divide}")
 endif()
 
 string(REGEX MATCHALL "valueReference=\"[0-9]+\"[^>]*causality=\"input\"[^>]*>[^<]*<Real" inputs

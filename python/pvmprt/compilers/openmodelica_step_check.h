@@ -19,8 +19,8 @@ static bool rates_of(void *comp, const double states[], double rates[]) {
 /* Returns the longest step to take now, or 0 after a failure. The instance has its derivatives. */
 static double checked_step(ModelInstance *comp, double solver_step, double period) {
     enum { n = NUMBER_OF_STATES };
-    _Static_assert(sizeof(StepWatch) <= sizeof comp->step_watch, "the instance has too little room");
-    StepWatch *watch = (StepWatch *)comp->step_watch;
+    _Static_assert(sizeof(StepWatch) <= 128, "the mends leave only so much room after an instance");
+    StepWatch *watch = (StepWatch *)(comp + 1);
     double time = comp->fmuData->localData[0]->timeValue, motion = 0, sizes[n + 1];
     double longest = watch->shortened ? watch->shortened : solver_step, step = fmin(longest, period);
     for (int k = 0; k < n; k++) {
