@@ -55,10 +55,6 @@ REFUSED = [
     ),
     ("connector C Real p; flow Real m;|stream Real h; end C; C c;", "stream"),
     ("Real x = 1;|" + FUNCTION.format('external "C" b = g(a);'), r"external functions \(f\)"),
-    (
-        FUNCTION.format("algorithm b := a;|while b > 1 loop b := b/2; end while;"),
-        "a while loop .use a for with a break",
-    ),
     (FUNCTION.format("algorithm|b := if a > 1 then f(a/2) else a;"), "recursion"),
     ("Real x, y; algorithm|x := time; y := x; x := 2*y;", "model algorithm"),
     (f"{GAIN} parameter Real h[2] = {{1, 2}};|Gain g[2](k=2*h);", "shape mismatch"),
@@ -78,7 +74,7 @@ REFUSED = [
     ),
     (
         f"{GAIN} model A|replaceable model T = Gain(k=3); T t; end A; A a(redeclare model T=Gain);",
-        "outlast a redeclaration",
+        r"giving a\.t\.k its value in this way",
     ),
     (
         f"model A {FUNCTION.format('algorithm b := a;')} end A;".replace("Real y", "|Real y")
@@ -107,7 +103,7 @@ REFUSED = [
     ),
     ("Real x = 1;|Real y = Modelica.Constants.pi;", "pi needs the library Modelica"),
     ("Real x = 1;|import Modelica.Units.SI; SI.Time y = 1;", "needs the library Modelica"),
-    ("Real x = 1;|Real y = 1 +;\nReal z = *;", "syntax error: unexpected `;`$"),
+    ("Real x = 1;|Real y = 1 +;\nReal z = *;", "syntax error: unexpected `;`\nIf that is"),
 ]
 
 

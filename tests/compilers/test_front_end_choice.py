@@ -1,7 +1,5 @@
 """Which front end reads a library, and how the user learns of it."""
 
-import json
-
 import pytest
 
 import pvmprt
@@ -37,12 +35,13 @@ def test_openmodelica_reads_an_edited_library(omc, edited_library, caplog):
     assert not caplog.messages
 
 
-def test_with_no_openmodelica_an_edited_library_gets_one_line(no_omc, edited_library, capsys):
+def test_with_no_openmodelica_an_edited_library_gets_one_line(no_omc, edited_library, caplog):
     library = edited_library(*EDIT)
     for _ in ("built", "cached"):
         front_ends._warn_once.cache_clear()
+        caplog.clear()
         assert not main(["run", *SHORT, "--library", str(library), "--out", str(library / "out")])
-        (line,) = [line for line in capsys.readouterr().err.splitlines() if "OpenModelica" in line]
+        (line,) = [line for line in caplog.text.splitlines() if "OpenModelica" in line]
         assert f"OpenModelica has not read the edited library {library}" in line
 
 
@@ -65,7 +64,7 @@ def test_both_give_one_result_and_say_who_read_the_model(omc, tmp_path):
         for name in ("OpenModelica", "rumoca")
     }
     for name, results in found.items():
-        assert f"front end {name}" in json.dumps(json.loads((tmp_path / name / "run.json").read_text()))
+        assert f"front end {name}" in (tmp_path / name / "run.json").read_text()
         assert results.series().pac.to_numpy() == pytest.approx(
             found["rumoca"].series().pac, abs=1e-3
         )

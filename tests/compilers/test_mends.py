@@ -26,8 +26,8 @@ model Small "At 25 \N{DEGREE SIGN}C"
   parameter Real rate = 1;
   input Real limit(start=9), ending(start=9), push(start=0), slide(start=0), haste(start=0);
   Real x[count](each start=0, each fixed=true);
-  output Real total = sum(x);
-  output Real pushed(start=0, fixed=true), sliding(start=0.5, fixed=true), quick(start=1, fixed=true);
+  output Real total = sum(x), quick(start=1, fixed=true);
+  output Real pushed(start=0, fixed=true), sliding(start=0.5, fixed=true);
   discrete output Real passed(start=0, fixed=true), ticks(start=0, fixed=true);
 equation
   der(x) = (if rises then rate else 0)*(ones(count) - x);

@@ -56,7 +56,9 @@ def test_a_cause_inside_another_library_names_the_users_line(
     tmp_path, monkeypatch, part, front_end
 ):
     (tmp_path / "path").mkdir()
-    (tmp_path / "path" / "Other.mo").write_text(f"package Other\nmodel A\n{part}\nend A;\nend Other;")
+    (tmp_path / "path" / "Other.mo").write_text(
+        f"package Other\nmodel A\n{part}\nend A;\nend Other;"
+    )
     monkeypatch.setenv("MODELICAPATH", str(tmp_path / "path"))
     with pytest.raises(BuildError, match=r"^\S*Case\.mo:4: .*(delay|nothing)"):
         translated(tmp_path, "Real x = 1;\nOther.A a;", front_end=front_end)
@@ -95,8 +97,8 @@ def test_a_parameter_that_decides_the_structure_cannot_be_set(tmp_path):
     assert found == {"n": (3, True), "to": (1, True), "more": (0, True), "free": (1, False)}
 
 
-def test_a_product_whose_brackets_omc_drops_is_right_or_refused(tmp_path):
-    body = """function f input Real A[2, 2], b[2], c[2]; output Real r[2];
+def test_a_product_whose_brackets_omc_drops_is_refused(tmp_path):
+    body = """function f input Real A[:, :], b[:], c[:]; output Real r[size(b, 1)];
       algorithm r := A*(b./c); end f;
       output Real y[2] = f([1, 2; 3, 4], {time, 1}, {2, 4});"""
     with pytest.raises(BuildError, match=r"Case\.mo:4: "):

@@ -46,6 +46,10 @@ ALWAYS = {
         "output Real y(start=3); equation y = if y < 1 then 0.5*time else 2;",
         lambda t: 2,
     ),
+    "ParameterWithOnlyAStart": (
+        "parameter Real p(start=3); output Real y = p*time;",
+        lambda t: 3 * t,
+    ),
     "ConnectByAParameter": (
         f"""{PINS} parameter Integer n = 2; Source s[3](v={{10, 20, 30}}); Load l;
         output Real y = l.p.v; equation connect(s[n + 1].p, l.p);""",
@@ -187,7 +191,8 @@ WITH_OMC = {
     ),
     "OperatorRecord": (
         """operator record C Real re, im;
-          encapsulated operator function '*' import Traps.OperatorRecord.C; input C a, b; output C c;
+          encapsulated operator function '*' import Traps.OperatorRecord.C;
+          input C a, b; output C c;
           algorithm c := C(a.re*b.re - a.im*b.im, a.re*b.im + a.im*b.re); end '*';
         end C;
         C z = C(1, time), w = z*z; output Real y = w.re + w.im;""",
@@ -200,7 +205,7 @@ def write_library(folder):
     library = folder / "Traps"
     library.mkdir()
     (library / "package.mo").write_text(
-        'package Traps\n  package Data constant Real c = 2; end Data;\n'
+        "package Traps\n  package Data constant Real c = 2; end Data;\n"
         '  annotation(version="1");\nend Traps;\n'
     )
     for name, (body, _) in (ALWAYS | WITH_OMC).items():

@@ -72,9 +72,13 @@ def run(omc: str, folder: Path, commands: Sequence[str]) -> str:
     script, log, output = (folder / name for name in ("build.mos", "messages.txt", "output.txt"))
     lines = [
         _SET_UP,
-        f'ok := cd({string(folder)}) <> "";',
-        *(f"if ok then ok := {command}; end if;" for command in commands),
-        f"said := getErrorString(); writeFile({string(log)}, said);",
+        f'ok := cd({string(folder)}) <> ""; said := "";',
+        # A command such as runScript drops the messages that wait.
+        *(
+            f"if ok then ok := {command}; end if; new := getErrorString(); said := said + new;"
+            for command in commands
+        ),
+        f"writeFile({string(log)}, said);",
     ]
     script.write_text("\n".join(lines), encoding="utf-8")
     log.unlink(missing_ok=True)

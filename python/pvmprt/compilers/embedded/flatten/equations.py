@@ -218,11 +218,11 @@ def _targets(statements: list[Node], reading: Reading) -> list[str]:
         elif isinstance(found, dict) and parts[0]["ident"] in found:
             chosen = [found[parts[0]["ident"]]]
             for tag, index in map(tagged, parts[0]["subs"]):
-                rows = [row if isinstance(row, list) else None for row in chosen]
                 picked = (
                     slice(index["value"] - 1, index["value"]) if tag == "Index" else slice(None)
                 )
-                chosen = chosen if None in rows else [one for row in rows for one in row[picked]]
+                if all(isinstance(row, list) for row in chosen):
+                    chosen = [one for row in chosen for one in row[picked]]
             yield from (name for one in chosen for name in within(one, parts[1:]))
 
     targets = [body["comp"] for body in parts_of(statements, "Assignment")]

@@ -33,7 +33,8 @@ def is_known(variable: Node) -> bool:
 
 def is_solved(variable: Node) -> bool:
     """Whether it is a parameter that the initial equations give."""
-    return is_known(variable) and not variable["binding"] and not any(leaves(variable["fixed"]))
+    is_open = all(fixed is False for fixed in leaves(variable["fixed"]))
+    return is_known(variable) and not variable["binding"] and is_open
 
 
 def symbols(variable: Node, reading: Reading) -> Value:

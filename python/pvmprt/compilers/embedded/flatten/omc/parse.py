@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from functools import cache, reduce
 from pathlib import Path
+from typing import cast
 
 import lark
 
@@ -40,7 +41,7 @@ def parse(text: str) -> Node:
 def parse_attributes(text: str) -> dict[str, Node] | None:
     """Return the values in a text such as ``(a = 1, b = 2*x)``, if it has that form."""
     try:
-        return _parser().parse(text, start="attributes")
+        return cast(Node, _parser().parse(text, start="attributes"))
     except lark.UnexpectedInput:
         return None
 

@@ -14,7 +14,7 @@ from pvmprt.compilers.embedded.flatten.omc.parse import UnknownForm, parse
 from pvmprt.compilers.embedded.flatten.omc.places import Places
 from pvmprt.compilers.embedded.flatten.omc.records import class_file
 from pvmprt.compilers.embedded.flatten.omc.tree import tables
-from pvmprt.compilers.embedded.flatten.tokens import tokenize
+from pvmprt.compilers.embedded.flatten.tokens import find, tokenize
 from pvmprt.errors import BuildError
 
 # The types in the print tell a literal's ordinal, and a product from a scaling.
@@ -34,7 +34,7 @@ class Session:
         self.roots: list[Path] = []  # the top file of each library that omc has loaded
         self.evaluated: set[str] = set()  # the parameters that omc has made final
         top = tokenize(source.read(source.top_file(library)), "")
-        name = top[top.index("package") + 1] if "package" in top[:-1] else library.name
+        name = top[find(top, ["package"]) + 1] if "package" in top[:-1] else library.name
         self.model = f"{name}.{model.removeprefix(f'{name}.')}"
         for order in folder.rglob("package.order"):  # or omc warns of each file that is not listed
             order.unlink()
@@ -105,10 +105,7 @@ class Session:
             commands += [f"loadString({omc.string(wrapper)})"] * bool(body)
             name = _TOP if body else self.model
             commands.append(f"writeFile({omc.string(file)}, instantiateModel({name}))")
-        log = self.folder / "said.txt"  # before a script within the script can take the messages
-        commands += [f"writeFile({omc.string(log)}, getErrorString())", *then]
-        rest = omc.run(self.omc, self.folder, commands)
-        said = source.read(log) if log.exists() else rest
+        said = omc.run(self.omc, self.folder, [*commands, *then])
         return [source.read(file) if file.exists() else "" for file in files], said
 
     def _tables(self, text: str) -> Node:

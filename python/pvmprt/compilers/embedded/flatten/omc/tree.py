@@ -105,7 +105,7 @@ def _prefixes(name: str, scalar: Node, places: Places, evaluated: set[str]) -> N
     """Say what a variable is, by its own prefixes and those of the components that hold it."""
     words = {word.title() for word in scalar["prefixes"]}
     path = [component for component, _ in places.declaration(name)]
-    kinds = [one["type"] if isinstance(one.get("type"), dict) else {} for one in path]
+    kinds: list[Node] = [one["type"] if isinstance(one.get("type"), dict) else {} for one in path]
     is_held = bool(path) and kinds[0].get("restriction", "").endswith(("record", "connector"))
     wholes = [
         (".".join(one["name"] for one in path[: k + 1]), kinds[k].get("name"))

@@ -15,7 +15,8 @@ from pvmprt.compilers.embedded.flatten.tokens import Token
 _BUILT_IN = """der pre abs sign sqrt div mod rem floor ceil min max sin cos tan asin acos atan atan2
     sinh cosh tanh exp log log10 edge change reinit sample initial terminal noEvent smooth homotopy
     semiLinear delay integer ndims size scalar vector matrix identity diagonal zeros ones fill
-    linspace transpose outerProduct symmetric cross skew cat actualStream inStream getInstanceName"""
+    linspace transpose outerProduct symmetric cross skew cat actualStream inStream
+    getInstanceName"""
 
 Path = tuple[str, ...]  # the names that lead to a component
 
@@ -178,13 +179,13 @@ class Audit:
             if {"inner", "outer"} <= first.declared.prefixes:
                 self._refuse(visit, name[0], f"reading {name[0]}, which is both inner and outer")
             if given is not None and last.declared.is_class and last.scope:
-                before = list(takewhile(partial(is_not, name[0]), tokens))
+                before: list[str] = list(takewhile(partial(is_not, name[0]), tokens))
                 is_value = before[:1] in ([], ["{"]) and before.count("(") == before.count(")")
                 self._call(name, given, last, visit, is_value=is_value and not visit.is_called)
             component = next((one for one in found if not one.declared.is_class), None)
-            if component and not is_attribute:
-                if is_short or component.layers[-1].scope.whole is not scope.whole:
-                    self._foreign(component, name[0], visit)
+            is_foreign = component and component.layers[-1].scope.whole is not scope.whole
+            if component and not is_attribute and (is_short or is_foreign):
+                self._foreign(component, name[0], visit)
 
     def _foreign(self, member: Member, token: Token, visit: Visit) -> None:
         """rumoca knows one value for what is read from outside a class, whatever the instance."""

@@ -23,7 +23,15 @@ from pvmprt.compilers.embedded.flatten.rumoca.modifiers import Given, nest, refu
 from pvmprt.compilers.embedded.flatten.rumoca.rewrite import marks, rewrite
 from pvmprt.compilers.embedded.flatten.rumoca.scopes import Scope, top_scope
 from pvmprt.compilers.embedded.flatten.rumoca.tables import complete
-from pvmprt.compilers.embedded.flatten.tokens import BLOCKS, KINDS, Token, fill, find, pieces, tokenize
+from pvmprt.compilers.embedded.flatten.tokens import (
+    BLOCKS,
+    KINDS,
+    Token,
+    fill,
+    find,
+    pieces,
+    tokenize,
+)
 from pvmprt.compilers.embedded.flatten.values import Unsupported, at
 from pvmprt.errors import BuildError
 
@@ -115,23 +123,27 @@ class Program:
         """Give one of rumoca's errors the place that it leaves out."""
         tokens = self.tokens + self._top(modifiers, [])
         summary = re.sub(r"^.*?(failed in \w+|could not be compiled): ", "", _first_line(message))
+
+        def first_use(name: str) -> str | None:
+            return _first_use(name, self.definition.tokens) or _first_use(name, tokens)
+
         for kind, name in re.findall(r"(\w+ reference|call|found|import)\W+([\w.]+\w)", message):
             library = name.lstrip(".").split(".")[0]
             if "." in name and library[0].isupper() and not _is_declared(library, tokens):
-                return BuildError(f"{_first_use(name, tokens)}: {_how_to_supply(library, name)}")
+                return BuildError(f"{first_use(name)}: {_how_to_supply(library, name)}")
             if kind == "type reference":
-                return BuildError(f"{_first_use(name, tokens)}: there is no class {name}")
+                return BuildError(f"{first_use(name)}: there is no class {name}")
         if line := re.search(r" \[[^\[\]]*:(\d+):\d+\]", summary):
             place, summary = tokens[int(line[1]) - 1].place, summary.partition(line[0])[0]
         else:
             quoted = re.search(r"[`']([\w.]+)[`']", summary)
             culprit = _culprit(tokens, _first_line(message))
-            place = culprit or (quoted and _first_use(quoted[1], tokens)) or self.home
+            place = culprit or (quoted and first_use(quoted[1])) or self.home
         if "PvmprtIndex" in summary:
             return unsupported(
                 place, "this subscript in a connect (use numbers, parameters, + - *)"
             )
-        if MARKS in summary:
+        if f"'{MARKS}" in summary:
             return unsupported(place, "this form in an encapsulated class")
         if "failed in ToDae" in message or "unsupported" in summary or ": in " in place:
             return unsupported(place, f'this form (its front end says "{summary}")')
@@ -151,7 +163,7 @@ def _relocate(tokens: list[Token], users: dict[str, dict[str, None]], home: str)
 @contextmanager
 def _panic_as_error() -> Iterator[None]:
     """Rust prints a panic to the process's stderr, and raises what is not an Exception."""
-    with open(os.devnull, "w") as nowhere:
+    with Path(os.devnull).open("w") as nowhere:
         stderr = os.dup(2)
         os.dup2(nowhere.fileno(), 2)
     try:

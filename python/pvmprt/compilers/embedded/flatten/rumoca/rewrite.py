@@ -112,7 +112,8 @@ def _equation(piece: list[Token], blocks: list[_Block]) -> list[Token]:
 
 def _connect(piece: list[Token]) -> list[Token]:
     """rumoca drops a subscript that it cannot work out, but refuses such a range of a for."""
-    place, loops = piece[0].place, []
+    place = piece[0].place
+    loops: list[list[Token]] = []
     sides: list[list[Token]] = []
     for side in arguments(piece, 1)[0]:
         sides.append([])
@@ -132,7 +133,7 @@ def _connect(piece: list[Token]) -> list[Token]:
 
 def subscripts(tokens: list[Token], start: int) -> list[list[Token]]:
     """Split the subscripts whose bracket opens at a position, if one does."""
-    found = []
+    found: list[list[Token]] = []
     while tokens[start : start + 1] == ["," if found else "["]:
         end = find(tokens, (",", "]"), start + 1)
         found.append(tokens[start + 1 : end])

@@ -141,8 +141,9 @@ class Scope:
         if found := self.member(name):
             return found
         imports = [one for one in self.definition.body if "import" in one.prefixes]
-        paths = [one.type for one in imports if one.name == name]
-        for path in [*paths, *([*one.type, name] for one in imports if "*" in one.prefixes)]:
+        paths: list[Sequence[str]] = [one.type for one in imports if one.name == name]
+        paths += [[*one.type, name] for one in imports if "*" in one.prefixes]
+        for path in paths:
             chain = self.find(path, is_global=True)
             if chain and chain[-1].declared.name == path[-1]:
                 return chain[-1]
