@@ -77,6 +77,16 @@ fmi2Status fmi2Reset(fmi2Component c) {
 
 /* Variables */
 
+/* OpenModelica 1.27's importer takes the bytes of an array of int for as many Booleans. So only each
+   fourth can be true, and those are another's. */
+static void warn_if_garbled(Instance *self, const fmi2Boolean values[], size_t count) {
+    bool may_be = self->now.is_reopened && count > 1;
+    for (size_t k = 0; k < count; k++) may_be &= k % 4 == 0 || !values[k];
+    if (may_be)
+        notify(self, "OpenModelica 1.27 garbles the Booleans of an imported FMU. With that version, "
+                     "replace each Boolean_OMC by Integer_OMC in the model that it wrote");
+}
+
 #define GET_AND_SET(Name, type, as_double)                                                        \
     fmi2Status fmi2Get##Name(fmi2Component c, const fmi2ValueReference references[], size_t count, \
                              fmi2##Name values[]) {                                               \
@@ -93,6 +103,7 @@ fmi2Status fmi2Reset(fmi2Component c) {
                              const fmi2##Name values[]) {                                         \
         REQUIRE(SETTABLE);                                                                        \
         if (count && !(given(c, references) && given(c, values))) return fmi2Error;               \
+        if (type == TYPE_BOOLEAN) warn_if_garbled(c, (const fmi2Boolean *)values, count);         \
         for (size_t k = 0; k < count; k++)                                                        \
             if (set_value(c, type, references[k], as_double values[k])) return fmi2Error;         \
         return fmi2OK;                                                                            \

@@ -83,7 +83,7 @@ typedef struct {
     bool has_ended;      /* by the model's own terminate() */
     /* OpenModelica's importer sets the parameters and inputs only after initialization mode, before
        the first event. A parameter that is set then opens the start again, until that event. */
-    bool has_had_event, is_reopened;
+    bool has_had_event, is_reopened, was_reopened;
 } Simulation;
 
 static inline bool is_starting(const Simulation *now) {

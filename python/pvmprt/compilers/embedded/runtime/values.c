@@ -26,6 +26,9 @@ static Status check_type(Instance *self, Type type, uint32_t reference) {
     if (reference >= N_REFERENCES) return unknown(self, reference);
     const Declaration *variable = &declarations[reference];
     if (variable->type == type) return STATUS_OK;
+    /* The way around the fault that fmi2.c warns of. */
+    if (self->now.was_reopened && type == TYPE_INTEGER && variable->type == TYPE_BOOLEAN)
+        return STATUS_OK;
     return fail(self, "%s is %s", variable->name, names[variable->type]);
 }
 
@@ -153,6 +156,7 @@ Status set_value(Instance *self, Type type, uint32_t i, double value) {
     } else if (is_parameter(i)) {
         now->is_reopened = now->interface_type == MODEL_EXCHANGE && now->mode == EVENT_MODE &&
                            !now->has_had_event;
+        now->was_reopened |= now->is_reopened;
         if (!is_starting(now))
             return fail(self, "the parameter %s is fixed after initialization", variable->name);
     } else if (i >= FIRST_CONSTANT && i < FIRST_INPUT) {
@@ -162,6 +166,7 @@ Status set_value(Instance *self, Type type, uint32_t i, double value) {
     } else if (!is_state(i) || now->mode != CONTINUOUS_TIME_MODE) {
         return fail(self, "%s is neither an input nor a parameter", variable->name);
     }
+    if (variable->type == TYPE_BOOLEAN) value = value != 0;
     /* A solver's trial states may leave their range, and so may inputs until the start is over. */
     bool may_stray = is_state(i) || (is_input(i) && is_starting(now));
     if (!may_stray && check_range(self, i, value)) return STATUS_ERROR;
