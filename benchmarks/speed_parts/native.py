@@ -69,8 +69,8 @@ class Native:
             Path(toolchain.__file__).parent / "runtime" / "float_mode.h",
         ]
         sources = {file.name: file.read_bytes() for file in files}
-        constants = {**parameters, "STEP": STEP}
-        defines = (f"#define {name} ({float(value)!r})\n" for name, value in constants.items())
+        self.step = parameters["solverStep"]
+        defines = (f"#define {name} ({float(value)!r})\n" for name, value in parameters.items())
         sources["parameters.h"] = "".join(defines).encode()
         binaries = toolchain.compile_binaries("native", sources, fmi=2, all_platforms=False)
         name, binary = binaries.popitem()
@@ -99,6 +99,8 @@ class Native:
         )
         try:
             slave.setupExperiment(startTime=0.0)
+            if self.step != STEP:
+                slave.setReal([fmu.variables["solverStep"].reference], [self.step])
             slave.enterInitializationMode()
             slave.setReal(inputs, recording.inputs[0, :-1].tolist())
             slave.exitInitializationMode()

@@ -44,7 +44,7 @@ INLINE double array_current(State *x, Cell cell, double sun) {
 /* One communication step. Without `trigonometry`, the source's phasor is turned by the small angle
    of each step, and libm sets it only at the start. */
 INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const int trigonometry) {
-    const double h = STEP, nominal = 2 * M_PI * nominalFrequency;
+    const double h = solverStep, nominal = 2 * M_PI * nominalFrequency;
     const double V = acVoltage * sqrt(2.0 / 3), Z = acVoltage * acVoltage / ratedPower;
     const double size = transformerPower / ratedPower;
     const double rf = filterResistance / Z, r = rf + windingResistance / size;
@@ -147,14 +147,14 @@ EXPORT void plain_settle(State *x, const Inputs *first) {
     for (int second = 0; second < 5; second++) {
         u.irradiance = second ? first->irradiance : 0;
         u.slope = second ? 0 : first->irradiance;
-        advance(x, &u, lround(1 / STEP), &y, 1);
+        advance(x, &u, lround(1 / solverStep), &y, 1);
     }
 }
 
 EXPORT void plain_run(State *x, const Inputs *u, Outputs *y, long rows, double period,
                       int trigonometry) {
     const FloatMode host = enter_model_float_mode(); /* no denormal numbers, as in the FMU */
-    const long count = lround(period / STEP);
+    const long count = lround(period / solverStep);
     for (long row = 0; row < rows; row++) {
         if (trigonometry) advance(x, u + row, count, y + row, 1);
         else advance(x, u + row, count, y + row, 0);

@@ -26,13 +26,15 @@ def hard_inputs():
 
 
 @pytest.mark.parametrize("trigonometry", [True, False])
-def test_it_follows_the_fmu_through_its_limits(bench, trigonometry):
-    expected = bench.native.fmu(hard_inputs(), bench.embedded)
+def test_it_follows_the_fmu_through_its_limits(bench, trigonometry, tmp_path):
+    """On the voltage floor with reactive power, the FMU would shorten its usual step."""
+    native = Native(default_parameters(bench.embedded) | {"solverStep": 2e-5}, tmp_path)
+    expected = native.fmu(hard_inputs(), bench.embedded)
     vdc, ipv, _, pac, qac = expected.outputs.T
     assert vdc[1150] > 340  # held above a reference of 300 V
     assert pac[2400] > 490e3 and abs(qac[2400]) < 100e3  # no current is left for qRef
     assert ipv[-1] == 0
-    actual = bench.native.plain(hard_inputs(), trigonometry=trigonometry)
+    actual = native.plain(hard_inputs(), trigonometry=trigonometry)
     assert actual.distance(expected) < TOLERANCE
 
 

@@ -80,7 +80,10 @@ def released_fmu(tmp_path_factory):
 def test_its_fmu_still_runs(released_fmu):
     old = pvmprt.load_results(STORED / "results")
     new = pvmprt.run(STORED / "study.toml", fmu=released_fmu, jobs=1)
-    assert [case["warnings"] for case in new.record["cases"]] == [[], []]
+    warnings = [warning for case in new.record["cases"] for warning in case["warnings"]]
+    assert {warning.partition(": ")[2] for warning in warnings} == {
+        "this FMU does not check that its step is short enough. Build it again"
+    }
     np.testing.assert_allclose(
         new.series("aged", "fixed").ppv, old.series("aged", "fixed").ppv, atol=1
     )

@@ -77,6 +77,7 @@ const char *model_advance(Run *run, Lanes *lanes, int lane, long patience) {
 
 PROBE = CompiledModel(
     name="Probe",
+    front_end="none",
     description='A "probe" & <its> déscription',
     documentation="<html><p>Known answers.</p></html>",
     variables=(

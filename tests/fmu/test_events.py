@@ -110,7 +110,7 @@ def test_the_description_is_valid(fmu):
     assert validate_fmu(str(fmu.path)) == []
     kinds = {name: (v.causality, v.variability) for name, v in fmu.variables.items()}
     assert kinds["rate"] == ("calculatedParameter", "fixed")
-    assert kinds["size"] == ("local", "constant")
+    assert kinds["size"] == ("local", {2: "discrete", 3: "constant"}[fmu.version])
     assert kinds["stride"] == kinds["counting"] == ("parameter", "fixed")
     assert kinds["button"] == kinds["gear"] == ("input", "discrete")
     assert kinds["caught"] == kinds["hidden"] == ("local", "discrete")

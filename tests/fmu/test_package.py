@@ -27,7 +27,8 @@ def with_variable(name, /, **changes):
 
 def test_the_description_is_valid(probe):
     assert validate_fmu(str(probe.path)) == []
-    assert probe.description.generationTool == f"pvmprt {__version__} embedded compiler"
+    made_by = f"pvmprt {__version__} embedded compiler, front end none"
+    assert probe.description.generationTool == made_by
     assert probe.variables["der(tank.x)"].derivative.name == "tank.x"
     (derivative,) = probe.description.derivatives
     knowns = [v.name for v in derivative.dependencies if v.causality != "parameter"]

@@ -76,7 +76,8 @@ def test_any_parameter_input_and_variable_by_name(library, compiler, request, ca
     np.testing.assert_allclose(run.pac - run.extra, [4057] * 11 + [4537] * 10, atol=0.1)
     assert run.lit.tolist() == [0] * 11 + [1] * 10
     assert run.available[0] == pytest.approx(most_power(120), rel=1e-4)
-    assert caplog.text == ""
+    is_slow = ["times slower" in message for message in caplog.messages]
+    assert is_slow == [True, True] * (compiler == "openmodelica")
 
 
 def test_scaling_starts_from_the_fmus_defaults(library):
