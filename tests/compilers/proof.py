@@ -69,6 +69,11 @@ def listed(text, word):
     return found[1].split(", ") if found else []
 
 
+def settings_of(text):
+    pairs = (setting.split("=", 1) for setting in listed(text, "set"))
+    return {name: json.loads(value) for name, value in pairs}
+
+
 def digest(text):
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
@@ -114,11 +119,7 @@ def run_embedded(folder, flats, models):
         mock.patch.object(toolchain, "_FLAGS", quick),
     ):
         write_fmu(translate.translate(), folder / "All.fmu")
-    settings = {
-        f"{name}.{setting.partition('=')[0]}": json.loads(setting.partition("=")[2])
-        for name in flats
-        for setting in listed(models[name], "set")
-    }
+    settings = {f"{name}.{k}": v for name in flats for k, v in settings_of(models[name]).items()}
     rows = fmpy.simulate_fmu(
         os.fspath(folder / "All.fmu"), stop_time=1, output_interval=0.01, start_values=settings
     )[PERCENTS]
@@ -161,7 +162,10 @@ def flattened(library, models):
     flats, refusals = {}, {}
     for name in models:
         try:
-            flats[name] = flatten(library, name)
+            flat = flatten(library, name)
+            fixed = {s.name for s, one in flat.declarations.items() if one.structural}
+            structure = {k: v for k, v in settings_of(models[name]).items() if k in fixed}
+            flats[name] = flatten(library, name, structure) if structure else flat
         except BuildError as error:
             refusals[name] = str(error)
     return flats, refusals
