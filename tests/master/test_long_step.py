@@ -13,7 +13,7 @@ from pvmprt.cli import main
 from pvmprt.resources import LIBRARY
 
 BOOST = """within PVMPRT;
-model Boost
+model Part
   parameter Real L = 1e-4, C = 5e-3, R = 5e-3, duty = 0.1;
   Interfaces.DCPort p, n;
   Real i(start=900), v(start=435);
@@ -23,13 +23,38 @@ equation
   v = p.v; C*der(v) = p.i - i;
   L*der(i) = v - R*i - (1 - duty)*n.v;
   n.i = -(1 - duty)*i;
-end Boost;
+end Part;
+"""
+# The transformer's leakage is the second inductance.
+LCL_CAPACITOR = """within PVMPRT;
+model Part
+  parameter Real C = 1.66e-3, R = 0.0275;
+  input Real omega;
+  Interfaces.ACPort ac;
+  Real vd(start=160), vq(start=0);
+initial equation
+  der(vd) = 0; der(vq) = 0;
+equation
+  C*der(vd) = ac.id + omega*C*vq; ac.vd = vd + R*ac.id;
+  C*der(vq) = ac.iq - omega*C*vd; ac.vq = vq + R*ac.iq;
+end Part;
+"""
+LCL = """Part part(omega=filter.omega);
+initial equation
+  der(transformer.p.id) = 0; der(transformer.p.iq) = 0"""
+BATTERY = """within PVMPRT;
+model Part
+  Interfaces.DCPort dc;
+equation
+  dc.v = 480 + 0.009*dc.i;
+end Part;
 """
 CLOUD = {
     "irradiance": {"steps": [[0, 800], [2, 499]], "duration": 3},
     "reference": 5e5,
     "noise_db": math.inf,
 }
+ARRAY = "connect(pvArray.dc, dcSensor.p)"
 SAID = r"too long for the model .* the run takes solver_step = (\S+) s"
 
 
@@ -39,12 +64,19 @@ def run(overrides, **options):
     return results.series(), re.findall(SAID, (results.folder / "run.json").read_text())
 
 
+def edited(folder, part, declaration, wiring):
+    """The plant with one more component, and new wiring in the place of the array's."""
+    library = shutil.copytree(LIBRARY, folder / "PVMPRT")
+    (library / "Part.mo").write_text(part)
+    text = (library / "PVPlant.mo").read_text()
+    text = text.replace("\nequation\n", f"\n{declaration};\nequation\n", 1)
+    (library / "PVPlant.mo").write_text(text.replace(ARRAY, wiring))
+    return library
+
+
 def test_a_boost_stage_does_not_swing(tmp_path, caplog):
-    library = shutil.copytree(LIBRARY, tmp_path / "PVMPRT")
-    (library / "Boost.mo").write_text(BOOST)
-    text = (library / "PVPlant.mo").read_text().replace("\nequation\n", "\nBoost b;\nequation\n", 1)
     wiring = "connect(pvArray.dc, b.p); connect(b.n, dcSensor.p)"
-    (library / "PVPlant.mo").write_text(text.replace("connect(pvArray.dc, dcSensor.p)", wiring))
+    library = edited(tmp_path, BOOST, "Part b", wiring)
     series, steps = run({}, library=library)
     assert re.findall(SAID, caplog.text) == steps
     assert series.pac[series.time > 2.05].to_numpy() == pytest.approx(270e3, abs=2e3)
@@ -66,6 +98,23 @@ def test_a_boost_stage_does_not_swing(tmp_path, caplog):
 def test_a_fast_plant_has_the_numbers_of_a_short_step(plant):
     series, steps = run({"plant": plant})
     fine, more = run({"plant": plant, "solver_step": 1e-6})
+    assert steps
+    assert more == []
+    assert series.pac.to_numpy() == pytest.approx(fine.pac, abs=50)
+
+
+@pytest.mark.parametrize(
+    ("part", "declaration", "wiring"),
+    [
+        (LCL_CAPACITOR, LCL, "connect(filter.n, part.ac)"),
+        (BATTERY, "Part part", "connect(dcLink.dc, part.dc)"),
+    ],
+    ids=["LCL filter", "battery"],
+)
+def test_a_fast_part_is_not_blamed_on_the_physics(tmp_path, part, declaration, wiring):
+    library = edited(tmp_path, part, declaration, f"{wiring}; {ARRAY}")
+    series, steps = run({}, library=library)
+    fine, more = run({"solver_step": 1e-6}, library=library)
     assert steps
     assert more == []
     assert series.pac.to_numpy() == pytest.approx(fine.pac, abs=50)
