@@ -114,6 +114,30 @@ def test_an_undamped_oscillation_does_not_grow(parts):
     assert np.hypot(found["x"], found["v"]) == pytest.approx(1, abs=0.03)  # 1.35 unchecked
 
 
+def test_an_unstable_oscillation_grows_at_its_own_rate(parts):
+    found, steps = run(parts[2], 1, speed=377, decay=-1, x0=1)
+    assert steps
+    growth = np.log(np.hypot(found["x"], found["v"])[-1])
+    assert growth == pytest.approx(1, abs=0.1)  # 8.1 unchecked
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("max(-2000, min(2000, (0.93 - x)/1e-5))", 0.93),
+        ("if time < 0.35 then 0 else 2000*tanh((0.93 - x)/0.004)", 0.93),
+        ("if noEvent(x > -1) then -300 else -300 - 1e6*(x + 1)", -1.0003),
+        ("max(0, 100*sin(314.159*time) - x)/2e-5 - x/0.5", 97.04),  # by SciPy's LSODA
+    ],
+    ids=["limited rate", "soft limit", "diode", "rectifier"],
+)
+def test_a_stiff_band_that_the_step_jumps_over_is_found(tmp_path, rate, expected):
+    body = f"output Real x(start=0, fixed=true); equation der(x) = {rate};"
+    found, steps = run(built(tmp_path, translated(tmp_path, body)), period=0.2)
+    assert steps
+    assert found["x"][1:] == pytest.approx(expected, rel=1e-4)
+
+
 def test_a_mode_that_no_step_follows_stops_the_run(parts):
     with parts[2].instance() as slave, slave.refuses("No solverStep is short enough"):
         slave.initialize(rate=1e9, y0=1).step(0.1)
@@ -141,8 +165,10 @@ def test_the_step_that_is_taken_counts(parts):
 
 @pytest.mark.parametrize("start", [{"speed": 1000, "decay": -5}, {"rate": -30}])
 def test_an_unstable_model_is_not_blamed_on_the_step(parts, start):
-    with parts[2].instance() as slave, slave.refuses("The physics is to blame"):
-        slave.initialize(u=1, range=100, **start).step(2)
+    with parts[2].instance() as slave:
+        with pytest.raises(FMICallException):
+            slave.initialize(u=1, range=100, **start).step(2)
+        assert "The physics is to blame" in slave.messages[-1]
 
 
 def test_a_saved_state_has_the_step_of_its_time(parts):

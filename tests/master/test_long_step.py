@@ -122,9 +122,11 @@ def test_a_fast_part_is_not_blamed_on_the_physics(tmp_path, part, declaration, w
 
 def test_an_unstable_plant_still_swings():
     overrides = {"plant.ki_vdc": 1e4, "record_period": 0.002}
-    for series, steps in (run(overrides), run(overrides | {"solver_step": 2e-6})):
-        assert steps == []
-        assert series.vdc[series.time > 2.5].std() > 5
+    (series, _), (fine, steps) = run(overrides), run(overrides | {"solver_step": 1e-6})
+    swing = series.vdc[series.time > 2.5].std()
+    assert steps == []
+    assert swing > 5
+    assert swing == pytest.approx(fine.vdc[fine.time > 2.5].std(), rel=0.02)
 
 
 def test_a_simulation_says_so_and_repeats_itself(caplog):

@@ -35,7 +35,7 @@ static double checked_step(ModelInstance *comp, double solver_step, double perio
     double *memory = malloc(MODE_MEMORY(n) * sizeof *memory), age = time - comp->startTime;
     if (!memory) return 0;
     int side = watch->evidence.looks % 2 ? -1 : 1;
-    Mode mode = worst_mode(rates_of, comp, n, comp->states, sizes, side, age, memory);
+    Mode mode = worst_mode(rates_of, comp, n, comp->states, sizes, side, age, step, memory);
     bool is_restored = rates_of(comp, comp->states, memory);
     free(memory);
     if (!is_restored) return 0;

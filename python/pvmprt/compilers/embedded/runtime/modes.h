@@ -9,7 +9,8 @@
 
 /* A step h multiplies the mode of an eigenvalue z by 1 + h z. That takes h |z|^2 / 2 from its
    decay, so that it rings, and with all of the decay taken it grows. These are shares of the decay.
-   An oscillation's loss counts twice, since the error lasts for many steps. */
+   An oscillation's loss counts twice, since the error lasts for many steps. One that grows in the
+   model itself may gain as large a share of its growth. */
 static const double MOST_LOSS = 0.6, LOSS_WHEN_SHORTENED = 0.2;
 /* A mode that does not decay counts as decaying by this share in the time that it has lasted. */
 static const double LEAST_DECAY = 0.02;
@@ -109,16 +110,15 @@ static void find_eigenvalues(int n, double a[], double real[], double imaginary[
 /* Sets the derivatives at these states, or returns false. */
 typedef bool Rates(void *model, const double states[], double rates[]);
 
-#define MODE_MEMORY(n) ((n) * ((n) + 3) + 1)
+#define MODE_MEMORY(n) ((n) * ((n) + 4) + 1)
+#define NUDGE(i) (side * (1e-8 * nominals[i] + 1e-10 * fabs(states[i])))
 
-/* Looks at a model that has run for `age` seconds. A mode that grows in the model itself is no
-   fault of the step. The slopes are taken a little to one `side` of the states, 1 or -1, since a
-   model often rests right on a limiter's kink or on a jump, where differences mislead. */
-static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
-                       const double nominals[], int side, double age, double memory[]) {
+/* The slopes are taken a little to one `side` of the states, 1 or -1, since a model often rests
+   right on a limiter's kink or on a jump, where differences mislead. */
+static Mode mode_at(Rates *rates, void *model, int n, const double states[],
+                    const double nominals[], int side, double age, double memory[]) {
     double *a = memory, *x = a + n * n, *real = x + n, *imaginary = real + n;
     Mode worst = NO_MODE;
-#define NUDGE(i) (side * (1e-8 * nominals[i] + 1e-10 * fabs(states[i])))
     for (int i = 0; i < n; i++) x[i] = states[i] + (100 + i * 37 % 101) * NUDGE(i);
     if (!rates(model, x, real)) return worst;
     for (int i = 0; i < n; i++) {
@@ -132,16 +132,45 @@ static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
     }
     find_eigenvalues(n, a, real, imaginary);
     for (int i = 0; i < n; i++) {
-        double decay = -real[i], speed = fabs(imaginary[i]), least = LEAST_DECAY / (1 + age);
-        double limit = fmax(decay, least) / (decay * decay / 2 + speed * speed);
-        if (decay > -least && limit < worst.limit) worst = (Mode){decay, speed, limit};
+        double decay = 0 - real[i], speed = fabs(imaginary[i]), least = LEAST_DECAY / (1 + age);
+        double limit = fmax(fabs(decay), least) / (fmax(decay, 0) * decay / 2 + speed * speed);
+        if (limit < worst.limit) worst = (Mode){decay, speed, limit};
     }
     return worst;
+}
+
+/* A step may jump right over a narrow band in which the model is stiff, as a lag with a limited
+   rate is. Then a state turns back at the next step. Finds where on the way it turns, if one does. */
+static bool find_turn(Rates *rates, void *model, int n, const double states[],
+                      const double nominals[], double step, double turn[], double memory[]) {
+    double *first = memory, *later = first + n, widest = 1000 / step, share = 1; /* in nudges */
+    int side = 1, k = -1;
+    if (!rates(model, states, first)) return false;
+    for (int halvings = 1; halvings <= 30; halvings++) {
+        for (int i = 0; i < n; i++) turn[i] = states[i] + share * step * first[i];
+        if (!rates(model, turn, later)) return false;
+        for (int i = 0; i < n && halvings == 1; i++)
+            if (first[i] * later[i] < 0 && fabs(first[i]) / NUDGE(i) > widest)
+                widest = fabs(first[i]) / NUDGE(i), k = i;
+        if (k < 0) return false;
+        share += ldexp(first[k] * later[k] < 0 ? -1 : 1, -halvings);
+    }
+    return true;
 }
 #undef NUDGE
 #undef AT
 
 static inline bool suffers(Mode mode, double step) { return step > MOST_LOSS * mode.limit; }
+
+/* Looks at a model that has run for `age` seconds, and is about to take this step. */
+static Mode worst_mode(Rates *rates, void *model, int n, const double states[],
+                       const double nominals[], int side, double age, double step, double memory[]) {
+    double *turn = memory, *rest = turn + n;
+    Mode mode = mode_at(rates, model, n, states, nominals, side, age, rest);
+    if (suffers(mode, step) || !find_turn(rates, model, n, states, nominals, step, turn, rest))
+        return mode;
+    return mode_at(rates, model, n, turn, nominals, side, age, rest);
+}
 
 /* The time in which a mode turns or decays by a radian. */
 static inline double radian_of(Mode mode) { return 1 / hypot(mode.decay, mode.speed); }
@@ -171,7 +200,7 @@ static double step_for(Mode mode) {
 /* The start of a message, for the step, the time, and the mode's decay and frequency. */
 #define TOO_LONG                                                                                  \
     "a step of %.3g s is too long for the model at time %.9g s: explicit Euler would ring or "    \
-    "diverge in a mode that is not unstable (decay %.3g/s, %.3g Hz). "
+    "grow more than the model does, in a mode with a decay of %.3g/s at %.3g Hz. "
 #define SHORTENED "From time %.9g s on, the run takes solverStep = %g s"
 #define NO_STEP "No solverStep is short enough. Slow or damp that mode, or use a variable step"
 #define HERTZ(mode) ((mode).speed / 6.283185307179586)

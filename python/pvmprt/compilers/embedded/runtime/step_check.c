@@ -18,7 +18,8 @@ static const double RUN_COST = 32, TRIAL_STEP_COST = 6;
 static const double LOOK_COST = 100 + N_STATES * (30.0 + N_STATES * N_STATES);
 /* So much work pays for each unit of the check's. Deep in debt, it heeds only the wildest state. */
 static const double PRICE = 120, DEEP_DEBT = 3e7;
-enum { PIECE = 7 }; /* steps: odd, since a state may swing back at each second one */
+enum { PIECE = 7 };   /* steps: odd, since a state may swing back at each second one */
+enum { CYCLE = 200 }; /* steps: a cycle of the mains */
 
 static double size_of(const double states[], int k) {
     return declarations[FIRST_STATE + k].nominal + fabs(states[k]);
@@ -76,6 +77,26 @@ static double find_onset(Watch *watch, const Model *start, const Run *run) {
     return 0;
 }
 
+/* When, in a cycle from `time` on, a state takes its widest step that the next one turns back. A
+   model may be stiff for only a part of each cycle, as a rectifier is. */
+static double find_swing(Watch *watch, Model model, const Run *run, double time) {
+    double moves[N_STATES + 1] = {0}, widest = CALM_STEP, found = 0, *states = model.v + FIRST_STATE;
+    if (!walk(watch, &model, run->slopes, run->step, time)) return 0;
+    for (long first = lround(time / run->step), n = first; n < run->count && n < first + CYCLE; n++) {
+        double before[N_STATES + 1];
+        memcpy(before, states, N_STATES * sizeof *states);
+        watch->debt += PRICE * RUN_COST;
+        if (!walk(watch, &model, run->slopes, run->step, run->step)) break;
+        for (int k = 0; k < N_STATES; k++) {
+            double move = (states[k] - before[k]) / size_of(before, k);
+            if (move * moves[k] < 0 && fabs(moves[k]) > widest)
+                widest = fabs(moves[k]), found = (double)(n - 1) * run->step;
+            moves[k] = move;
+        }
+    }
+    return found;
+}
+
 static bool rates_of(void *copy, const double states[], double rates[]) {
     Model *model = copy;
     memcpy(model->v + FIRST_STATE, states, N_STATES * sizeof *states);
@@ -84,12 +105,13 @@ static bool rates_of(void *copy, const double states[], double rates[]) {
     return true;
 }
 
-static Mode look(Watch *watch, const Model *model, int side, double memory[]) {
+static Mode look(Watch *watch, const Model *model, int side, double step, double memory[]) {
     Model copy = *model;
     double nominals[N_STATES + 1] = {0}, age = model->v[TIME] - watch->start_time;
     for (int k = 0; k < N_STATES; k++) nominals[k] = declarations[FIRST_STATE + k].nominal;
     watch->debt += PRICE * LOOK_COST;
-    return worst_mode(rates_of, &copy, N_STATES, model->v + FIRST_STATE, nominals, side, age, memory);
+    const double *states = model->v + FIRST_STATE;
+    return worst_mode(rates_of, &copy, N_STATES, states, nominals, side, age, step, memory);
 }
 
 /* The step may have ruined the states. So go to that time in the run again with a shorter one, and
@@ -100,7 +122,7 @@ static Mode confirm(Watch *watch, Model model, const Run *run, double time, doub
     Evidence evidence = {0};
     bool goes_on = walk(watch, &model, run->slopes, step, time);
     for (int side = 1; goes_on; side = -side) {
-        Mode mode = look(watch, &model, side, memory);
+        Mode mode = look(watch, &model, side, run->step, memory);
         if (!suffers(mode, run->step)) break;
         if (is_proof(&evidence, mode, run->step)) return evidence.mildest;
         double pause = fmin(radian_of(mode), 50 * run->step);
@@ -109,19 +131,21 @@ static Mode confirm(Watch *watch, Model model, const Run *run, double time, doub
     return NO_MODE;
 }
 
-/* Looks at the end of the last run, and for a graver cause at its start and its onset too. */
+/* Looks at the end of the last run, and for a graver cause at its start, onset and swing too. */
 static Mode examine(Simulation *now, const Stepping *stepping, Cause cause, double memory[]) {
     Watch *watch = &now->watch;
     const Run *run = &stepping->run;
     Model start = now->model;
     rewind_run(stepping, &start);
-    double times[] = {(double)(stepping->taken - stepping->run_start) * run->step, 0, 0};
+    double times[] = {(double)(stepping->taken - stepping->run_start) * run->step, 0, 0, 0};
     if (cause >= LEAP) times[2] = find_onset(watch, &start, run);
+    if (cause >= START) times[3] = find_swing(watch, start, run, times[2]);
     Mode mode = NO_MODE;
-    for (int k = 0; k < (times[2] > 0 ? 3 : cause >= START ? 2 : 1); k++) {
+    for (int k = 0; k < (cause >= START ? 4 : 1); k++) {
+        if (k > 1 && times[k] == 0) continue;
         Model there = k ? start : now->model;
         if (k) walk(watch, &there, run->slopes, run->step, times[k]);
-        Mode suspect = look(watch, &there, 1, memory);
+        Mode suspect = look(watch, &there, 1, run->step, memory);
         if (suffers(suspect, run->step))
             mode = confirm(watch, start, run, times[k], step_for(suspect), memory);
         /* A ruined state may show no mode at all. */
