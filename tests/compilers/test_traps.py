@@ -32,7 +32,7 @@ def test_openmodelica_reads_each_rightly(library, omc):
 
 
 def test_rumoca_reads_each_rightly_or_refuses_it_at_its_line(library, capfd):
-    flats, refusals = proof.flattened(library, ALL)
+    flats, refusals = proof.flattened(library, dict.fromkeys(ALL, ""))
     assert traps.ALWAYS.keys() <= flats.keys()
     for name, error in refusals.items():
         assert re.match(rf"(?s)\S*{name}\.mo:[3-9]: .*install OpenModelica", error)

@@ -48,11 +48,11 @@ static double checked_step(ModelInstance *comp, double solver_step, double perio
         mode = watch->evidence.mildest;
         watch->shortened = longest = step_for(mode);
         if (suffers(mode, longest)) {
-            FILTERED_LOG(comp, fmi2Error, LOG_STATUSERROR, TOO_LONG NO_STEP, step, time, mode.decay,
-                         HERTZ(mode))
+            FILTERED_LOG(comp, fmi2Error, LOG_STATUSERROR, TOO_LONG IN_MODE NO_STEP, step, time,
+                         mode.decay, HERTZ(mode))
             return 0;
         }
-        FILTERED_LOG(comp, fmi2Warning, LOG_STATUSWARNING, TOO_LONG SHORTENED, step, time,
+        FILTERED_LOG(comp, fmi2Warning, LOG_STATUSWARNING, TOO_LONG IN_MODE SHORTENED, step, time,
                      mode.decay, HERTZ(mode), time, longest)
     }
     watch->trial = watch->evidence.radians = watch->evidence.looks = 0;

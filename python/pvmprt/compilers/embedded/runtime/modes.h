@@ -189,18 +189,20 @@ static bool is_proof(Evidence *evidence, Mode mode, double step) {
     return evidence->looks >= (evidence->radians < 4 ? 8 : 2);
 }
 
-/* A round step that follows the mode well, or else the shortest. */
-static double step_for(Mode mode) {
+/* A round step of at most this length, or else the shortest. */
+static double round_step(double longest) {
     static const double round_steps[] = {1e-4, 5e-5, 2e-5, 1e-5, 5e-6, 2e-6, 1e-6, 5e-7, 2e-7};
     for (int k = 0; k < (int)(sizeof round_steps / sizeof *round_steps); k++)
-        if (round_steps[k] <= LOSS_WHEN_SHORTENED * mode.limit) return round_steps[k];
+        if (round_steps[k] <= longest) return round_steps[k];
     return SHORTEST_STEP;
 }
 
-/* The start of a message, for the step, the time, and the mode's decay and frequency. */
-#define TOO_LONG                                                                                  \
-    "a step of %.3g s is too long for the model at time %.9g s: explicit Euler would ring or "    \
-    "grow more than the model does, in a mode with a decay of %.3g/s at %.3g Hz. "
+static double step_for(Mode mode) { return round_step(LOSS_WHEN_SHORTENED * mode.limit); }
+
+/* The parts of a message. */
+#define TOO_LONG "a step of %.3g s is too long for the model at time %.9g s: explicit Euler would "
+#define IN_MODE "ring or grow more than the model does, in a mode with a decay of %.3g/s at %.3g Hz. "
+#define SWINGS_ON "swing on where the model settles. "
 #define SHORTENED "From time %.9g s on, the run takes solverStep = %g s"
 #define NO_STEP "No solverStep is short enough. Slow or damp that mode, or use a variable step"
 #define HERTZ(mode) ((mode).speed / 6.283185307179586)

@@ -20,6 +20,8 @@ static const double LOOK_COST = 100 + N_STATES * (30.0 + N_STATES * N_STATES);
 static const double PRICE = 120, DEEP_DEBT = 3e7;
 enum { PIECE = 7 };   /* steps: odd, since a state may swing back at each second one */
 enum { CYCLE = 200 }; /* steps: a cycle of the mains */
+enum { SPELL = 72, SPELLS = 20 }; /* pieces in a spell, and spells in which a swing should fade */
+static const double RESTING[N_INPUTS + 1];
 
 static double size_of(const double states[], int k) {
     return declarations[FIRST_STATE + k].nominal + fabs(states[k]);
@@ -118,7 +120,6 @@ static Mode look(Watch *watch, const Model *model, int side, double step, double
    gather the evidence there while the inputs rest. */
 static Mode confirm(Watch *watch, Model model, const Run *run, double time, double step,
                     double memory[]) {
-    static const double resting[N_INPUTS + 1];
     Evidence evidence = {0};
     bool goes_on = walk(watch, &model, run->slopes, step, time);
     for (int side = 1; goes_on; side = -side) {
@@ -126,7 +127,7 @@ static Mode confirm(Watch *watch, Model model, const Run *run, double time, doub
         if (!suffers(mode, run->step)) break;
         if (is_proof(&evidence, mode, run->step)) return evidence.mildest;
         double pause = fmin(radian_of(mode), 50 * run->step);
-        goes_on = walk(watch, &model, resting, step_for(mode), pause);
+        goes_on = walk(watch, &model, RESTING, step_for(mode), pause);
     }
     return NO_MODE;
 }
@@ -154,6 +155,36 @@ static Mode examine(Simulation *now, const Stepping *stepping, Cause cause, doub
         if (suffers(mode, run->step)) break;
     }
     return mode;
+}
+
+/* Takes the run again with this step, and lets the inputs rest. Returns how far a state then still
+   swings back and forth, as soon as that is under `calm`. */
+static double lasting_swing(Watch *watch, Model model, const Run *run, double step, double calm) {
+    double swing = INFINITY, *states = model.v + FIRST_STATE;
+    if (!walk(watch, &model, run->slopes, step, (double)run->count * run->step)) return INFINITY;
+    for (int spell = 0; spell < SPELLS && swing >= calm; spell++) {
+        double first[N_STATES + 1], low[N_STATES + 1], high[N_STATES + 1];
+        for (int k = 0; k < N_STATES; k++) first[k] = low[k] = high[k] = states[k];
+        for (int piece = 0; piece < SPELL; piece++) {
+            if (!walk(watch, &model, RESTING, step, PIECE * run->step)) return INFINITY;
+            for (int k = 0; k < N_STATES; k++)
+                low[k] = fmin(low[k], states[k]), high[k] = fmax(high[k], states[k]);
+        }
+        swing = 0;
+        for (int k = 0; k < N_STATES; k++)
+            swing = fmax(swing, (high[k] - low[k] - fabs(states[k] - first[k])) / size_of(first, k));
+    }
+    return swing;
+}
+
+/* A leap can throw the steps into a limit cycle of their own, in which no mode lasts. */
+static bool swings_on(Simulation *now, const Stepping *stepping, double shorter) {
+    const Run *run = &stepping->run;
+    Model start = now->model;
+    rewind_run(stepping, &start);
+    double swing = lasting_swing(&now->watch, start, run, run->step, CALM_RUN);
+    if (swing < CALM_RUN) return false;
+    return lasting_swing(&now->watch, start, run, shorter, CALM_RUN / 4) < fmin(swing, 1) / 4;
 }
 
 Cause cause_in_run(Simulation *now, const Stepping *stepping) {
@@ -186,14 +217,19 @@ Status check_step(Instance *self, const Stepping *stepping, Cause cause) {
     if (!memory) return fail(self, "out of memory");
     FloatMode host = enter_model_float_mode();
     Mode mode = examine(now, stepping, cause, memory);
+    bool rings = suffers(mode, step);
+    double time = now->model.v[TIME], shorter = rings ? step_for(mode) : round_step(step / 8);
+    bool swings = !rings && cause >= LEAP && 2 * shorter < step && swings_on(now, stepping, shorter);
     set_float_mode(host);
     free(memory);
-    if (!suffers(mode, step)) return STATUS_OK;
-    double time = now->model.v[TIME], shorter = step_for(mode);
-    if (suffers(mode, shorter) || shorter >= now->watch.step)
-        return fail(self, TOO_LONG NO_STEP, step, time, mode.decay, HERTZ(mode));
-    notify(self, TOO_LONG SHORTENED, step, time, mode.decay, HERTZ(mode), stepping->start_time,
-           shorter);
+    if (!rings && !swings) return STATUS_OK;
+    if (swings)
+        notify(self, TOO_LONG SWINGS_ON SHORTENED, step, time, stepping->start_time, shorter);
+    else if (suffers(mode, shorter) || shorter >= now->watch.step)
+        return fail(self, TOO_LONG IN_MODE NO_STEP, step, time, mode.decay, HERTZ(mode));
+    else
+        notify(self, TOO_LONG IN_MODE SHORTENED, step, time, mode.decay, HERTZ(mode),
+               stepping->start_time, shorter);
     now->watch = (Watch){.step = shorter, .start_time = now->watch.start_time};
     return STATUS_DISCARD;
 }
