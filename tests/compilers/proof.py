@@ -157,15 +157,15 @@ def differences(ours, theirs):
     }
 
 
-def flattened(library, models):
+def flattened(library, models, front_end="rumoca"):
     """Return the flat models, and the errors of those that are refused."""
     flats, refusals = {}, {}
     for name in models:
         try:
-            flat = flatten(library, name)
+            flat = flatten(library, name, front_end=front_end)
             fixed = {s.name for s, one in flat.declarations.items() if one.structural}
             structure = {k: v for k, v in settings_of(models[name]).items() if k in fixed}
-            flats[name] = flatten(library, name, structure) if structure else flat
+            flats[name] = flatten(library, name, structure, front_end) if structure else flat
         except BuildError as error:
             refusals[name] = str(error)
     return flats, refusals

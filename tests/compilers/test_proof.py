@@ -52,7 +52,12 @@ def test_all_forms_are_right_or_refused(library):
 
 def test_through_openmodelicas_front_end_all_are_right(library, omc):
     models = proof.models_of(library)
-    flats = {name: flatten(library, name, front_end="openmodelica") for name in models}
+    flats, refusals = proof.flattened(library, models, "openmodelica")
+    assert refusals == {}
+    for name, flat in flats.items():
+        fixed = {s.name for s, declared in flat.declarations.items() if declared.structural}
+        if not flat.front_end.startswith("OpenModelica 1.26."):  # which fixes a subscript
+            assert fixed.isdisjoint(proof.settings_of(models[name]))
     check(library, flats, models)
 
 

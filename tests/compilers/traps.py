@@ -10,6 +10,8 @@ model BigAmp extends Amp(m=10); end BigAmp;"""
 PINS = """connector Pin Real v; flow Real i; end Pin;
 model Load Pin p; equation p.i = p.v; end Load;
 model Source parameter Real v = 1; Pin p; equation p.v = v; end Source;"""
+STRINGS = """model Str parameter Real g; Real i[3] = g*{1, 2, 3}*time; end Str;
+Str s[2](g={1, 10});"""
 CURVE = """partial function Curve input Real x; output Real r; end Curve;
 function scaled extends Curve; input Real k = 1; algorithm r := k*x^2; end scaled;
 function at input Curve f; input Real x; output Real r; algorithm r := f(x); end at;"""
@@ -26,6 +28,11 @@ ALWAYS = {
         """Real z[3](each start=0, each fixed=true); output Real y = sum(z);
         equation for k in 1:3 loop der(z[k]) = k; end for;""",
         lambda t: 6 * t,
+    ),
+    "PartOfEachInALoop": (
+        f"""{STRINGS} Real phase[3]; output Real y = phase[1] + sum(s[:].i[2]);
+        equation for k in 1:3 loop phase[k] = sum(s.i[k]); end for;""",
+        lambda t: 33 * t,
     ),
     "StatesInNestedLoops": (
         """Real z[3, 4](each start=0, each fixed=true); output Real y = sum(z);
@@ -184,6 +191,25 @@ WITH_OMC = {
         """Real v[Boolean]; output Real y = v[true] - v[false];
         equation for b in false:true loop v[b] = if b then 5*time else 1; end for;""",
         lambda t: 5 * t - 1,
+    ),
+    "PartOfEach": (f"{STRINGS} output Real y = sum(s.i[1]);", lambda t: 11 * t),
+    "PartOfEachWithin": (
+        f"model Box {STRINGS} end Box; Box b[2]; output Real y = sum(b[2].s.i[1:2]);",
+        lambda t: 33 * t,
+    ),
+    "PartOfEachOnTheLeft": (
+        """model C input Real u[2]; end C; model Pair = C[2]; Pair f; output Real y = f[1].u[2];
+        equation for k in 1:2 loop f.u[k] = k*{1, 10}*time; end for;""",
+        lambda t: 2 * t,
+    ),
+    "PartOfEachOfAShortClass": (
+        f"{STRINGS} model Pair = Str[2]; Pair p(g={{1, 10}}); output Real y = sum(p.i[1]);",
+        lambda t: 11 * t,
+    ),
+    "TwoIterators": (
+        """Real d[2, 2] = {i + 10*j for i in 1:2, j in 1:2};
+        output Real y = sum(d*{1, 0})*time;""",
+        lambda t: 32 * t,
     ),
     "MatrixPower": (
         "Real A[2, 2] = [1, time; 0, 1]; output Real y = sum(symmetric(A^3));",

@@ -7,9 +7,9 @@ from functools import partial
 from itertools import takewhile
 from operator import is_not
 
-from pvmprt.compilers.embedded.flatten.rumoca.elements import Element, references
+from pvmprt.compilers.embedded.flatten.rumoca.elements import Element, dotted, references
 from pvmprt.compilers.embedded.flatten.rumoca.scopes import Layer, Member, Scope
-from pvmprt.compilers.embedded.flatten.tokens import Token
+from pvmprt.compilers.embedded.flatten.tokens import Token, find
 
 # rumoca takes a call by one of these names for the built-in one, whatever the model declares.
 _BUILT_IN = """der pre abs sign sqrt div mod rem floor ceil min max sin cos tan asin acos atan atan2
@@ -30,11 +30,22 @@ class Visit:
     is_called: bool = False  # a function or a constructor, or a part of one
 
 
+@dataclass(frozen=True)
+class Slice:
+    """A name such as ``f.x[1]``, where f is an array of components."""
+
+    path: Path
+    first: Token
+    array: Token
+    subscripts: int
+
+
 class Audit:
     def __init__(self, model: Scope, home: str, is_own: Callable[[str], bool]) -> None:
         self._is_own = is_own
         self.refusals: list[tuple[Path, Token, str]] = []
         self.misspelt: list[tuple[Token, str]] = []  # rumoca ignores these if they are nested
+        self.slices: list[Slice] = []
         self.members: dict[Path, Member] = {}
         self.instances: dict[Path, Scope] = {}
         self.users: dict[str, dict[str, None]] = defaultdict(dict)  # of each line, in order
@@ -110,6 +121,10 @@ class Audit:
             self._names(element.value, layer.scope, visit, None, is_attribute=True)
         else:
             self._names(element.value, layer.scope, visit, captor, is_short=is_short)
+        if element.value[0] == "{":  # rumoca would make a vector of it
+            inside = element.value[1 : find(element.value, ["}"], 1)]
+            if find(inside, [","], find(inside, ["for"])) < len(inside):
+                self._refuse(visit, element.name, "an array with several iterators (nest them)")
         is_record = member.scope and "record" in member.scope.definition.prefixes
         is_lost = bool(element.type and owners) or any(
             "constrainedby" in one.prefixes or one in self._replaced for one in owners
@@ -156,6 +171,7 @@ class Audit:
         is_attribute: bool = False,
     ) -> None:
         """rumoca would let a component of the ``captor`` hide one that the names stand for."""
+        self.slices += _slices(tokens, scope, visit.path)
         for name, given in references(tokens):
             found, text = scope.find(name), "".join(name)
             if not found:
@@ -234,6 +250,16 @@ class Audit:
         if member not in self._called:
             self._called.add(member)
             self._class(Visit(scope, visit.path, self._user(name[0], visit), visit, is_called=True))
+
+
+def _slices(tokens: list[Token], scope: Scope, path: Path) -> Iterator[Slice]:
+    for parts in dotted(tokens):
+        array, members = None, scope.find([name for name, _ in parts])
+        for member, (name, given) in zip(members, parts, strict=False):
+            if array and any(one != [":"] for one in given):
+                yield Slice(path, parts[0][0], array, len(given))
+            if not given and member.is_array:
+                array = name
 
 
 def _modified_fields(record: Scope) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
+from pvmprt.compilers.embedded.flatten.rumoca.rewrite import subscripts
 from pvmprt.compilers.embedded.flatten.tokens import (
     IDENTIFIER,
     KINDS,
@@ -85,6 +86,20 @@ def references(tokens: list[Token]) -> Iterator[tuple[list[Token], list[list[Tok
                 yield name, arguments(tokens, end)[0] if after == ["("] else None
         elif before == "]" and tokens[k] == ".":
             end = k + len(_name(tokens[k:]))
+
+
+def dotted(tokens: list[Token]) -> Iterator[list[tuple[Token, list[list[Token]]]]]:
+    """Yield each name that has a dot, as its parts with their subscripts."""
+    seen: set[int] = set()
+    for k in range(len(tokens)):
+        parts = []
+        while k not in seen and _name(tokens[k : k + 1]):
+            seen.add(k)
+            parts.append((tokens[k], subscripts(tokens, k + 1)))
+            end = next((end for end, token in outermost(tokens, k + 1) if token != "["), k)
+            k = end + 1 if tokens[end] == "." else k
+        if parts[1:]:
+            yield parts
 
 
 def _name(tokens: list[Token]) -> list[Token]:

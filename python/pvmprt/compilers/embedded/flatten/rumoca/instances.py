@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from pvmprt.compilers.embedded.flat import unsupported
-from pvmprt.compilers.embedded.flatten.nodes import Node, tagged
+from pvmprt.compilers.embedded.flatten.nodes import Node, parts_of, tagged
 from pvmprt.compilers.embedded.flatten.reading import Reading, Variable, steps
-from pvmprt.compilers.embedded.flatten.rumoca.audit import Path
+from pvmprt.compilers.embedded.flatten.rumoca.audit import Path, Slice
 from pvmprt.compilers.embedded.flatten.rumoca.elements import references
 from pvmprt.compilers.embedded.flatten.rumoca.program import Program
 from pvmprt.compilers.embedded.flatten.rumoca.rewrite import subscripts
@@ -26,6 +26,9 @@ def check_instances(reading: Reading, program: Program) -> None:
     for path, token, feature in audit.refusals:
         if path in present:
             raise unsupported(token.place, feature)
+    for found in audit.slices:
+        if found.path in present:
+            _check_slice(found, reading.flat, program)
     for loop in reading.flat["structured_equations"] + reading.flat["initial_structured_equations"]:
         if not loop["interiors_materialized"]:
             raise unsupported(program.place(loop), "this for")
@@ -37,6 +40,18 @@ def check_instances(reading: Reading, program: Program) -> None:
     for path, scope in audit.instances.items():
         for part in scope.family() if path in present else ():
             _check_connects(part.definition.code, path, reading)
+
+
+def _check_slice(found: Slice, flat: Node, program: Program) -> None:
+    """rumoca mostly reads f.x[1] as f[1].x. It is right if each f[k].x has kept the subscripts."""
+    verdicts = {
+        f"{found.array}[" in name["name"]["name"] and len(name["subscripts"]) == found.subscripts
+        for name in parts_of([v for key, v in flat.items() if "structured" not in key], "VarRef")
+        if any(token is found.first for token in program.within(name.get("span"))[:1])
+    }
+    if verdicts != {True}:
+        feature = f"a subscript on a part of the whole array {found.array} (write {found.array}[:])"
+        raise unsupported(found.first.place, feature)
 
 
 def _check_value(path: Path, member: Member, found: Node, program: Program) -> None:

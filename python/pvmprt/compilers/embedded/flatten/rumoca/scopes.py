@@ -50,6 +50,13 @@ class Member:
     def valued(self) -> Layer | None:
         return next((layer for layer in self.kept if layer.element.value), None)
 
+    @property
+    def is_array(self) -> bool:
+        element, home = self.layers[self.typed]
+        kinds = home.find(element.type)[-1:] if element.type else []
+        has_sizes = any(code[0] == "[" for layer in self.layers for code in layer.element.code)
+        return has_sizes or any(kind.declared.is_class and kind.is_array for kind in kinds)
+
     @cached_property
     def scope(self) -> "Scope | None":
         return self.opened([], None)
