@@ -122,19 +122,27 @@ def test_a_fast_part_is_not_blamed_on_the_physics(tmp_path, part, declaration, w
     assert series.pac.to_numpy() == pytest.approx(fine.pac, abs=50)
 
 
+def after_a_cloud(fmu_path, period, **gains):
+    """Return the power from 2 to 4 s after it, as FMPy alone finds it."""
+    light = np.array([(0, 800), (1, 800), (1, 500)], [("time", float), ("irradiance", float)])
+    options = {"stop_time": 5, "output_interval": period, "input": light, "output": ["pac"]}
+    found = fmpy.simulate_fmu(str(fmu_path), start_values=gains, **options)
+    return np.array(found["pac"][found["time"] > 3])
+
+
 @pytest.mark.parametrize("period", [0.001, 0.1])
 @pytest.mark.parametrize(
     "gains", [{"kpCurrent": 0.21, "kiVdc": 270}, {"kpVdc": 0.14, "kiVdc": 1500}], ids=str
 )
 def test_a_cloud_does_not_throw_the_steps_into_a_swing(fmu_path, gains, period):
     """The plant settles, but steps of 100 us would swing by hundreds of kW for good."""
-    light = np.array(
-        [(0, 800), (1, 800), (1, 500), (3, 500)], [("time", float), ("irradiance", float)]
-    )
-    options = {"stop_time": 3, "output_interval": period, "input": light, "output": ["pac"]}
-    found = fmpy.simulate_fmu(str(fmu_path), start_values=gains, **options)
-    usual = fmpy.simulate_fmu(str(fmu_path), **options)["pac"][-1]  # gains do not move the rest
-    assert np.array(found["pac"][found["time"] > 2]) == pytest.approx(usual, abs=10)
+    usual = after_a_cloud(fmu_path, 0.1)[-1]  # gains do not move the point of rest
+    assert after_a_cloud(fmu_path, period, **gains) == pytest.approx(usual, abs=10)
+
+
+@pytest.mark.parametrize("step", [1e-4, 1e-6])
+def test_a_swing_that_a_cloud_truly_starts_goes_on(fmu_path, step):
+    assert np.ptp(after_a_cloud(fmu_path, 0.05, kpCurrent=0.2, solverStep=step)) > 3e5
 
 
 def test_an_unstable_plant_still_swings():

@@ -63,6 +63,7 @@ typedef struct {
     double step; /* the longest that is taken: solverStep, until the check shortens it */
     double start_time;
     double work, work_at_routine, debt; /* of the steps so far, and of the check, not yet paid for */
+    double own_swing; /* the size of a swing that a shorter step shared, until that is over */
     double rates[N_STATES + 1], leaps[N_STATES + 1]; /* motion that needs no new look */
 } Watch;
 

@@ -177,14 +177,17 @@ static double lasting_swing(Watch *watch, Model model, const Run *run, double st
     return swing;
 }
 
-/* A leap can throw the steps into a limit cycle of their own, in which no mode lasts. */
+/* A leap can throw the steps into a limit cycle of their own, in which no mode lasts. The model's
+   own is not tried again, since a shorter step that starts on the wrong orbit may fall out of it. */
 static bool swings_on(Simulation *now, const Stepping *stepping, double shorter) {
     const Run *run = &stepping->run;
     Model start = now->model;
     rewind_run(stepping, &start);
     double swing = lasting_swing(&now->watch, start, run, run->step, CALM_RUN);
-    if (swing < CALM_RUN) return false;
-    return lasting_swing(&now->watch, start, run, shorter, CALM_RUN / 4) < fmin(swing, 1) / 4;
+    if (swing < CALM_RUN) now->watch.own_swing = 0;
+    if (swing < CALM_RUN || swing < 4 * now->watch.own_swing) return false;
+    now->watch.own_swing = lasting_swing(&now->watch, start, run, shorter, CALM_RUN / 4);
+    return now->watch.own_swing < fmin(swing, 1) / 4;
 }
 
 Cause cause_in_run(Simulation *now, const Stepping *stepping) {
