@@ -29,6 +29,8 @@ REFUSED = [
     ("Real x = time;|Real y;", "no equation for y"),
     ("Real x, y; algorithm x := time;|y := delay(x, 1.0);", r"delay\(\)"),
     ('Real x = 1; equation|assert(1 > 2, "never");', "never"),
+    # omc's message has no place, and has a number with a dot in it.
+    ("connector S stream Real s; end S;|S s(s = 1.0);", "stream"),
     # omc itself would give a wrong result.
     (
         "model A parameter Real k = 1, m = 1; Real v = k*m; end A; model B extends A; end B; "

@@ -17,7 +17,7 @@ static const double CALM_STEP = 1e-5, CALM_RUN = 1e-2;
 static const double RUN_COST = 32, TRIAL_STEP_COST = 6;
 static const double LOOK_COST = 100 + N_STATES * (30.0 + N_STATES * N_STATES);
 /* So much work pays for each unit of the check's. Deep in debt, it heeds only the wildest state. */
-static const double PRICE = 120, DEEP_DEBT = 3e7;
+static const double PRICE = 170, DEEP_DEBT = 3e7;
 enum { PIECE = 7 };   /* steps: odd, since a state may swing back at each second one */
 enum { CYCLE = 200 }; /* steps: a cycle of the mains */
 enum { SPELL = 72, SPELLS = 20 }; /* pieces in a spell, and spells in which a swing should fade */

@@ -21,8 +21,9 @@ def flatten(library: Path, model: str, structure: Mapping[str, object] | None) -
     settings = {name: " ".join(modifier(name, value)) for name, value in (structure or {}).items()}
     with omc.workspace(library) as folder:
         session = Session(library, model, folder)
-        flat, settable = hide(session.flatten(settings), session, settings)
-    places = session.places
+        plain, places = session.flatten(settings), session.places
+        with at(places.home):
+            flat, settable = hide(plain, session, settings)
     while True:
         with at(places.home):
             try:

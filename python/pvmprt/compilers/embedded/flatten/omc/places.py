@@ -154,7 +154,8 @@ class Places:
 
     def _user_of(self, file: str | None, text: str) -> str:
         """Return the component that a message names, or else one whose class is in a file."""
-        names = [name for name in re.findall(r"\w+(?:\.\w+)+", text) if self.declaration(name)]
+        dotted = re.findall(r"\b[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)+", text, re.ASCII)
+        names = [name for name in dotted if self.declaration(name)]
         return self.of(next(iter(names), None) or next(_instances(self.tree, file), ""))
 
 
