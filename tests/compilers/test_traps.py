@@ -7,6 +7,8 @@ import pytest
 
 from compilers import proof, traps
 from pvmprt.compilers.embedded.flatten import flatten
+from pvmprt.errors import BuildError
+from small_models import translated
 
 ALL = traps.ALWAYS | traps.WITH_OMC
 TIMES = np.array(proof.PERCENTS) / 100
@@ -38,3 +40,8 @@ def test_rumoca_reads_each_rightly_or_refuses_it_at_its_line(library, capfd):
         assert re.match(rf"(?s)\S*{name}\.mo:[3-9]: .*install OpenModelica", error)
     assert capfd.readouterr().err == ""  # where Rust prints a panic
     check(library, flats)
+
+
+def test_rumoca_does_not_export_a_matrix_as_a_vector(tmp_path):
+    with pytest.raises(BuildError, match=r"Case\.mo:3: .*several iterators"):
+        translated(tmp_path, "output Real d[2, 2] = {i + 10*j for i in 1:2, j in 1:2};")

@@ -203,8 +203,9 @@ WITH_OMC = {
         lambda t: 2 * t,
     ),
     "PartOfEachOfAShortClass": (
-        f"{STRINGS} model Pair = Str[2]; Pair p(g={{1, 10}}); output Real y = sum(p.i[1]);",
-        lambda t: 11 * t,
+        """model C parameter Real w[2]; Real x[2] = w*time; end C; model Pair = C[2];
+        Pair p(w={{1, 2}, {3, 4}}); output Real y = sum(p.x[2]);""",
+        lambda t: 6 * t,
     ),
     "TwoIterators": (
         """Real d[2, 2] = {i + 10*j for i in 1:2, j in 1:2};

@@ -125,11 +125,12 @@ def test_an_unstable_oscillation_grows_at_its_own_rate(parts):
     ("rate", "expected"),
     [
         ("max(-2000, min(2000, (0.93 - x)/1e-5))", 0.93),
+        ("max(-20, min(20, (0.0093 - x)/1e-5))", 0.0093),
         ("if time < 0.35 then 0 else 2000*tanh((0.93 - x)/0.004)", 0.93),
         ("if noEvent(x > -1) then -300 else -300 - 1e6*(x + 1)", -1.0003),
         ("max(0, 100*sin(314.159*time) - x)/2e-5 - x/0.5", 97.04),  # by SciPy's LSODA
     ],
-    ids=["limited rate", "soft limit", "diode", "rectifier"],
+    ids=["limited rate", "small", "soft limit", "diode", "rectifier"],
 )
 def test_a_stiff_band_that_the_step_jumps_over_is_found(tmp_path, rate, expected):
     body = f"output Real x(start=0, fixed=true); equation der(x) = {rate};"

@@ -140,9 +140,9 @@ def test_a_cloud_does_not_throw_the_steps_into_a_swing(fmu_path, gains, period):
     assert after_a_cloud(fmu_path, period, **gains) == pytest.approx(usual, abs=10)
 
 
-@pytest.mark.parametrize("step", [1e-4, 1e-6])
-def test_a_swing_that_a_cloud_truly_starts_goes_on(fmu_path, step):
-    assert np.ptp(after_a_cloud(fmu_path, 0.05, kpCurrent=0.2, solverStep=step)) > 3e5
+def test_a_swing_that_a_cloud_truly_starts_goes_on(fmu_path):
+    for step, period in [(1e-6, 0.05), *((1e-4, 0.01 * k) for k in range(1, 11))]:
+        assert np.ptp(after_a_cloud(fmu_path, period, kpCurrent=0.2, solverStep=step)) > 3e5
 
 
 def test_an_unstable_plant_still_swings():

@@ -31,7 +31,7 @@ _KNOWN_VERSIONS = ("1.26.", "1.27.")
 _UNDIVIDED = "Euler takes one step for each communication step"
 _CAVEATS = "documentation/caveats.txt"
 _SLOW = (
-    "OpenModelica's own FMU is about 200 times slower with the fixed solver than the embedded "
+    "OpenModelica's own FMU is over 100 times slower with the fixed solver than the embedded "
     "compiler's. For speed, use --compiler embedded --front-end openmodelica."
 )
 _LOG = logging.getLogger(__name__)
