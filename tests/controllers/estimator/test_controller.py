@@ -43,6 +43,13 @@ def test_it_finds_an_unknown_temperature_from_any_start(temperature, reference):
     assert run.error.mean() < 1e3
 
 
+def test_rounding_does_not_choose_the_probes_at_the_maximum():
+    lights = 600 + 1e-9 * np.arange(8)
+    first, *others = (closed_loop(Estimator(), curves(np.full(40, g), 30), 6e5) for g in lights)
+    for run in others:
+        assert run.voltage.to_numpy() == pytest.approx(first.voltage, abs=1e-3)
+
+
 @pytest.mark.parametrize("loop", [Loop(), POOR], ids=["ideal", "poor"])
 @pytest.mark.parametrize("array", ARRAYS)
 def test_it_beats_the_others_under_clouds(array, loop):

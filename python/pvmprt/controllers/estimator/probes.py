@@ -14,6 +14,8 @@ _QUICK, _IDLE = 4, 3  # steps between probes in haste; intervals to wait when no
 _BUDGET, _SAVINGS = 0.003, 1.5  # a share of the energy, and the most seconds of it in hand
 _SHORTEST = 0.2  # s: at shorter periods, probes come no more often than at this one
 _EXCESS = 0.015  # of the rating: what a probe may add to the reference, but for a visit
+# The maximum lies on a knot. Its steeper side counts, and not the one that rounding would choose.
+_JUST_ABOVE = 1.0 + 1e-9
 
 _KNOWN, _LOST = 0.045**2, 0.3**2  # variances of the slope: no need of a near probe, and haste
 _ABOVE_NOISE = 8.0  # its size, in standard deviations of the light's second difference
@@ -60,7 +62,7 @@ class Probes:
         self._unseen += time
         self._savings = min(self._savings + _BUDGET * time, _SAVINGS)
 
-        current, knot = curve.current(light, target), curve.place
+        current, knot = curve.current(light, _JUST_ABOVE * target), curve.place
         right, left = curve.point(light, knot - 1), curve.point(light, knot)
         span = right[0] - left[0]
         slope = (left[1] - right[1]) / light / span + 0.02 / curve.ideality
@@ -102,7 +104,7 @@ class Probes:
         reach = int(np.count_nonzero(voltages > self._plant.min_voltage))
         if reach < 2 or self._savings < 0.0:
             return None
-        here = int(np.count_nonzero(voltages[1:] > target))
+        here = int(np.count_nonzero(voltages[1:] > _JUST_ABOVE * target))
         doubts = observer.fit.doubts(voltages, currents, here)
         powers = voltages * currents
         peak = int(powers[:reach].argmax())
