@@ -9,6 +9,7 @@ import pytest
 
 import pvmprt
 from pvmprt.cli import main
+from pvmprt.compilers.omc import find_omc
 from pvmprt.resources import LIBRARY
 
 DECLARATIONS = """
@@ -76,7 +77,9 @@ def test_any_parameter_input_and_variable_by_name(library, compiler, request, ca
     np.testing.assert_allclose(run.pac - run.extra, [4057] * 11 + [4537] * 10, atol=0.1)
     assert run.lit.tolist() == [0] * 11 + [1] * 10
     assert run.available[0] == pytest.approx(most_power(120), rel=1e-4)
-    is_slow = ["times slower" in message for message in caplog.messages]
+    # With no omc, the first build of an edited library says so.
+    said = [text for text in caplog.messages if find_omc() or "has not read" not in text]
+    is_slow = ["times slower" in text for text in said]
     assert is_slow == [True, True] * (compiler == "openmodelica")
 
 
