@@ -11,6 +11,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+import fmpy
 import numpy as np
 import pandas as pd
 import pytest
@@ -161,3 +162,14 @@ def test_errors_give_the_users_file_and_line(omc, tmp_path, edited_library, line
 def test_only_names_and_numbers_reach_the_script(omc, tmp_path, model, structure):
     with pytest.raises(BuildError, match=r"not the name of|must be true, false or a finite number"):
         openmodelica.build(LIBRARY, tmp_path / "x.fmu", "fixed", model, structure)
+
+
+@pytest.mark.parametrize("zones", [0, 4])
+def test_each_interface_that_the_closed_loop_offers_runs(tmp_path, omc, zones):
+    options = {"solver": "cvode", "model": "PVSystem", "structure": {"zones": zones}}
+    path = str(build_fmu(tmp_path, compiler="openmodelica", **options))
+    offered = fmpy.read_model_description(path)
+    assert zones or offered.modelExchange
+    for interface in ["CoSimulation"] + ["ModelExchange"] * bool(offered.modelExchange):
+        run = fmpy.simulate_fmu(path, fmi_type=interface, stop_time=10, output_interval=0.1)
+        assert run["ppv"][-10:].mean() == pytest.approx(300e3, rel=0.05)

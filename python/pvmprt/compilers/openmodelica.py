@@ -80,6 +80,11 @@ def build(
     except _MendedSourcesFail:
         files, mended = export(_CLOCKED, mend=False)
     left = [fault for fault in faults if fault not in mended and not fault.startswith(unwanted)]
+    # A clock would stall an importer's own solver. So does the noise that omc's solver of the
+    # zones' loops leaves in the derivatives, once a tracker keeps the plant moving.
+    if solver == "fixed" or (model == "PVSystem" and (structure or {}).get("zones")):
+        name, exchange = "modelDescription.xml", rb"(?s)\s*<ModelExchange\b.*</ModelExchange>"
+        files[name] = re.sub(exchange, b"", files[name])
     _finish(files, path, solver, documentation(text), _caveats(version(omc), left))
     warn_of(path)
 
@@ -173,9 +178,7 @@ def _finish(
     from pvmprt.compilers.datasheet import documentation_page
 
     description = files["modelDescription.xml"]
-    if solver == "fixed":  # a clock would stall an importer's own solver
-        description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
-    else:  # the CVODE FMU accepts an input's derivative, and ignores it
+    if solver == "cvode":  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
     files["modelDescription.xml"] = description
     if caveats:
