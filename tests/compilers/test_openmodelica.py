@@ -165,11 +165,14 @@ def test_only_names_and_numbers_reach_the_script(omc, tmp_path, model, structure
 
 
 @pytest.mark.parametrize("zones", [0, 4])
-def test_each_interface_that_the_closed_loop_offers_runs(tmp_path, omc, zones):
-    options = {"solver": "cvode", "model": "PVSystem", "structure": {"zones": zones}}
-    path = str(build_fmu(tmp_path, compiler="openmodelica", **options))
-    offered = fmpy.read_model_description(path)
-    assert zones or offered.modelExchange
-    for interface in ["CoSimulation"] + ["ModelExchange"] * bool(offered.modelExchange):
-        run = fmpy.simulate_fmu(path, fmi_type=interface, stop_time=10, output_interval=0.1)
-        assert run["ppv"][-10:].mean() == pytest.approx(300e3, rel=0.05)
+def test_each_interface_that_cvode_offers_follows_the_closed_loop(tmp_path, omc, zones):
+    def power(path, interface):
+        options = {"stop_time": 9.9, "output_interval": 0.1, "record_events": False}
+        return np.array(fmpy.simulate_fmu(str(path), fmi_type=interface, **options)["ppv"][1::2])
+
+    model = {"model": "PVSystem", "structure": {"zones": zones}}
+    expected = power(build_fmu(tmp_path / "ours", compiler="embedded", **model), "CoSimulation")
+    path = build_fmu(tmp_path / "theirs", compiler="openmodelica", solver="cvode", **model)
+    assert bool(fmpy.read_model_description(str(path)).modelExchange) == (zones == 0)
+    for interface in ["CoSimulation"] + ["ModelExchange"] * (zones == 0):
+        assert power(path, interface) == pytest.approx(expected, abs=1e-4 * RATING)

@@ -80,9 +80,9 @@ def build(
     except _MendedSourcesFail:
         files, mended = export(_CLOCKED, mend=False)
     left = [fault for fault in faults if fault not in mended and not fault.startswith(unwanted)]
-    # A clock would stall an importer's own solver. So does the noise that omc's solver of the
-    # zones' loops leaves in the derivatives, once a tracker keeps the plant moving.
-    if solver == "fixed" or (model == "PVSystem" and (structure or {}).get("zones")):
+    # A clock would stall an importer's own solver. The noise that omc's solver of the zones' loops
+    # leaves in the derivatives would fail it, or mislead it.
+    if solver == "fixed" or (structure or {}).get("zones"):
         name, exchange = "modelDescription.xml", rb"(?s)\s*<ModelExchange\b.*</ModelExchange>"
         files[name] = re.sub(exchange, b"", files[name])
     _finish(files, path, solver, documentation(text), _caveats(version(omc), left))

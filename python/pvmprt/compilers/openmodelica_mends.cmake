@@ -203,6 +203,30 @@ static int integrate_to_event(ModelInstance *comp, double *end, int *crowded)
   <old>]]
   "cvode_solver_fmi_step(comp, tNext, states);" "integrate_to_event(comp, &tNext, &crowded);")
 
+# CVODE's own differences move a state near zero so little that the noise of a nonlinear loop swamps
+# them. With that Jacobian it takes wrong steps for converged ones.
+mend("with CVODE, a nonlinear loop such as a zone's can give wrong results" ${interface}
+  "/* Integrate until *end" [[
+static int differentiate(double time, N_Vector states, N_Vector rates, SUNMatrix jacobian,
+                         void *unused, N_Vector moved, N_Vector moved_rates, N_Vector spare)
+{
+  integrating->fmuData->localData[0]->timeValue = time;
+  N_VScale(1, states, moved);
+  for (int j = 0; j < NUMBER_OF_STATES; j++) {
+    const double move = 1e-6 * (1 + fabs(NV_Ith_S(states, j)));
+    NV_Ith_S(moved, j) += move;
+    if (internalSetContinuousStates(integrating, NV_DATA_S(moved), NUMBER_OF_STATES) ||
+        internalGetDerivatives(integrating, NV_DATA_S(moved_rates), NUMBER_OF_STATES)) return 1;
+    NV_Ith_S(moved, j) = NV_Ith_S(states, j);
+    for (int i = 0; i < NUMBER_OF_STATES; i++)
+      SM_ELEMENT_D(jacobian, i, j) = (NV_Ith_S(moved_rates, i) - NV_Ith_S(rates, i)) / move;
+  }
+  return 0;
+}
+
+<old>]]
+  "solver->isInitialized = TRUE;" "CVodeSetJacFn(solver->cvode_mem, differentiate);\n    <old>")
+
 # Divide the step into equal ones of solverStep, or of the shorter one that the check asks for.
 string(REGEX MATCH "name=\"solverStep\"[^>]*valueReference=\"([0-9]+)\"" has_step "${description}")
 set(divide "if (comp->solverInfo->solverMethod == S_EULER)
