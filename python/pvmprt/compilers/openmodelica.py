@@ -82,10 +82,9 @@ def build(
     left = [fault for fault in faults if fault not in mended and not fault.startswith(unwanted)]
     # A clock would stall an importer's own solver. The noise that omc's solver of the zones' loops
     # leaves in the derivatives would fail it, or mislead it.
-    if solver == "fixed" or (structure or {}).get("zones"):
-        name, exchange = "modelDescription.xml", rb"(?s)\s*<ModelExchange\b.*</ModelExchange>"
-        files[name] = re.sub(exchange, b"", files[name])
-    _finish(files, path, solver, documentation(text), _caveats(version(omc), left))
+    exchanges = solver == "cvode" and not (structure or {}).get("zones")
+    caveats = _caveats(version(omc), left)
+    _finish(files, path, solver, documentation(text), caveats, exchanges=exchanges)
     warn_of(path)
 
 
@@ -171,13 +170,21 @@ def _wrapper(model: str, text: str, structure: Mapping[str, object], addition: s
 
 
 def _finish(
-    files: dict[str, bytes], path: Path, solver: str, introduction: str, caveats: str
+    files: dict[str, bytes],
+    path: Path,
+    solver: str,
+    introduction: str,
+    caveats: str,
+    *,
+    exchanges: bool,
 ) -> None:
     """Add the documentation page, and make the description offer only what works."""
     from pvmprt.compilers.archive import write_archive
     from pvmprt.compilers.datasheet import documentation_page
 
     description = files["modelDescription.xml"]
+    if not exchanges:
+        description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
     if solver == "cvode":  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
     files["modelDescription.xml"] = description

@@ -68,6 +68,16 @@ def arguments(tokens: list[Token], start: int) -> tuple[list[list[Token]], int]:
     return found, start
 
 
+def subscripts(tokens: list[Token], start: int) -> list[list[Token]]:
+    """Split the subscripts whose bracket opens at a position, if one does."""
+    found: list[list[Token]] = []
+    while tokens[start : start + 1] == ["," if found else "["]:
+        end = find(tokens, (",", "]"), start + 1)
+        found.append(tokens[start + 1 : end])
+        start = end
+    return found
+
+
 def pieces(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
     """Yield each header or run of tokens up to a semicolon, with its kind of section if any."""
     section, start = "", 0

@@ -133,11 +133,10 @@ static Mode confirm(Watch *watch, Model model, const Run *run, double time, doub
 }
 
 /* Looks at the end of the last run, and for a graver cause at its start, onset and swing too. */
-static Mode examine(Simulation *now, const Stepping *stepping, Cause cause, double memory[]) {
+static Mode examine(Simulation *now, const Stepping *stepping, Model start, Cause cause,
+                    double memory[]) {
     Watch *watch = &now->watch;
     const Run *run = &stepping->run;
-    Model start = now->model;
-    rewind_run(stepping, &start);
     double times[] = {(double)(stepping->taken - stepping->run_start) * run->step, 0, 0, 0};
     if (cause >= LEAP) times[2] = find_onset(watch, &start, run);
     if (cause >= START) times[3] = find_swing(watch, start, run, times[2]);
@@ -179,15 +178,12 @@ static double lasting_swing(Watch *watch, Model model, const Run *run, double st
 
 /* A leap can throw the steps into a limit cycle of their own, in which no mode lasts. The model's
    own is not tried again, since a shorter step that starts on the wrong orbit may fall out of it. */
-static bool swings_on(Simulation *now, const Stepping *stepping, double shorter) {
-    const Run *run = &stepping->run;
-    Model start = now->model;
-    rewind_run(stepping, &start);
-    double swing = lasting_swing(&now->watch, start, run, run->step, CALM_RUN);
-    if (swing < CALM_RUN) now->watch.own_swing = 0;
-    if (swing < CALM_RUN || swing < 4 * now->watch.own_swing) return false;
-    now->watch.own_swing = lasting_swing(&now->watch, start, run, shorter, CALM_RUN / 4);
-    return now->watch.own_swing < fmin(swing, 1) / 4;
+static bool swings_on(Watch *watch, Model start, const Run *run, double shorter) {
+    double swing = lasting_swing(watch, start, run, run->step, CALM_RUN);
+    if (swing < CALM_RUN) watch->own_swing = 0;
+    if (swing < CALM_RUN || swing < 4 * watch->own_swing) return false;
+    watch->own_swing = lasting_swing(watch, start, run, shorter, CALM_RUN / 4);
+    return watch->own_swing < fmin(swing, 1) / 4;
 }
 
 Cause cause_in_run(Simulation *now, const Stepping *stepping) {
@@ -219,10 +215,13 @@ Status check_step(Instance *self, const Stepping *stepping, Cause cause) {
     double *memory = malloc(MODE_MEMORY(N_STATES) * sizeof *memory), step = stepping->run.step;
     if (!memory) return fail(self, "out of memory");
     FloatMode host = enter_model_float_mode();
-    Mode mode = examine(now, stepping, cause, memory);
+    Model start = now->model;
+    rewind_run(stepping, &start);
+    Mode mode = examine(now, stepping, start, cause, memory);
     bool rings = suffers(mode, step);
     double time = now->model.v[TIME], shorter = rings ? step_for(mode) : round_step(step / 8);
-    bool swings = !rings && cause >= LEAP && 2 * shorter < step && swings_on(now, stepping, shorter);
+    bool swings = !rings && cause >= LEAP && 2 * shorter < step &&
+                  swings_on(&now->watch, start, &stepping->run, shorter);
     set_float_mode(host);
     free(memory);
     if (!rings && !swings) return STATUS_OK;

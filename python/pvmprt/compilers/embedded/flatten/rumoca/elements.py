@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import subscripts
 from pvmprt.compilers.embedded.flatten.tokens import (
     IDENTIFIER,
     KINDS,
@@ -14,6 +13,7 @@ from pvmprt.compilers.embedded.flatten.tokens import (
     find,
     outermost,
     pieces,
+    subscripts,
 )
 
 _CLASSES = {*KINDS, "operator"}

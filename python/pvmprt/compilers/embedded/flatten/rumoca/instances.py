@@ -8,9 +8,15 @@ from pvmprt.compilers.embedded.flatten.reading import Reading, Variable, steps
 from pvmprt.compilers.embedded.flatten.rumoca.audit import Path, Slice
 from pvmprt.compilers.embedded.flatten.rumoca.elements import references
 from pvmprt.compilers.embedded.flatten.rumoca.program import Program
-from pvmprt.compilers.embedded.flatten.rumoca.rewrite import subscripts
 from pvmprt.compilers.embedded.flatten.rumoca.scopes import Member
-from pvmprt.compilers.embedded.flatten.tokens import Token, arguments, find, outermost, tokenize
+from pvmprt.compilers.embedded.flatten.tokens import (
+    Token,
+    arguments,
+    find,
+    outermost,
+    subscripts,
+    tokenize,
+)
 from pvmprt.compilers.embedded.flatten.values import Invalid, Unsupported, Value, at, leaves
 from pvmprt.errors import BuildError
 

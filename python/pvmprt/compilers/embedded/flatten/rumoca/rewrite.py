@@ -14,6 +14,7 @@ from pvmprt.compilers.embedded.flatten.tokens import (
     find,
     outermost,
     pieces,
+    subscripts,
 )
 
 _INPUTS = {
@@ -129,16 +130,6 @@ def _connect(piece: list[Token]) -> list[Token]:
             sides[-1] += fill(f"[{holes}]", *indices, place=place) if indices else [token]
     template = "$" * len(loops) + "connect($, $);" + " end for;" * len(loops)
     return fill(template, *loops, *sides, place=place)
-
-
-def subscripts(tokens: list[Token], start: int) -> list[list[Token]]:
-    """Split the subscripts whose bracket opens at a position, if one does."""
-    found: list[list[Token]] = []
-    while tokens[start : start + 1] == ["," if found else "["]:
-        end = find(tokens, (",", "]"), start + 1)
-        found.append(tokens[start + 1 : end])
-        start = end
-    return found
 
 
 def end_of_expression(piece: list[Token], start: int) -> int:
