@@ -80,10 +80,9 @@ def released_fmu(tmp_path_factory):
 def test_its_fmu_still_runs(released_fmu):
     old = pvmprt.load_results(STORED / "results")
     new = pvmprt.run(STORED / "study.toml", fmu=released_fmu, jobs=1)
-    warnings = [warning for case in new.record["cases"] for warning in case["warnings"]]
-    assert {warning.partition(": ")[2] for warning in warnings} == {
-        "this FMU does not check that its step is short enough. Build it again"
-    }
+    unchecked = "this FMU does not check that its step is short enough. Build it again"
+    said = [[text.partition(": ")[2] for text in case["warnings"]] for case in new.record["cases"]]
+    assert said == [[unchecked] * 2] * 2  # for each controller of each case
     np.testing.assert_allclose(
         new.series("aged", "fixed").ppv, old.series("aged", "fixed").ppv, atol=1
     )

@@ -124,7 +124,8 @@ def test_the_binary_exports_fmi_and_lanes_alone_and_needs_only_the_c_library(pla
     header = Path(fmpy.__file__).parent / "c-code" / f"fmi{plant.version}Functions.h"
     standard = set(re.findall(r"_Export +\w+TYPE +(\w+);", header.read_text(encoding="utf-8")))
     exported = set(re.findall(r"(?:GLOBAL|WEAK) +\w+ +\d+ (\w+)", readelf("--dyn-syms")))
-    exported -= {"_init", "_fini"}  # which conda's linker adds to every library
+    if "conda" in os.environ.get("CC", ""):
+        exported -= {"_init", "_fini"}  # which its linker adds to every library
     assert exported == standard | {"pvmprtStepLanes"}
     assert set(re.findall(r"NEEDED.*\[(\w+)", readelf("--dynamic"))) <= {"libc", "libm"}
 

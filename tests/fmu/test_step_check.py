@@ -164,11 +164,16 @@ def test_the_step_that_is_taken_counts(parts):
     assert run(parts[2], 0.001, 1e-5, rate=5e4, y0=1)[1] == []
 
 
-@pytest.mark.parametrize("start", [{"speed": 1000, "decay": -5}, {"rate": -30}])
+@pytest.mark.parametrize("start", [{"speed": 1000, "decay": -5, "solverStep": 1e-6}, {"rate": -30}])
 def test_an_unstable_model_is_not_blamed_on_the_step(parts, start):
+    with parts[2].instance() as slave, slave.refuses("The physics is to blame"):
+        slave.initialize(u=1, range=100, **start).step(2)
+
+
+def test_a_step_that_inflates_the_growth_is_shortened_before_the_model_fails(parts):
     with parts[2].instance() as slave:
-        with pytest.raises(FMICallException):
-            slave.initialize(u=1, range=100, **start).step(2)
+        with slave.refuses("too long for the model"):
+            slave.initialize(u=1, range=100, speed=1000, decay=-5).step(2)
         assert "The physics is to blame" in slave.messages[-1]
 
 

@@ -147,7 +147,9 @@ def test_a_swing_that_a_cloud_truly_starts_goes_on(fmu_path):
 
 def test_an_unstable_plant_still_swings():
     overrides = {"plant.ki_vdc": 1e4, "record_period": 0.002}
-    for series, _ in (run(overrides), run(overrides | {"solver_step": 2e-6})):
+    (usual, steps), (fine, more) = run(overrides), run(overrides | {"solver_step": 2e-6})
+    assert (steps, more) == (["2e-06"], [])  # at 100 us, Euler would triple the rate of growth
+    for series in (usual, fine):
         assert series.vdc[series.time > 2.5].std() > 5
 
 
