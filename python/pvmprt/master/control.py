@@ -37,6 +37,7 @@ class Control:
             *(f"controller.{name}" for name in self._logged),
         )
         self._logs_more = len(self.names) > 1
+        self._probe_limit = inf
         self.log = array("d")
 
     def step(self, voltage: float, current: float, reference: float) -> None:
@@ -53,6 +54,12 @@ class Control:
         except Exception as error:
             reason = f"the controller must log numbers, as {self._logged}: {error}"
             raise SimulationError(reason) from None
+
+    def limit_probes(self, step: float) -> None:
+        """Tell a controller that listens how far (W) it may move the power of its own accord."""
+        if step != self._probe_limit and hasattr(self.controller, "limit_probes"):
+            self._probe_limit = step
+            self.controller.limit_probes(step)
 
     def overrule(self, command: float) -> None:
         """Put this in the place of the last command."""

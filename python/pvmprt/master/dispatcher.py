@@ -30,6 +30,7 @@ class Dispatcher:
         self._losses: float | None = None
         self._ramped: float | None = None
         self._has_stepped = False
+        self._nominal = case.fmu_parameters.get("nominalFrequency", 60.0)
         self.given: float | None = None  # takes the place of a reserve for one period
         logged = getattr(controller, "logged", ())
         logs_own = "available_estimate" in ([logged] if isinstance(logged, str) else logged)
@@ -60,8 +61,12 @@ class Dispatcher:
         self.setpoint = reference = max(wanted + losses, 0.0)
         if self._most_move:
             reference = self._ramp(reference, max(estimate, power), self._most_move)
+        self.probe_limit = self._most_move or math.inf
         if self._has_code:
-            reference, self.response = plant.ask(reference, estimate)
+            asked, self.response = plant.ask(reference, estimate)
+            if self.response or abs(cells["frequency"][row] - self._nominal) > 0.036:
+                self.probe_limit = 0.0
+            reference = asked
         self.reference = reference
         return reference
 

@@ -59,6 +59,7 @@ class Run:
             reference = dispatcher.step(
                 self.plant, cells, row, voltage * current, control.controller
             )
+            control.limit_probes(dispatcher.probe_limit)
         else:
             reference = cells["reference"][row]
         control.step(voltage, current, reference)
