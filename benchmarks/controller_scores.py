@@ -12,7 +12,7 @@ import pandas as pd
 
 import pvmprt
 from pvmprt.controllers import BUILT_IN
-from pvmprt.scoring.metrics import totals
+from pvmprt.scoring.catalogue import totals
 
 ROOT = Path(__file__).parents[1]
 SEEDS = range(201, 206)

@@ -1,13 +1,14 @@
 """One case of a study, worked out and ready to run: what a scenario hands to the master."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.nameplate import Nameplate
+from pvmprt.orders import Droop, Line, Reserve
 from pvmprt.variables import Structure
 
 Floats = NDArray[np.float64]
@@ -15,6 +16,19 @@ Floats = NDArray[np.float64]
 Block = dict[str, Floats]
 
 OUTPUTS = ("vdc", "ipv", "ppv", "pac", "qac")  # that every FMU of the plant has
+CEILING = "supervisor.pLimit"  # the FMU's variable for the most that its grid code allows
+
+
+class Records(NamedTuple):
+    """Rows of a run. The scores see the ``account`` alone, which no controller can write."""
+
+    account: Block
+    log: Block
+
+
+def stored_names(account: Iterable[str], log: Collection[str]) -> list[str]:
+    """Return the names of an account's columns beside a log, which keeps its own."""
+    return [f"plant.{name}" if name in log else name for name in account]
 
 
 class Conditions(Protocol):
@@ -34,8 +48,12 @@ class Conditions(Protocol):
     def reader(self) -> Callable[[int, int], Block]:
         """Return a function that gives the rows from a first number up to a last, excluded."""
 
-    def available_in_any_weather(self) -> Callable[[Block], Floats]:
-        """Return a function that gives ``available`` for rows whose weather has been changed."""
+    def follower(self) -> Callable[[Block, Collection[str], dict[str, float]], Block]:
+        """Return a function that works out again what follows from weather that has been changed.
+
+        It takes rows, the names of the columns that were given for them, and the state of its
+        lags, which starts empty. The first row is the last that stands, and it returns the rest.
+        """
 
     def departure(self, records: Block) -> Floats:
         """Return the records' ``ppv`` less the power (W) of the array behind ``available``."""
@@ -84,11 +102,12 @@ class Dispatch:
     """How the reference is worked out during a run, from what the plant itself can know."""
 
     sensor: Callable[[Block], Floats]  # the available power (W) that an irradiance sensor implies
-    limit: float  # W
-    reserve: float | None  # the share of the estimate that the regulation signal moves in
+    limit: float  # W, the most that a reserve or the droop may count on
+    reserve: Reserve | None
     ramp_limit: float | None  # W/s
     at_grid: bool  # whether the reference is for the grid connection, and not the array
     grid_code: bool  # whether the FMU's grid code has its say
+    can_trip: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,6 +119,16 @@ class Scoring:
     overshoot_margin: float = 10e3  # W
     regulation_range: float | None = None  # W; None where the reference holds no regulation
     reserve_limit: float | None = None  # W, the most that a reserve is held from; None for none
+    reliability: float = 0.95  # the share of the time for which a firm reserve is held
+    ramp_limit: float | None = None  # W/s
+    ramp_margin: float = 15e3  # W; a ramp may start 2% of the rating above a cloud's power
+    at_grid: bool = False  # whether the reference is for the meter, and not the array
+    resistance: float = 0.0  # of the ``line``
+    current_limit: float | None = None  # W that the inverter can pass at 1 pu of voltage
+
+    @property
+    def line(self) -> Line:
+        return Line(self.resistance)
 
 
 @dataclass(frozen=True)
@@ -126,6 +155,7 @@ class Case:
     sensing: Sensing = Sensing()
     array: Mapping[str, Any] | None = None  # the fields of the true ZonedArray, for the report
     dispatch: Dispatch | None = None  # None where the reference is known beforehand
+    droop: Droop = field(default_factory=Droop)
 
     @property
     def rows(self) -> int:

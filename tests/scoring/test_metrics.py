@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pvmprt.scoring.metrics import totals
+from pvmprt.scoring.catalogue import totals
 from results.synthetic import cloudy, cut, make_case, score, steady
 
 

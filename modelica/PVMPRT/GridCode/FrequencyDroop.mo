@@ -12,7 +12,7 @@ block FrequencyDroop "Real power from the frequency"
   output Boolean active(start=false, fixed=true) "The droop sets the power";
   discrete output Real y(unit="1", start=0, fixed=true) "Real power while it does";
   output Integer event(start=0, fixed=true) "The last side of the dead band that lasted";
-  discrete output Real before(unit="1", start=0, fixed=true) "Power before the event";
+  discrete output Real before(unit="1", start=0, fixed=true) "Power that the droop adds to";
 protected
   constant Real patience(unit="s") = 0.1 "Time on one side that starts or ends an event";
   constant Real trusted(unit="1") = 0.7 "Voltage below which the PLL's frequency is not heeded";
@@ -20,6 +20,7 @@ protected
   discrete Real stay(unit="s", start=0, fixed=true) "Time on this side";
   discrete Real latest(unit="1", start=0, fixed=true) "Power before this side was reached";
   discrete Real base(unit="1", start=0, fixed=true) "Whichever of the two applies";
+  discrete Real drift(unit="1", start=0, fixed=true) "Move of the schedule, which has no lag";
   discrete Real target(unit="1", start=0, fixed=true) "Power before the response time";
   discrete Real gap(unit="1", start=0, fixed=true) "Way back to normal";
   Boolean started(start=false, fixed=true) "A sample has been taken";
@@ -32,24 +33,27 @@ equation
     stay = if side == pre(side) then pre(stay) + period else 0;
     event = if stay > patience - period/2 then side else pre(event);
     latest = if side == pre(event) then power else pre(latest);
-    before = if event == pre(event) then pre(before) else latest;
-    base = if side == event then before else latest;
+    before = if settings.onSchedule then normal
+      elseif event == pre(event) then pre(before) else latest;
+    base = if settings.onSchedule or side == event then before else latest;
+    drift = if settings.onSchedule then before - pre(before) else 0;
     target = if side > 0 then
         max(base - (deviation - settings.overDeadBand)/(nominalFrequency*settings.overDroop), 0)
       elseif side < 0 then
         min(base - (deviation + settings.underDeadBand)/(nominalFrequency*settings.underDroop),
           max(available, base))
       else normal;
-    y = if side == 0 and not pre(active) then power
-      elseif voltage < trusted then pre(y)
-      else approach(pre(y), target, period, settings.responseTime);
+    y = if side == 0 and not pre(active) then (if settings.onSchedule then normal else power)
+      elseif voltage < trusted then max(pre(y) + drift, 0)
+      else approach(max(pre(y) + drift, 0), target, period, settings.responseTime);
     gap = normal - y;
     active = inService and (event <> 0 or pre(active) and abs(gap) > 0.001 and gap*pre(gap) > 0);
     started = true;
   end when;
   annotation(Documentation(info="<html>
 <p>Outside the dead band, the power is that before the event, moved in proportion to the
-frequency. Afterwards it returns to normal with the same response time.</p>
+frequency. Afterwards it returns to normal with the same response time. With
+<code>settings.onSchedule</code>, it is <code>normal</code> that is moved, wherever that goes.</p>
 <p>Each move of the plant's own power shifts the phase, which the PLL reads as a short swing of
 the frequency. So an event starts and ends only once the frequency has stayed on one side for
 0.1 s. The response is worked out from the first sample all the same, and loses no time.</p>

@@ -33,6 +33,8 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
   Interfaces.RealOutput qAsked(unit="var") "Reactive power asked for"
     annotation(Placement(transformation(extent={{100,-90},{120,-70}})));
   discrete output Real pResponse(unit="W", start=0, fixed=true) "Change that the droop asks for";
+  discrete output Real pLimit(unit="W", start=1e12, fixed=true)
+    "Most power of the array that the functions other than the droop allow";
 protected
   constant Real unlimited = 1e12 "More than any power or current";
   parameter Boolean on = setsReactive or settings.droop.enabled or settings.voltWatt.enabled
@@ -58,6 +60,7 @@ protected
   discrete Real available(unit="1", start=0, fixed=true) "Most real power that the sun allows";
   discrete Real allowed(unit="1", start=1, fixed=true) "Most that the voltage allows";
   discrete Real normal(unit="1", start=0, fixed=true) "Real power without the droop";
+  discrete Real drooped(unit="1", start=0, fixed=true) "Real power that the droop asks for";
   discrete Real limit(unit="1", start=1, fixed=true) "Most real power that the functions allow";
   discrete Real expected(unit="1", start=0, fixed=true) "Real power with the droop";
   discrete Real capability(unit="1", start=0, fixed=true) "Most reactive power at that power";
@@ -86,7 +89,10 @@ equation
     available = pAvailable/ratedPower - loss.y;
     allowed = if settings.voltWatt.enabled then voltWatt.y else 1;
     normal = max(min(min(available, pRef/ratedPower - loss.y), min(allowed, service.ramp)), 0);
-    limit = min(allowed, if droop.active then droop.y else service.ramp);
+    // A call for more power must not lower the reference to an estimate that may be too low.
+    drooped = if settings.droop.onSchedule and droop.y > normal - 0.001
+      then max(droop.y, min(pRef/ratedPower - loss.y, service.ramp)) else droop.y;
+    limit = min(allowed, if droop.active then drooped else service.ramp);
     expected = if droop.active then min(limit, available) else normal;
 
     capability = settings.capability.reactivePower*(
@@ -97,8 +103,10 @@ equation
       min(max(if settings.voltVar.enabled then voltVar.y else powerFactor.y, -room), room)
       else qRef/ratedPower;
 
-    most = if not on then unlimited elseif not service.inService then 0
-      else ratedPower*(loss.y + min(limit, if reactiveFirst then sqrt(max(1 - q^2, 0)) else 1));
+    pLimit = if not on then unlimited elseif not service.inService then 0
+      else ratedPower*(loss.y + min(min(allowed, if droop.active then 1 else service.ramp),
+        if reactiveFirst then sqrt(max(1 - q^2, 0)) else 1));
+    most = if droop.active then min(pLimit, ratedPower*(loss.y + drooped)) else pLimit;
     pResponse = if droop.event <> 0 and service.inService
       then most - ratedPower*(loss.y + droop.before) else 0;
     softStart = if service.ramp < 1 then limit/max(vac, 0.5) + 0.02 else unlimited;

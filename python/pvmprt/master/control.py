@@ -3,8 +3,9 @@
 import traceback
 from array import array
 from collections.abc import Collection
-from math import inf
+from math import inf, nan
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
 from pvmprt.master.dispatcher import Dispatcher
 
+_NUMBERS = (float, int, np.floating, np.integer)
+
 
 class Control:
-    """``log`` has the values of ``names`` for each control step of the stretch, end to end."""
+    """Keeps a row for each control step of the stretch: first the plant's word, then the log."""
 
     def __init__(self, controller: Controller, case: Case, taken: Collection[str]) -> None:
         self.controller, self.command = controller, case.initial_voltage
@@ -26,57 +29,95 @@ class Control:
             raise _raised("raised in reset()", error) from error
         logged = getattr(controller, "logged", ())
         self._logged = (logged,) if isinstance(logged, str) else tuple(logged)
-        self.dispatcher = Dispatcher(case, controller) if case.dispatch else None
-        dispatched = self.dispatcher.logged if self.dispatcher else ()
-        self.names = ("vdc_ref", *dispatched, *self._logged)
-        if clashes := [name for name in self._logged if name in (*taken, "vdc_ref", *dispatched)]:
+        self.dispatcher = Dispatcher(case) if case.dispatch else None
+        dispatched = self.dispatcher.columns if self.dispatcher else []
+        if clashes := [name for name in self._logged if name in (*taken, "vdc_ref", "reference")]:
             raise SimulationError(f"a controller cannot log {clashes[0]!r}: that column is taken.")
+        self._said = ["vdc_ref", "available_estimate", *dispatched]
         self._read = attrgetter(
             "command",
+            "_in_use",
             *(f"dispatcher.{name}" for name in dispatched),
             *(f"controller.{name}" for name in self._logged),
         )
-        self._logs_more = len(self.names) > 1
-        self._probe_limit = inf
-        self.log = array("d")
+        self._width = len(self._said) + len(self._logged)
+        self._rows = array("d")
+        self._estimate = nan  # before its first step, a controller has seen nothing
+        self._has_estimate = bool(self.dispatcher)
 
-    def step(self, voltage: float, current: float, reference: float) -> None:
-        """Have the controller choose the next ``command``."""
+        self.probes = callable(getattr(controller, "limit_probes", None))
+        ramp_limit = (case.dispatch and case.dispatch.ramp_limit) or inf
+        self._usual_probe = ramp_limit * case.nameplate.control_period
+        self._droop, self._probe_limit = case.droop, inf
+
+    def estimate_or(self, sensed: float) -> float:
+        """Return the controller's last estimate of the available power (W), if it is a number."""
+        return self._estimate if self._estimate >= 0 else sensed
+
+    def limit_probes(self, frequency: float) -> None:
+        """Tell the controller how far (W) it may move the power of its own accord."""
+        in_event = self._droop.change(frequency) or (
+            self.dispatcher and self.dispatcher.droop_holds
+        )
+        if (step := 0.0 if in_event else self._usual_probe) != self._probe_limit:
+            self._probe_limit = step
+            try:
+                self.controller.limit_probes(step)  # type: ignore[attr-defined]
+            except (Exception, SystemExit) as error:
+                raise _raised("raised in limit_probes()", error) from error
+
+    def step(self, voltage: float, current: float, reference: float, sensed: float) -> None:
+        """Have the controller choose the next ``command``. ``sensed`` is the sensor's estimate."""
+        controller = self.controller
         try:
-            command = self.controller.step(voltage, current, reference)
+            command = controller.step(voltage, current, reference)
+            if not self._rows:
+                self._has_estimate |= hasattr(controller, "available_estimate")
+            estimate = getattr(controller, "available_estimate", None)
         except (Exception, SystemExit) as error:
             raise _raised("raised", error) from error
         if type(command) is not float or not 0 <= command < inf:
             command = self._checked(command)
         self.command = command
+        if estimate is not None and isinstance(estimate, _NUMBERS) and 0 <= estimate < inf:
+            self._estimate = self._in_use = float(estimate)
+        else:
+            self._estimate, self._in_use = nan, sensed
         try:
-            self.log.extend(self._read(self)) if self._logs_more else self.log.append(command)
+            self._rows.extend(self._read(self))
         except Exception as error:
             reason = f"the controller must log numbers, as {self._logged}: {error}"
             raise SimulationError(reason) from None
 
-    def limit_probes(self, step: float) -> None:
-        """Tell a controller that listens how far (W) it may move the power of its own accord."""
-        if step != self._probe_limit and hasattr(self.controller, "limit_probes"):
-            self._probe_limit = step
-            self.controller.limit_probes(step)
-
     def overrule(self, command: float) -> None:
         """Put this in the place of the last command."""
-        self.command = self.log[-len(self.names)] = command
+        self.command = self._rows[-self._width] = command
 
-    def columns(self, every: int) -> Block:
-        """Return the log, with each value held for the ``every`` rows of its period."""
-        width = len(self.names)
-        table = np.array(self.log[: len(self.log) // width * width]).reshape(-1, width)
-        return dict(zip(self.names, table.T.repeat(every, axis=1), strict=True))
+    def columns(self, every: int) -> tuple[Block, Block]:
+        """Return the plant's word and the log, each value held for the rows of its period."""
+        whole = len(self._rows) // self._width * self._width
+        table = np.array(self._rows[:whole]).reshape(-1, self._width)
+        return self._apart(table.T.repeat(every, axis=1))
+
+    def last(self) -> tuple[dict[str, float], dict[str, float]]:
+        """Return the same of the last step."""
+        return self._apart(self._rows[-self._width :])
+
+    def _apart(self, values: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        said = dict(zip(self._said, values, strict=False))
+        log = dict(zip(self._logged, values[len(self._said) :], strict=True))
+        # An estimate is a promise, whether it is logged or not.
+        log.pop("available_estimate", None)
+        if not self._has_estimate:
+            del said["available_estimate"]
+        return said, log
 
     def turn_page(self) -> None:
         """Forget all but the last step, with which the next stretch begins."""
-        del self.log[: -len(self.names)]
+        del self._rows[: -self._width]
 
     def _checked(self, command: object) -> float:
-        if isinstance(command, int | float | np.integer | np.floating) and 0 <= command < inf:
+        if isinstance(command, _NUMBERS) and 0 <= command < inf:
             return float(command)
         code = getattr(self.controller.step, "__code__", None)
         place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""

@@ -3,15 +3,12 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from pvmprt.case import Case
+from pvmprt.case import CEILING, Case
 from pvmprt.master.instance import Instance
+from pvmprt.orders import Line, Ramp
 
-_NUMBERS = (float, int, np.floating, np.integer)
 _LOSS_TIME = 1.0  # s, over which the losses are averaged
 _MOST_LOSSES = 0.1  # of the rating. A fault makes the difference far larger for a moment.
-_HEADROOM = 0.02  # of the rating, by which a ramp may run ahead of what the array can give
 
 
 class Dispatcher:
@@ -20,66 +17,94 @@ class Dispatcher:
     It sees the controller's measurements and estimate, an irradiance sensor, and the meter.
     """
 
-    def __init__(self, case: Case, controller: Any) -> None:
+    def __init__(self, case: Case) -> None:
         assert case.dispatch
-        plan, plant = case.dispatch, case.nameplate
-        self._limit, self._reserve, self._has_code = plan.limit, plan.reserve, plan.grid_code
-        self._rating = plant.rated_power
-        self._most_move = plan.ramp_limit and plan.ramp_limit * plant.control_period
-        self._loss_weight = -math.expm1(-plant.control_period / _LOSS_TIME) if plan.at_grid else 0.0
-        self._losses: float | None = None
-        self._ramped: float | None = None
-        self._has_stepped = False
-        self._nominal = case.fmu_parameters.get("nominalFrequency", 60.0)
-        self.given: float | None = None  # takes the place of a reserve for one period
-        logged = getattr(controller, "logged", ())
-        logs_own = "available_estimate" in ([logged] if isinstance(logged, str) else logged)
-        self.logged = (
-            "setpoint",
-            "reference",
-            *["available_estimate"] * (not logs_own),
-            *["response"] * plan.grid_code,
-            *["regulation_range"] * bool(plan.reserve and case.scoring.regulation_range),
+        self._plan, plant = case.dispatch, case.nameplate
+        plan, rating, period = self._plan, plant.rated_power, plant.control_period
+        self._ramp = plan.ramp_limit and Ramp(plan.ramp_limit * period, rating)
+        self._line = case.scoring.line if plan.at_grid else Line()
+        self._most_loss, self._loss_weight = (
+            _MOST_LOSSES * rating,
+            -math.expm1(-period / _LOSS_TIME),
         )
+        self._loss = 0.0  # W, beyond the line's
+        self._offer: tuple[float, float] | None = None  # the grid code's last two inputs
+        self._on_schedule, self._has_stepped = case.droop.on_schedule, False
+        self.droop_holds = False
+        self.columns = ["setpoint", "reference"]
+        if plan.grid_code:
+            self.columns += ["response"]
+        if plan.reserve:
+            self.columns += ["reserve_promise", "reserve_called"]
+        if plan.reserve and case.scoring.regulation_range:
+            self.columns += ["regulation_range"]
 
-    def step(self, plant: Instance, cells: Any, row: int, power: float, controller: Any) -> float:
-        """Return the reference (W) at this row of the time series, where ``power`` is measured."""
-        # Before its first step, a controller has seen nothing to estimate from.
-        estimate = getattr(controller, "available_estimate", None) if self._has_stepped else None
+    def step(self, plant: Instance, cells: Any, row: int, power: float, estimate: float) -> float:
+        """Return the reference (W) at this row, from the measured and the available power."""
+        plan, reserve = self._plan, self._plan.reserve
+        if plan.at_grid:
+            self._follow_loss(self._line.net(max(power, 0.0)) - cells["pac"][row])
         self._has_stepped = True
-        if not (isinstance(estimate, _NUMBERS) and 0 <= estimate < math.inf):
-            estimate = cells["sensor_estimate"][row]
-        self.available_estimate = estimate = float(estimate)
-        losses = self._follow_losses(power - cells["pac"][row]) if self._loss_weight else 0.0
-        wanted = cells["reference"][row]
-        if self._reserve is not None:
-            most = min(max(estimate - losses, 0.0), self._limit)
-            self.regulation_range = self._reserve * most
-            if self.given is None:
-                wanted = most - self.regulation_range * (1 - cells["regulation"][row]) / 2
-            self.given = None
-        self.setpoint = reference = max(wanted + losses, 0.0)
-        if self._most_move:
-            reference = self._ramp(reference, max(estimate, power), self._most_move)
-        self.probe_limit = self._most_move or math.inf
-        if self._has_code:
-            asked, self.response = plant.ask(reference, estimate)
-            if self.response or abs(cells["frequency"][row] - self._nominal) > 0.036:
-                self.probe_limit = 0.0
-            reference = asked
+        most = min(max(self._delivered(estimate), 0.0), plan.limit)
+        wanted = standby = cells["reference"][row]
+        if reserve:
+            self.regulation_range = reserve.size(most)
+            if cells["on_offer"][row]:
+                wanted = max(reserve.leaves(most, cells["regulation"][row]), 0.0)
+                standby = max(reserve.leaves(most), 0.0)
+        self.setpoint = reference = self._at_array(wanted)
+        if self._ramp:
+            reference = self._at_array(
+                self._ramp.step(wanted, self._delivered(max(estimate, power)))
+            )
+        undrooped, allowed = reference, math.inf
+        if plan.grid_code:
+            ceiling = cells[CEILING][row]
+            undrooped, allowed = min(reference, ceiling), self._delivered(ceiling)
+            reference = self._by_code(plant, cells, row, reference, estimate)
+        if reserve:
+            asked = self._delivered(reference)
+            self.reserve_promise = max(min(most, allowed) - asked, 0.0)
+            regulated = min(wanted, allowed) - min(standby, allowed)
+            self.reserve_called = regulated + asked - self._delivered(undrooped)
         self.reference = reference
         return reference
 
-    def _follow_losses(self, difference: float) -> float:
-        most = _MOST_LOSSES * self._rating
-        difference = min(max(difference, -most), most)
-        before = difference if self._losses is None else self._losses
-        self._losses = before + self._loss_weight * (difference - before)
-        return self._losses
+    def guess_ceiling(self, cells: Any, rows: range) -> None:
+        """Fill in the grid code's ceiling for an FMU that shows it only where it binds."""
+        for row in rows:
+            asked = cells["pAsked"][row]
+            binds = self._offer and asked < self._offer[0] and not cells["pResponse"][row]
+            cells[CEILING][row] = asked if binds or not cells["inService"][row] else 1e12
 
-    def _ramp(self, setpoint: float, reachable: float, most_move: float) -> float:
-        """Follow a cloud down, so that the power also ramps when the sun returns."""
-        before = setpoint if self._ramped is None else self._ramped
-        before = min(before, reachable + _HEADROOM * self._rating)
-        self._ramped = min(max(setpoint, before - most_move), before + most_move)
-        return self._ramped
+    def _delivered(self, power: float) -> float:
+        """Return what a power of the array (W) is at the point that the reference is for."""
+        return self._line.net(power) - self._loss if self._plan.at_grid else power
+
+    def _at_array(self, power: float) -> float:
+        return max(self._line.gross(power + self._loss), 0.0)
+
+    def _follow_loss(self, loss: float) -> None:
+        loss = min(max(loss, -self._most_loss), self._most_loss)
+        self._loss += (self._loss_weight if self._has_stepped else 1.0) * (loss - self._loss)
+
+    def _by_code(
+        self, plant: Instance, cells: Any, row: int, reference: float, estimate: float
+    ) -> float:
+        """Return what the FMU's grid code makes of a reference, and hand it that for the next step.
+
+        FMI allows no output to be read between setting an input and the step. So the FMU's answer
+        is to the last reference, and this one takes its place unless the droop has taken over.
+        """
+        limit = self._plan.limit
+        offer = reference, min(estimate, self._at_array(limit)) if limit < math.inf else estimate
+        last, self._offer = self._offer, offer
+        plant.offer(*offer)
+        asked, ceiling = cells["pAsked"][row], cells[CEILING][row]
+        self.response = cells["pResponse"][row]
+        self.droop_holds = last is not None and asked != min(last[0], ceiling)
+        if last is None or not self.droop_holds:
+            return min(reference, ceiling)
+        if self._on_schedule:
+            return min(max(asked + min(offer) - min(last), 0.0), max(offer), ceiling)
+        return asked

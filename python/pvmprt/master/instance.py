@@ -9,7 +9,7 @@ from typing import Any
 
 from fmpy.fmi1 import FMICallException
 
-from pvmprt.case import Case
+from pvmprt.case import CEILING, Case
 from pvmprt.errors import SimulationError
 from pvmprt.master.binary import WARNING
 from pvmprt.master.fmu import Fmu
@@ -50,11 +50,12 @@ class Instance:
         self._case, self._pace = case, pace
         self._parameters = fmu.find(case.fmu_parameters, "parameter")
         (self._vdc_ref,) = fmu.find(["vdcRef"], "input")
-        self._exchange: list[Variable] = []
+        self._offered: list[Variable] = []
+        read = list(case.recorded)
         if case.dispatch and case.dispatch.grid_code:
-            self._exchange = fmu.find(["pRef", "pAvailable"], "input") + fmu.find(
-                ["pAsked", "pResponse"], "output"
-            )
+            self._offered = fmu.find(["pRef", "pAvailable"], "input")
+            read += [each.name for each in fmu.find(["pAsked", "pResponse"], "output")]
+            read += [CEILING] if CEILING in fmu.variables else []
         wired = fmu.find([wire.input for wire in case.wires], "input")
         self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
         slopes = {
@@ -63,7 +64,7 @@ class Instance:
             if wire.timing == "ramp" and (slope := _slope(fmu, wire.input))
         }
         self._slopes = list(slopes.values())
-        self._outputs = sorted((fmu.variables[n] for n in case.recorded), key=_is_not_real)
+        self._outputs = sorted((fmu.variables[n] for n in dict.fromkeys(read)), key=_is_not_real)
         columns = sorted(
             [*self._inputs, *(f"slope {wire.column}" for wire in slopes)],
             key=lambda name: name in self._inputs and _is_not_real(self._inputs[name]),
@@ -72,7 +73,7 @@ class Instance:
             case.wires,
             list(slopes),
             {name: k for k, name in enumerate(columns)},
-            {name: self._outputs.index(fmu.variables[name]) for name in case.recorded},
+            {name: self._outputs.index(fmu.variables[name]) for name in read},
         )
         self._has_others = any(map(_is_not_real, [*wired, *self._outputs]))
         self.warnings: dict[str, int] = {}  # the FMU's, with the last record before each
@@ -109,14 +110,13 @@ class Instance:
 
         self._inputs_at, self._slopes_at, self._outputs_at = c_void_p(), c_void_p(), c_void_p()
         self._time, self._command, self._ended = c_double(), c_double(), c_bool()
-        self._offer, self._asked = (c_double * 2)(), (c_double * 2)()
+        self._offer = (c_double * 2)()
         inputs, step = [*self._inputs.values()], c_double(self._case.record_period)
         self._slopes_offset = ctypes.sizeof(c_double) * _vector(inputs)[1].value
         self._set_command = transfer("Set", [self._vdc_ref], byref(self._command))
         self._set_inputs = transfer("Set", inputs, self._inputs_at)
         self._get_outputs = transfer("Get", self._outputs, self._outputs_at)
-        self._set_offer = transfer("Set", self._exchange[:2], self._offer)
-        self._get_asked = transfer("Get", self._exchange[2:], self._asked)
+        self._set_offer = transfer("Set", self._offered, self._offer)
         if self.binary.is_fmi3:
             reports = byref(c_bool()), byref(self._ended), byref(c_bool()), byref(c_double())
             self._do_step = call(
@@ -158,13 +158,12 @@ class Instance:
             for table in (stretch.inputs, stretch.outputs)
         )
 
-    def ask(self, reference: float, available: float) -> list[float]:
-        """Return what the grid code asks of the array (W), and the droop's part in that."""
+    def offer(self, reference: float, available: float) -> None:
+        """Give the grid code the reference and the available power (W) for the next step."""
         self._offer[:] = [reference, available]
-        if (status := self._set_offer()) > WARNING or (status := self._get_asked()) > WARNING:
+        if (status := self._set_offer()) > WARNING:
             self.lane.status = status
             raise self.failure()
-        return self._asked[:]
 
     def step(self) -> None:
         """Set the command and step a control period, with the standard's calls alone."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pvmprt.case import Block, Case
+from pvmprt.case import Block, Case, Records
 from pvmprt.clock import to_clock
 from pvmprt.master.fmu import Fmu
 from pvmprt.results import SeriesWriter
@@ -33,14 +33,15 @@ class Keeper(ExitStack):
         self._scorer, self._warning = Scorer(case), ""
         self._writer = series_path and self.enter_context(SeriesWriter(series_path))
 
-    def add(self, block: Block) -> None:
-        self._scorer.add(block)
-        self._warning = self._warning or self._other_array(block)
+    def add(self, records: Records) -> None:
+        self._scorer.add(records.account)
+        self._warning = self._warning or self._other_array(records.account)
         if self._writer:
-            self._writer.add(block)
+            self._writer.add(*records)
 
     def scored(self) -> Scored:
-        return Scored(self._scorer.metrics(), [self._warning] if self._warning else [])
+        warnings = [self._warning, self._scorer.warning()]
+        return Scored(self._scorer.metrics(), [text for text in warnings if text])
 
     def _other_array(self, block: Block) -> str:
         """Warn if an edited FMU's array is not the one for which ``available`` was worked out."""

@@ -2,14 +2,18 @@
 
 import copy
 from collections.abc import Callable
+from math import nan
 from typing import Any, Self
 
-from pvmprt.case import OUTPUTS, Block, Case
+import numpy as np
+
+from pvmprt.case import CEILING, OUTPUTS, Block, Case, Records
 from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
 from pvmprt.master.control import Control
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.instance import Instance
+from pvmprt.master.ledger import Ledger
 from pvmprt.master.sensors import Sensors
 from pvmprt.master.stretch import Stretch
 
@@ -38,10 +42,22 @@ class Run:
         self.sensors = Sensors(case)
         self.plant = Instance(fmu, case, pace)
         self.lane = self.plant.lane
+        self.ledger = Ledger(case) if case.dispatch else None
+        self.lags: dict[str, float] = {}  # of what follows from weather that a caller has given
+        outputs = self.plant.layout.outputs
+        self._lacks_ceiling = bool(case.dispatch and case.dispatch.grid_code) and (
+            CEILING not in outputs
+        )
+        # The dispatcher has a reference of its own, and reads more of the FMU than is recorded.
+        self._unrecorded = {*outputs, CEILING, *(["reference"] if case.dispatch else [])}
+        self._unrecorded -= set(case.recorded)
         try:
             self._begin_stretch(None)
             self.plant.start(self.stretch)
-            taken = {*self.stretch.conditions, "regulation", *OUTPUTS}
+            taken = {*self.stretch.conditions, "regulation", *OUTPUTS} - {
+                "on_offer",
+                *(self.ledger.columns if self.ledger else ()),
+            }
             try:
                 self.control = Control(controller, case, taken)
                 self.respond(0)
@@ -56,13 +72,24 @@ class Run:
         control, cells = self.control, self.stretch.cells
         voltage, current = self.sensors.measure(row)
         if dispatcher := control.dispatcher:
+            self.write_ledger()
+            sensed = cells["sensor_estimate"][row]
             reference = dispatcher.step(
-                self.plant, cells, row, voltage * current, control.controller
+                self.plant, cells, row, voltage * current, control.estimate_or(sensed)
             )
-            control.limit_probes(dispatcher.probe_limit)
         else:
-            reference = cells["reference"][row]
-        control.step(voltage, current, reference)
+            reference, sensed = cells["reference"][row], nan
+        if control.probes and "frequency" in cells:
+            control.limit_probes(cells["frequency"][row])
+        control.step(voltage, current, reference, sensed)
+
+    def write_ledger(self) -> None:
+        """Bring what the operator asks up to the last record."""
+        if ledger := self.ledger:
+            cells, last = self.stretch.cells, self.lane.row
+            if self._lacks_ceiling and self.control.dispatcher:
+                self.control.dispatcher.guess_ceiling(cells, range(ledger.row + 1, last + 1))
+            ledger.write(cells, self.stretch.input_cells["grid_frequency"], last)
 
     def fail(self, error: SimulationError) -> bool:
         """End the run with this error, at the time that it has reached."""
@@ -84,36 +111,43 @@ class Run:
     def done(self) -> bool:
         return self.stretch.first + self.lane.row == self._last_row
 
-    def next_stretch(self) -> Block:
+    def next_stretch(self) -> Records:
         """Go on to the next stretch, and return the records that it leaves behind."""
-        finished = {name: column[:-1] for name, column in self.records().items()}
+        finished = self.records(self.lane.row)
         self._begin_stretch(self.stretch)
+        if self.ledger:
+            self.ledger.row = 0
         self.control.turn_page()
         return finished
 
     def _begin_stretch(self, before: Stretch | None) -> None:
         first = before.first + before.last if before else 0
         conditions = self._read(first, min(first + self._stretch_rows, self._last_row) + 1)
-        if self.case.dispatch:
-            conditions = conditions | {"sensor_estimate": self.case.dispatch.sensor(conditions)}
+        # Runs of the same case share what is read, so each adds its own columns to a copy.
+        conditions, rows = dict(conditions), len(conditions["time"])
+        if "regulation" in conditions:
+            conditions["on_offer"] = np.ones(rows)
+        if self.case.dispatch and self.ledger:
+            conditions["sensor_estimate"] = self.case.dispatch.sensor(conditions)
+            conditions |= {name: np.zeros(rows) for name in self.ledger.columns}
+        if self._lacks_ceiling:
+            conditions[CEILING] = np.zeros(rows)
         layout, period = self.plant.layout, self.case.record_period
         self.stretch = Stretch(first, conditions, layout, period, before)
         self.sensors.use(self.stretch)
         self.plant.use(self.stretch, 0)
 
-    def records(self) -> Block:
-        """Return the stretch's rows so far."""
-        logged = self.control.columns(self.every)
-        rows = min(self.lane.row + 1, len(logged["vdc_ref"]))
-        columns = self.named(self.stretch.columns()) | logged
-        return {name: column[:rows].copy() for name, column in columns.items()}
+    def records(self, rows: int | None = None) -> Records:
+        """Return the stretch's rows so far, or so many of them."""
+        self.write_ledger()
+        said, log = self.control.columns(self.every)
+        rows = min(self.lane.row + 1 if rows is None else rows, len(said["vdc_ref"]))
+        account = self.recorded(self.stretch.columns()) | said
+        return Records(*({n: c[:rows].copy() for n, c in part.items()} for part in (account, log)))
 
-    def named(self, columns: dict[str, Any]) -> dict[str, Any]:
-        """Rename the columns whose names the dispatcher or the controller has for its own."""
-        names = {name: f"plant.{name}" for name in self.control.names}
-        if self.control.dispatcher:
-            names["reference"] = "schedule"
-        return {names.get(name, name): column for name, column in columns.items()}
+    def recorded(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Return those of the stretch's columns that belong to the account."""
+        return {name: column for name, column in columns.items() if name not in self._unrecorded}
 
     def warnings(self) -> list[str]:
         """Return what the FMU has warned of."""
@@ -122,6 +156,7 @@ class Run:
                 self.plant.binary.is_fmi3 and not self.plant.layout.ramps
             ),
             "does not check that its step is short enough": self._has_unchecked_step,
+            "shows the limits of its grid code only once they bind": self._lacks_ceiling,
         }
         return [f"this FMU {lack}. Build it again" for lack, holds in lacks.items() if holds] + [
             f"at {self._clock(row)}, the FMU warned: {message}"
@@ -130,13 +165,15 @@ class Run:
 
     def save(self) -> tuple[Any, ...]:
         """Return the whole state, as a copy."""
-        state = self.stretch, self.sensors, self.control, self.lane.row, self.plant.warnings
+        parts = self.stretch, self.sensors, self.control, self.ledger, self.lags
+        state = parts, self.lane.row, self.plant.warnings
         return self.plant.binary.save(), copy.deepcopy(state)
 
     def restore(self, saved: tuple[Any, ...]) -> None:
         """Go back or forward to a state that was saved in a run of the same case."""
         self.plant.binary.restore(saved[0])
-        self.stretch, self.sensors, self.control, row, self.plant.warnings = copy.deepcopy(saved[1])
+        parts, row, self.plant.warnings = copy.deepcopy(saved[1])
+        self.stretch, self.sensors, self.control, self.ledger, self.lags = parts
         self.plant.use(self.stretch, row)
 
     def _clock(self, row: int) -> str:

@@ -11,7 +11,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from pvmprt.case import Block, Case, Floats, Wire
+from pvmprt.case import Block, Case, Records, Wire, stored_names
 from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.controllers import resolve
@@ -57,7 +57,7 @@ class State:
     time: float
     _study: Scenario = field(repr=False)
     _job: Job = field(repr=False)
-    _history: tuple[Block, ...] = field(repr=False)
+    _history: tuple[Records, ...] = field(repr=False)
     _run: tuple[Any, ...] = field(repr=False)
 
 
@@ -93,7 +93,7 @@ class Simulation:
         owned.enter_context(self._running)
         self._close = weakref.finalize(self, owned.close)
         self._warned: set[str] = set()
-        self._history: tuple[Block, ...] = ()  # the stretches of records that are complete
+        self._history: tuple[Records, ...] = ()  # the stretches of records that are complete
         self._obstacle = ""  # why it cannot step
         self._quick_limits: dict[str, tuple[float, float]] = {}
         try:
@@ -124,7 +124,7 @@ class Simulation:
         if not run.periods_left:
             self._history += (run.next_stretch(),)
             self._bind()
-        if inputs:
+        if inputs or run.lags:
             self._give(inputs)
         self._loop.advance(1)
         if run.failure:
@@ -138,10 +138,11 @@ class Simulation:
     @property
     def record(self) -> dict[str, float]:
         """The latest row of the time series, by column."""
-        row, control = self._run.lane.row, self._run.control
-        record = {name: cells[row] for name, cells in self._cells}
-        record.update(zip(control.names, control.log[-len(control.names) :], strict=True))
-        return record
+        run = self._run
+        run.write_ledger()
+        row, (said, log) = run.lane.row, run.control.last()
+        values = [*(cells[row] for cells in self._cells), *said.values(), *log.values()]
+        return dict(zip(self._names, values, strict=True))
 
     @property
     def time(self) -> float:
@@ -250,7 +251,7 @@ class Simulation:
         self._study, self._job, self._run = study, job, self._running.enter_context(run)
         self._loop = Loop([run])
         self._history, self._obstacle = (), ""
-        self._max_power: Callable[[Block], Floats] | None = None
+        self._follow: Callable[[Block, set[str], dict[str, float]], Block] | None = None
         own = [Wire("reference", "", "end", (0.0, inf, "W"))]
         if self._is_callers:
             command = job.fmu.variables["vdcRef"]
@@ -266,7 +267,8 @@ class Simulation:
         self._bind()
 
     def _bind(self) -> None:
-        self._cells = list(self._run.named(self._run.stretch.cells).items())
+        cells, (said, log) = self._run.recorded(self._run.stretch.cells), self._run.control.last()
+        self._cells, self._names = [*cells.values()], [*stored_names([*cells, *said], log), *log]
 
     def _checked(self, name: str, value: object) -> float:
         if name == "vdc_ref" and not self._is_callers:
@@ -292,8 +294,8 @@ class Simulation:
     def _give(self, inputs: dict[str, float]) -> None:
         run, stretch = self._run, self._run.stretch
         rows = range(run.lane.row + 1, min(run.lane.row + run.every, stretch.last) + 1)
-        weather_changed = False
         led = {wire.column: inputs[wire.follows] for wire in self._led if wire.follows in inputs}
+        given, weather_changed = set(), bool(run.lags)
         for name, value in (led | inputs).items():
             if name == "vdc_ref":
                 run.control.overrule(value)
@@ -301,22 +303,33 @@ class Simulation:
                 continue
             wire = self._wires[name]
             stretch.give(wire.column, value, rows, wire.offset)
+            given.add(wire.column)
             weather_changed = weather_changed or (wire.timing != "start" and name != "reference")
+        if "reference" in given and "on_offer" in stretch.conditions:
+            # The very first record stands for the first step, too.
+            stretch.conditions["on_offer"][rows.start if run.row else 0 : rows.stop] = 0.0
         if weather_changed:
-            if self._max_power is None:
-                self._max_power = self._job.case.conditions.available_in_any_weather()
-            part = slice(rows.start, rows.stop)
-            block = {name: column[part] for name, column in stretch.conditions.items()}
-            block["available"][:] = self._max_power(block)
-            if dispatch := self._job.case.dispatch:
-                block["sensor_estimate"][:] = dispatch.sensor(block)
-        if dispatcher := run.control.dispatcher:
-            dispatcher.given = inputs.get("reference")
+            self._follow_weather(rows, given)
+
+    def _follow_weather(self, rows: range, given: set[str]) -> None:
+        """Work out again all that a scenario makes from its weather."""
+        case, stretch = self._job.case, self._run.stretch
+        self._follow = self._follow or case.conditions.follower()
+        known = {n: column[rows.start - 1 : rows.stop] for n, column in stretch.conditions.items()}
+        for name, values in self._follow(known, given, self._run.lags).items():
+            if name == "cell_temperature":
+                for row, value in zip(rows, values.tolist(), strict=True):
+                    stretch.give(name, value, range(row, row + 1), self._wires[name].offset)
+            else:
+                known[name][1:] = values
+        if case.dispatch:
+            block = {name: column[1:] for name, column in known.items()}
+            block["sensor_estimate"][:] = case.dispatch.sensor(block)
 
     def _score(self, series_path: Path | None = None) -> Scored:
         with Keeper(self._job.fmu, self._job.case, series_path) as keeper:
-            for block in (*self._history, self._run.records()):
-                keeper.add(block)
+            for records in (*self._history, self._run.records()):
+                keeper.add(records)
         scored = keeper.scored()
         self._warn(scored.warnings)
         return scored

@@ -58,7 +58,8 @@ class Stretch:
         return {name: column.data for name, column in self.columns().items()}
 
     @cached_property
-    def _input_cells(self) -> dict[str, Any]:
+    def input_cells(self) -> dict[str, Any]:
+        """The same of the inputs."""
         return {name: self.inputs[:, k].data for name, k in self._layout.inputs.items()}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -66,13 +67,13 @@ class Stretch:
 
     def give(self, name: str, value: float, rows: range, offset: float = 0.0) -> None:
         """Put a value in the place of the scenario's, for the steps that end at these rows."""
-        column, inputs = self.cells.get(name), self._input_cells.get(name)
+        column, inputs = self.cells.get(name), self.input_cells.get(name)
         for row in rows:
             if column is not None and name in self.conditions:
                 column[row] = value
             if inputs is not None:
                 inputs[row] = value + offset
-        if column and inputs and (slopes := self._input_cells.get(f"slope {name}")):
+        if column and inputs and (slopes := self.input_cells.get(f"slope {name}")):
             for row in range(rows.start, min(rows.stop, self.last) + 1):
                 inputs[row] = column[row - 1] + offset
                 slopes[row] = (column[row] - column[row - 1]) / self._period

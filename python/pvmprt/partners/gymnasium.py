@@ -10,6 +10,7 @@ from pvmprt.errors import PvmprtError, SimulationError
 from pvmprt.master.simulation import Simulation
 from pvmprt.master.study import ScenarioSource
 from pvmprt.nameplate import Nameplate
+from pvmprt.scoring.account import delivery
 
 try:
     import gymnasium
@@ -79,7 +80,7 @@ class Curtailment(gymnasium.Env[Observation, NDArray[np.float32]]):
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         simulation = self.simulation
         record = simulation.step(vdc_ref=self._link.command(action))
-        error = abs(record["ppv"] - min(record["reference"], record["available"]))
+        error = abs(float(delivery(record).error))
         info: dict[str, Any] = {"record": record}
         if simulation.done:
             info["metrics"] = simulation.metrics()

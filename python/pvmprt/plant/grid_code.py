@@ -71,6 +71,7 @@ class Droop(_Function):
     over_droop: _Slope = 0.05
     under_droop: _Slope = 0.05
     response_time: _Response = 5.0
+    on_schedule: bool = False
 
 
 class VoltVar(_Function):

@@ -13,22 +13,11 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block, Floats
 from pvmprt.clock import to_clock
+from pvmprt.columns import COLUMNS
 from pvmprt.results.tables import printable
 
 _POWER = "Power (kW)"
-# The columns that share a plot, or whose unit is known. Any other has a plot to itself.
-_LABELS = {
-    **dict.fromkeys(("available", "reference", "ppv", "pac"), _POWER),
-    **dict.fromkeys(("average_power", "available_estimate", "sensor_estimate"), _POWER),
-    **dict.fromkeys(("schedule", "setpoint", "response", "regulation_range"), _POWER),
-    **dict.fromkeys(("vdc", "vdc_ref"), "DC link (V)"),
-    "irradiance": "irradiance (W/m2)",
-    "cell_temperature": "cell_temperature (C)",
-    "ipv": "ipv (A)",
-    "qac": "qac (var)",
-    "vac": "vac (pu)",
-    "frequency": "frequency (Hz)",
-}
+_SHARED = {"W": _POWER, "vdc": "DC link (V)", "vdc_ref": "DC link (V)"}  # by a unit or a column
 _DASHES = ("-", "--", ":", "-.")
 _SLICES = 20_000  # of a longer line, the least and the greatest value in each are drawn
 _TICK_PERIODS = (5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10_800, 21_600, 43_200)
@@ -40,8 +29,7 @@ def draw(runs: Mapping[RunName, Block], columns: Sequence[str]) -> Figure:
     """Return a figure with a plot for each unit, over one axis of seconds since midnight."""
     panels: dict[str, list[str]] = {}
     for column in columns:
-        kind = re.sub(r"^zone\d+_", "", column)
-        panels.setdefault(_LABELS.get(kind, kind), []).append(column)
+        panels.setdefault(_label(re.sub(r"^zone\d+_", "", column)), []).append(column)
     size = (9, 1.6 + 2 * len(panels))
     figure, plots = plt.subplots(
         len(panels), sharex=True, squeeze=False, figsize=size, layout="constrained"
@@ -61,6 +49,12 @@ def draw(runs: Mapping[RunName, Block], columns: Sequence[str]) -> Figure:
     axes.xaxis.set_major_formatter(label_of)
     axes.set_xlabel("Time of day")
     return figure
+
+
+def _label(column: str) -> str:
+    """Name the plot in which a column is drawn. Most have one to themselves."""
+    unit = COLUMNS[column].unit if column in COLUMNS else ""
+    return _SHARED.get(column) or _SHARED.get(unit) or (f"{column} ({unit})" if unit else column)
 
 
 def _draw_panel(

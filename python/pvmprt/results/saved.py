@@ -113,7 +113,7 @@ class Results:
             last = math.inf if stop is None else to_seconds(stop) + 1e-6
         except ValueError as error:
             raise OutputError(str(error)) from None
-        blocks = {run: read_window(path, columns, first, last) for run, path in paths.items()}
+        blocks = {run: read_window(path, columns, first, last, True) for run, path in paths.items()}
         if not any(len(block["time"]) for block in blocks.values()):
             time = self.series(*next(iter(paths)), columns=[])["time"]
             span = f"{to_clock(time.min())} to {to_clock(time.max())}"

@@ -1,5 +1,6 @@
 """A run's time series as a Parquet file, written and read a piece at a time."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -9,10 +10,12 @@ from typing import Any, Self
 import numpy as np
 
 from pvmprt.atomic import OutputError, atomic_file, writing
-from pvmprt.case import Block
+from pvmprt.case import Block, stored_names
+from pvmprt.columns import is_ours
 
 _GROUP_ROWS = 36_000  # an hour at 0.1 s: the most that a reader must hold
 _MOST_PIECES = 256  # of waiting blocks, which are joined beyond that
+_LOGGED = b"pvmprt.logged"  # in a file's metadata: the names of the controller's own columns
 
 
 class SeriesWriter:
@@ -26,6 +29,7 @@ class SeriesWriter:
         self._path = Path(path)
         self._waiting: list[dict[str, Any]] = []
         self._waiting_rows = 0
+        self._logged: list[str] = []
         self._parquet: Any = None
         self._cleanup = ExitStack()
 
@@ -46,10 +50,13 @@ class SeriesWriter:
             if self._parquet is not None:
                 self._parquet.close()
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Block, log: Block | None = None) -> None:
         """Take the run's next rows. They are copied, so the caller may reuse its arrays."""
         if not len(block["time"]):
             return
+        if log:
+            self._logged = list(log)
+            block = dict(zip(stored_names(block, log), block.values(), strict=True)) | log
         with np.errstate(over="ignore"):  # a logged value beyond 3e38 is stored as infinite
             self._waiting.append(
                 {
@@ -79,7 +86,7 @@ class SeriesWriter:
         schema = pa.schema(
             pa.field(name, array.type, nullable=False)
             for name, array in zip(columns, arrays, strict=True)
-        )
+        ).with_metadata({_LOGGED: json.dumps(self._logged)})
         if self._parquet is None:
             self._parquet = pq.ParquetWriter(
                 self._cleanup.enter_context(atomic_file(self._path)),
@@ -122,30 +129,44 @@ def open_series(path: Path) -> Iterator[Any]:
 
 
 def read_blocks(path: Path, columns: Sequence[str]) -> Iterator[Block]:
-    """Yield the whole series, an hour or so at a time, with those of `columns` that it has."""
+    """Yield the whole series, an hour or so at a time, with those of `columns` that it has.
+
+    Nothing that the controller logged passes for a column of the account.
+    """
     with open_series(path) as file:
+        names = _names(file, columns)
         for group in range(file.num_row_groups):
-            yield _read_group(file, group, columns)
+            yield _read_group(file, group, names)
 
 
-def read_window(path: Path, columns: Sequence[str], start: float, stop: float) -> Block:
-    """Return the rows from `start` to `stop` (s), reading only the row groups that hold them."""
+def read_window(
+    path: Path, columns: Sequence[str], start: float, stop: float, as_stored: bool = False
+) -> Block:
+    """Return the same from `start` to `stop` (s), reading only the row groups that hold them."""
     with open_series(path) as file:
+        names = _names(file, columns, as_stored)
         time = file.schema_arrow.names.index("time")
         spans = (
             file.metadata.row_group(group).column(time).statistics
             for group in range(file.num_row_groups)
         )
         groups = [n for n, span in enumerate(spans) if span.min <= stop and span.max >= start]
-        block = _joined([_read_group(file, group, columns) for group in groups or [0]])
+        block = _joined([_read_group(file, group, names) for group in groups or [0]])
     rows = (block["time"] >= start) & (block["time"] <= stop)
     return {name: values[rows] for name, values in block.items()}
 
 
-def _read_group(file: Any, group: int, columns: Sequence[str]) -> Block:
-    names = [name for name in file.schema_arrow.names if name == "time" or name in columns]
-    table = file.read_row_group(group, names, use_threads=False)
+def _names(file: Any, columns: Sequence[str], as_stored: bool = False) -> dict[str, str]:
+    """Return the name in the file of each column that it has."""
+    schema, wanted = file.schema_arrow, list(dict.fromkeys(["time", *columns]))
+    logged = [] if as_stored else json.loads((schema.metadata or {}).get(_LOGGED, "[]"))
+    stored = stored_names(wanted, list(filter(is_ours, logged)))
+    return {name: kept for name, kept in zip(wanted, stored, strict=True) if kept in schema.names}
+
+
+def _read_group(file: Any, group: int, names: dict[str, str]) -> Block:
+    table = file.read_row_group(group, list(names.values()), use_threads=False)
     return {  # to_numpy would import pandas
-        name: np.concatenate([np.from_dlpack(part) for part in table[name].chunks], dtype=float)
-        for name in names
+        name: np.concatenate([np.from_dlpack(part) for part in table[kept].chunks], dtype=float)
+        for name, kept in names.items()
     }

@@ -7,10 +7,21 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pvmprt.results.manifest import Run
-from pvmprt.scoring.metrics import TRAVEL, totals
+from pvmprt.scoring.catalogue import METRICS, TRAVEL, totals
 
 TERMINAL_WIDTH = 100
+PJM = ("pjm_2025_score", "pjm_2025_score_ideal", "pjm_score", "pjm_score_ideal")
 _NAME_WIDTH = 24
+# By a metric's unit: the one that is shown, its size, and the digits unless the values decide.
+_SHOWN: dict[str, tuple[str, float, int | None]] = {
+    "W": ("kW", 1e3, None),
+    "kWh": ("kWh", 1e3, None),
+    "fraction": ("%", 0.01, 2),
+    "count": ("", 1.0, 0),
+    "s": ("s", 1.0, 1),
+    "h": ("h", 1.0, 2),
+    "": ("", 1.0, 3),
+}
 
 
 class Row(NamedTuple):
@@ -29,6 +40,7 @@ class Column(NamedTuple):
     title: str
     unit: str
     cells: list[str]
+    metric: str = ""
 
 
 def table_rows(runs: Sequence[Run]) -> list[Row]:
@@ -45,88 +57,68 @@ def table_rows(runs: Sequence[Run]) -> list[Row]:
     return rows
 
 
-def columns(
-    rows: Sequence[Row], group: str, titles: Mapping[str, str], unit: str, digits: int = 2
-) -> list[Column]:
-    """Format the metrics in `titles`, and drop the empty ones. Power is shown in kW.
+def formatted(values: Mapping[str, Sequence[float]], group: str, unit: str) -> list[Column]:
+    """Format values that have one unit, by their titles, and drop the empty ones.
 
     The values decide the number of digits but never the unit, so that any two tables compare.
     """
-    values = {name: [row.metrics.get(name, math.nan) for row in rows] for name in titles}
-    largest = max((abs(v) for each in values.values() for v in each if math.isfinite(v)), default=0)
-    unit = "kW" if unit == "W" else unit
-    scale = {"%": 0.01, "kW": 1e3, "kWh": 1e3}.get(unit, 1.0)
-    if unit in ("kW", "kWh", "Wh", "V"):
-        digits = sum(largest / scale < limit for limit in (100, 1000)) + (0 < largest / scale < 1)
+    unit, scale, digits = _SHOWN.get(unit, (unit, 1.0, None))
+    if digits is None:
+        finite = (abs(v) / scale for each in values.values() for v in each if math.isfinite(v))
+        largest = max(finite, default=0)
+        digits = sum(largest < limit for limit in (100, 1000)) + (0 < largest < 1)
     return [
-        Column(group, titles[name], unit, [_number(value / scale, digits) for value in each])
-        for name, each in values.items()
+        Column(group, title, unit, [_number(value / scale, digits) for value in each])
+        for title, each in values.items()
         if not all(map(math.isnan, each))
     ]
 
 
+def columns(rows: Sequence[Row], *names: str) -> list[Column]:
+    """Format these metrics. A share of the run that is all of it goes without saying."""
+    values = {name: [row.metrics.get(name, math.nan) for row in rows] for name in names}
+    shown = [
+        name
+        for name, each in values.items()
+        if not all(map(math.isnan, each))
+        and not (name.endswith("_coverage") and not any(value < 1 for value in each))
+    ]
+    found = []
+    for (group, unit), alike in groupby(shown, lambda name: (METRICS[name].group, _unit(name))):
+        by_title = {METRICS[name].title: name for name in alike}
+        for column in formatted({t: values[name] for t, name in by_title.items()}, group, unit):
+            found.append(_with_bounds(column._replace(metric=by_title[column.title]), rows))
+    return found
+
+
+def _unit(name: str) -> str:
+    unit = METRICS[name].unit
+    return "kWh" if unit == "Wh" and name != "overshoot_energy" else unit
+
+
+def _with_bounds(column: Column, rows: Sequence[Row]) -> Column:
+    """Mark a settling time as a lower bound where a step never settled."""
+    if not column.metric.startswith("settling_time"):
+        return column
+    marks = [">" if row.metrics.get("unsettled_steps", 0) > 0 else "" for row in rows]
+    return column._replace(cells=[m + cell for m, cell in zip(marks, column.cells, strict=True)])
+
+
 def paper_columns(rows: Sequence[Row], runs: Sequence[Run]) -> list[Column]:
     """Return E_sum, Table II and the overshoot."""
-    bins = {run.scoring.voltage_bins for run in runs}
-    titles = ["low", "mid", "high"]  # where the cases' plants differ
-    if len(bins) == 1:
-        low, high = bins.pop()
-        titles = [f"<{low:.0f}", f"{low:.0f}-{high:.0f}", f">={high:.0f}"]
-    return [
-        *columns(rows, "", {"tracking_error": "E_sum"}, "%"),
-        *columns(rows, "dc-link travel", dict(zip(TRAVEL, titles, strict=True)), "V"),
-        *columns(rows, "overshoot", {"overshoot_peak": "peak"}, "W"),
-        *columns(rows, "overshoot", {"overshoot_energy": "energy"}, "Wh"),
-    ]
+    found = columns(rows, "tracking_error", *TRAVEL, "overshoot_peak", "overshoot_energy")
+    if len(bins := {run.scoring.voltage_bins for run in runs}) != 1:  # the cases' plants differ
+        return found
+    low, high = bins.pop()
+    titles = dict(
+        zip(TRAVEL, [f"<{low:.0f}", f"{low:.0f}-{high:.0f}", f">={high:.0f}"], strict=True)
+    )
+    return [column._replace(title=titles.get(column.metric, column.title)) for column in found]
 
 
-def settling_columns(rows: Sequence[Row], group: str, titles: Mapping[str, str]) -> list[Column]:
-    """Format settling times, marked as lower bounds where a step never settled."""
-    marks = [">" if row.metrics.get("unsettled_steps", 0) > 0 else "" for row in rows]
-    return [
-        column._replace(cells=[mark + cell for mark, cell in zip(marks, column.cells, strict=True)])
-        for column in columns(rows, group, titles, "s", 1)
-    ]
-
-
-def pjm_columns(rows: Sequence[Row]) -> list[Column]:
-    """Return both of PJM's scores, each beside that of a controller with no error."""
-    return [
-        column
-        for group, name in (("PJM 2025", "pjm_2025_score"), ("PJM older", "pjm_score"))
-        for column in columns(rows, group, {name: "score", f"{name}_ideal": "ideal"}, "", 3)
-    ]
-
-
-def reserve_columns(rows: Sequence[Row]) -> list[Column]:
-    """Return the reserve that was promised, against the one that was there."""
-    energies = {f"reserve_{name}": name for name in ("promised", "held", "shortfall")}
-    return [
-        *columns(rows, "reserve", energies, "kWh"),
-        *columns(rows, "reserve", {"reserve_error": "error"}, "%"),
-    ]
-
-
-def response_columns(rows: Sequence[Row]) -> list[Column]:
-    """Return what the droop asked for, against what came."""
-    if not any(row.metrics.get("response_asked") for row in rows):
-        return []
-    counts = {"response_events": "all", "response_events_missed": "missed"}
-    return [
-        *columns(rows, "response", {"response_asked": "asked"}, "kWh"),
-        *columns(rows, "response", {"response_share": "delivered"}, "%", 1),
-        *columns(rows, "events", counts, "", 0),
-        *columns(rows, "rise", {"rise_time": "time", "rise_time_ideal": "ideal"}, "s", 1),
-    ]
-
-
-def trip_columns(rows: Sequence[Row]) -> list[Column]:
-    """Return the trips, and what they cost."""
-    return [
-        *columns(rows, "trips", {"trips": "count"}, "", 0),
-        *columns(rows, "trips", {"time_tripped": "out"}, "s", 1),
-        *columns(rows, "trips", {"energy_tripped": "lost"}, "kWh"),
-    ]
+def topic_columns(rows: Sequence[Row], topic: str) -> list[Column]:
+    """Return those of a topic's metrics that have a title."""
+    return columns(rows, *(n for n, m in METRICS.items() if m.topic == topic and m.title))
 
 
 def printable(text: str, width: int | None = None) -> str:
@@ -177,15 +169,15 @@ def html_table(runs: Sequence[Run]) -> str:
 
 
 def _market_columns(rows: Sequence[Row]) -> list[Column]:
-    energies = {"energy_delivered": "to grid", "energy_curtailed": "curtailed"}
+    has_events = any(row.metrics.get("response_asked", 0) > 0 for row in rows)
+    has_events |= any(row.metrics.get("response_loss", 0) > 0 for row in rows)
     return [
-        *columns(rows, "energy", energies, "kWh"),
-        *settling_columns(rows, "", {"settling_time": "settling"}),
-        *pjm_columns(rows),
-        *columns(rows, "estimate", {"estimate_error": "error"}, "%"),
-        *reserve_columns(rows),
-        *response_columns(rows),
-        *trip_columns(rows),
+        *columns(rows, "energy_delivered", "energy_curtailed", "settling_time", "unasked_step"),
+        *columns(rows, *PJM, "pjm_coverage", "estimate_error", "estimate_coverage"),
+        *topic_columns(rows, "reserve"),
+        *topic_columns(rows, "ramp"),
+        *(topic_columns(rows, "response") if has_events else []),
+        *topic_columns(rows, "trips"),
     ]
 
 

@@ -1,35 +1,62 @@
 """A case's reference where that depends on the run: reserve, ramp limit, losses and grid code."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from pydantic.alias_generators import to_camel
 
 from pvmprt.case import Dispatch
-from pvmprt.nameplate import Nameplate
+from pvmprt.orders import Droop
 from pvmprt.plant.array import Array
+from pvmprt.plant.design import Design
 from pvmprt.plant.grid_code import SWITCHES
+from pvmprt.plant.zoned_array import Light
 from pvmprt.scenario.schema import Settings
 from pvmprt.signals.conditions import CELL_TEMPERATURES, IrradianceSensor
 from pvmprt.variables import Model
 
 
-def dispatch(
-    settings: Settings, plant: Nameplate, parameters: Mapping[str, float], model: Model | None
-) -> Dispatch | None:
+def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatch | None:
     """Return how to work out the reference, or None if the scenario alone says it."""
-    table, grid_code = settings.reference, _has_grid_code(parameters, model)
-    if not (table.reserve is not None or table.ramp_limit or table.at == "grid" or grid_code):
+    table, plant = settings.reference, design.nameplate
+    switches = in_force(SWITCHES, design, model)
+    grid_code = any(switches.values())
+    if not (table.held_back or table.ramp_limit or table.at == "grid" or grid_code):
         return None
     rated = Array(plant.module, plant.modules_in_series, plant.strings)
     return Dispatch(
-        IrradianceSensor(settings.sensors.irradiance_gain, rated.power_table(*CELL_TEMPERATURES)),
-        table.limit or plant.rated_power,
-        table.reserve,
+        IrradianceSensor(
+            settings.sensors.irradiance_gain,
+            rated.power_table(*CELL_TEMPERATURES),
+            _sensors_light(settings),
+        ),
+        table.limit or (plant.rated_power if table.held_back else math.inf),
+        table.held_back,
         table.ramp_limit,
         table.at == "grid",
         grid_code,
+        bool(switches.get("gridCode.trip.enabled")),
     )
 
 
-def _has_grid_code(parameters: Mapping[str, float], model: Model | None) -> bool:
-    """Tell whether any function is on, be it by the scenario or by the FMU's own defaults."""
-    values = model.values(SWITCHES, parameters) if model else parameters
-    return any(values.get(name) for name in SWITCHES)
+def droop(design: Design, model: Model | None) -> Droop:
+    """Return the droop's settings, as the FMU has them."""
+    keys = {f"gridCode.droop.{to_camel(each.name)}": each.name for each in fields(Droop)}
+    found: dict[str, Any] = {keys[n]: value for n, value in in_force(keys, design, model).items()}
+    return Droop(nominal=design.inverter.nominal_frequency, **found)
+
+
+def in_force(names: Iterable[str], design: Design, model: Model | None) -> Mapping[str, float]:
+    """Return those of these parameters that are known, from the scenario or the FMU's defaults."""
+    given = design.fmu_parameters
+    return model.values(names, given) if model else {n: given[n] for n in names if n in given}
+
+
+def _sensors_light(settings: Settings) -> str:
+    """One sensor cannot read the mean of zones that each have a light of their own."""
+    zone = settings.sensors.irradiance_zone
+    if not zone and settings.zones and all(each.irradiance.kind for each in settings.zones):
+        zone = 1
+    return Light.column(zone, "irradiance") if zone else "irradiance"

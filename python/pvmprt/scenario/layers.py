@@ -80,6 +80,9 @@ def merge(base: Layer, layer: Layer) -> Layer:
         _drop(table_at(merged, "temperature"), *WEATHER_KEYS)
     if temperature.get("air") is not None:
         _drop(table_at(merged, "temperature"), "cell")
+    for key, other in (("reserve", "reserve_power"), ("reserve_power", "reserve")):
+        if table_at(layer, "reference").get(key) is not None:
+            _drop(table_at(merged, "reference"), other)
     merged = _overlay(merged, layer)
     if by_number and set(merged["zones"]) == set(numbers := _numbered([*merged["zones"]])):
         merged["zones"] = [merged["zones"][number] for number in numbers]

@@ -10,11 +10,11 @@ import numpy as np
 
 from pvmprt.case import Case, Scoring, Wire
 from pvmprt.errors import InputError, ScenarioError
-from pvmprt.nameplate import Nameplate
+from pvmprt.orders import Reserve
 from pvmprt.plant.design import Design, design_plant
 from pvmprt.plant.feasibility import check_plant, plant_warnings
 from pvmprt.scenario import wiring, zones
-from pvmprt.scenario.dispatch import dispatch
+from pvmprt.scenario.dispatch import dispatch, droop, in_force
 from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
 from pvmprt.scenario.sensors import sensing
@@ -72,7 +72,7 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     wires = [*wiring.plant_wires(design.nameplate.rated_power), *lights]
     inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
     conditions = _conditions(settings, design, signals, lights, inputs)
-    plan = dispatch(settings, design.nameplate, design.fmu_parameters, model)
+    plan = dispatch(settings, design, model)
     record = [*["inService"] * bool(plan and plan.grid_code), *settings.record]
     hottest = conditions.temperature.values.max()
     warnings = [*signals.warnings, *design.warnings, *plant_warnings(design, hottest)]
@@ -89,7 +89,7 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         ),
         initial_voltage=round(max(_first_voltage(conditions), design.nameplate.min_voltage), 3),
         conditions=conditions,
-        scoring=_scoring(settings, design.nameplate, conditions),
+        scoring=_scoring(settings, design, conditions, model),
         controller_settings=_canonical(_controller_settings(settings.controller)),
         sources=tuple(_canonical(signals.sources)),
         warnings=tuple(_canonical(warnings)),
@@ -99,6 +99,7 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         sensing=sensing(settings.sensors, design.nameplate, signals.window.record_period),
         array=_canonical(asdict(array)),
         dispatch=plan,
+        droop=droop(design, model),
     )
 
 
@@ -119,7 +120,7 @@ def _conditions(
 ) -> SampledConditions:
     rating = design.nameplate.rated_power
     irradiance = signals.irradiance()
-    temperature, thermal_lag = cell_temperature(settings.temperature, signals, irradiance)
+    temperature, thermal_lag, heating = cell_temperature(settings.temperature, signals, irradiance)
     limit = settings.reference.limit or rating
     reference: Curve | RegulatedReference
     if settings.reference.kind:
@@ -129,16 +130,21 @@ def _conditions(
                 f"reference: it reaches {reference.values.max():.0f} W, and was capped at "
                 f"{limit:.0f} W (reference.limit)"
             )
-    elif (reserve := settings.reference.reserve) is not None:
+    elif reserve := settings.reference.held_back:
+        if reserve.power > limit:
+            raise ScenarioError(
+                f"reference.reserve_power: {reserve.power:.0f} W is more than the plant may give, "
+                f"{limit:.0f} W (reference.limit)"
+            )
         # This is where the true available power would put it. The run works out its own.
         signal = signals.regulation() if settings.regulation.kind else Curve.constant(-1.0)
-        reference = RegulatedReference(signal, 0.0, 0.0, reserve)
+        reference = RegulatedReference(signal, reserve, 0.0)
     else:
         held_back = settings.regulation.range
         if held_back is None:
             held_back = PAPER_REGULATION_RANGE * design.nameplate.power_scale
         reference = RegulatedReference(
-            signals.regulation(), held_back, settings.reference.filter_time
+            signals.regulation(), Reserve(held_back), settings.reference.filter_time
         )
     q_ref = signals.curve("grid.reactive_power", 0.0)
     if np.abs(q_ref.values).max() > rating:
@@ -159,6 +165,7 @@ def _conditions(
         irradiance=irradiance,
         temperature=temperature,
         thermal_lag=thermal_lag,
+        heating=heating,
         array=design.true_array,
         max_power=design.true_array.power_table(
             float(temperature.values.min()), float(temperature.values.max())
@@ -174,20 +181,30 @@ def _conditions(
     )
 
 
-def _scoring(settings: Settings, plant: Nameplate, conditions: SampledConditions) -> Scoring:
+def _scoring(
+    settings: Settings, design: Design, conditions: SampledConditions, model: Model | None
+) -> Scoring:
     paper, metrics, reference = Scoring(), settings.metrics, conditions.reference
+    plant, table = design.nameplate, settings.reference
     low, high = metrics.voltage_bins or (
         round(edge * plant.voltage_scale, 0) for edge in paper.voltage_bins
     )
     margin, regulation_range = metrics.overshoot_margin, 0.0
-    if not isinstance(reference, Curve) and (settings.regulation.kind or not reference.share):
-        regulation_range = reference.range + reference.share * conditions.reference_limit
+    if not isinstance(reference, Curve) and (settings.regulation.kind or not table.held_back):
+        regulation_range = reference.reserve.size(conditions.reference_limit)
+    current_limit = in_force(["currentLimit"], design, model).get("currentLimit", 1.0)
     return Scoring(
         rated_power=plant.rated_power,
         voltage_bins=(low, high),
         overshoot_margin=paper.overshoot_margin * plant.power_scale if margin is None else margin,
         regulation_range=regulation_range or None,
-        reserve_limit=None if settings.reference.reserve is None else conditions.reference_limit,
+        reserve_limit=conditions.reference_limit if table.held_back else None,
+        reliability=metrics.reliability,
+        ramp_limit=table.ramp_limit,
+        ramp_margin=metrics.ramp_margin or paper.ramp_margin * plant.power_scale,
+        at_grid=table.at == "grid",
+        resistance=design.inverter.impedance.real / plant.rated_power,
+        current_limit=current_limit * plant.rated_power,
     )
 
 

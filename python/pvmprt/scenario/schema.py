@@ -21,6 +21,8 @@ class Metrics(Table):
 
     voltage_bins: Annotated[list[Positive], Field(min_length=2, max_length=2)] | None = None  # V
     overshoot_margin: NotNegative | None = None  # W
+    ramp_margin: Positive | None = None  # W
+    reliability: Annotated[float, Field(gt=0, le=1)] = 0.95  # of a firm reserve
 
     @field_validator("voltage_bins")
     @classmethod

@@ -32,6 +32,7 @@ class Sensors(Table):
     command_delay: Delay = 0.0
     # Of the sensor from which a controller with no estimate of the available power gets one.
     irradiance_gain: Annotated[float, Field(ge=0.5, le=1.5)] = 1.02
+    irradiance_zone: Annotated[Whole, Field(ge=1)] | None = None  # in which it stands
 
 
 _TYPICAL = {

@@ -86,15 +86,24 @@ def _conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
     reactive = settings.grid.reactive_power
     if settings.grid_code.sets_reactive_power and reactive and reactive.value != 0:
         yield "grid.reactive_power", "has no effect, as the grid code sets the reactive power"
-    if settings.reference.reserve is not None:
-        if settings.reference.kind:
-            yield "reference.reserve", "makes the reference, which is also given: remove one"
-        if regulation.range is not None:
-            yield "regulation.range", "has no effect, as reference.reserve is the range"
-        if "filter_time" in settings.reference.model_fields_set:
-            yield "reference.filter_time", "has no effect on a reserve, which uses no filter"
+    yield from _reserve_conflicts(settings)
     yield from _temperature_conflicts(settings)
     yield from zones.conflicts(settings)
+
+
+def _reserve_conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
+    table = settings.reference
+    if not table.held_back:
+        return
+    key = "reference.reserve" if table.reserve_power is None else "reference.reserve_power"
+    if table.reserve is not None and table.reserve_power is not None:
+        yield key, "gives the reserve in W, and reference.reserve as a share: remove one"
+    if table.kind:
+        yield key, "makes the reference, which is also given: remove one"
+    if settings.regulation.range is not None:
+        yield "regulation.range", f"has no effect, as {key} is the range"
+    if "filter_time" in table.model_fields_set:
+        yield "reference.filter_time", "has no effect on a reserve, which uses no filter"
 
 
 def _temperature_conflicts(settings: Settings) -> Iterator[tuple[str, str]]:

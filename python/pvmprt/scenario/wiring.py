@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pvmprt.case import OUTPUTS, Wire
+from pvmprt.columns import is_ours
 from pvmprt.errors import ScenarioError, UnknownNameError
 from pvmprt.plant.design import Design
 from pvmprt.scenario.schema import Settings
@@ -17,10 +18,7 @@ from pvmprt.variables import Model, Structure, Variable
 
 _DC_LOOP_MEMORY = 2.5e-3  # s, over which it averages white noise at the maximum power point
 _ALSO_RECORDED = ("vac", "frequency")
-_OWN_COLUMNS = (
-    *("cell_temperature", "available", "reference", "regulation", "vdc_ref"),
-    *("schedule", "sensor_estimate", "available_estimate", "setpoint", "response"),
-)
+_FMUS_COLUMNS = ("time", "irradiance", "inService", *OUTPUTS, *_ALSO_RECORDED)
 _DRIVEN_BY = {
     "irradiance": "irradiance",
     "cellTemperature": "temperature",
@@ -112,7 +110,7 @@ def recorded(wanted: Sequence[str], model: Model | None) -> tuple[str, ...]:
         if model and name not in ("time", *model.variables):
             guess = did_you_mean(name, model.variables)
             raise UnknownNameError(f"record: {model.path} has no variable {name}.{guess}")
-        if name in _OWN_COLUMNS:
+        if is_ours(name) and name not in _FMUS_COLUMNS:
             raise ScenarioError(f"record: the time series has a column {name} of its own")
     usual = [name for name in _ALSO_RECORDED if model is None or name in model.variables]
     more = [name for name in wanted if name not in ("time", "irradiance")]

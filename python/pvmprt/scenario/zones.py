@@ -33,6 +33,8 @@ def conflicts(settings: Settings) -> Iterator[tuple[str, str]]:
         for one, other in (("shade", "shaded_modules"), ("shaded_modules", "shade")):
             if getattr(zone, one).kind and not getattr(zone, other).kind:
                 yield f"zones.{number}.{one}", f"has no effect without zones.{number}.{other}"
+    if (number := settings.sensors.irradiance_zone or 0) > len(settings.zones):
+        yield "sensors.irradiance_zone", f"is {number}, of {len(settings.zones)} [[zones]]"
     sky = settings.irradiance.synthetic
     if sky and sky.speed and sum(not zone.irradiance.kind for zone in settings.zones) < 2:
         yield "irradiance.synthetic.speed", "needs two or more [[zones]] for the clouds to cross"

@@ -10,13 +10,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from pvmprt.case import Block
+from pvmprt.case import Block, Case
+from pvmprt.scoring.account import delivery
 
 SAMPLE_PERIOD = 10.0  # s
-COLUMNS = (  # that a Sampler reads, where a run has them
-    *("regulation", "reference", "available", "ppv"),
-    *("schedule", "setpoint", "regulation_range"),
-)
 _WINDOW = 30  # samples in five minutes: the length of a correlation, and the longest delay
 _INTERVAL = 300.0  # s, that are scored together since 2025
 _LEAST_RANGE = 0.1  # of a reserve's range in full sun, under which none is offered
@@ -54,7 +51,7 @@ class Sampler:
     def __init__(self, regulation_range: float) -> None:
         self._half_range = regulation_range / 2
         self._last_interval = -math.inf
-        self._parts: list[NDArray[np.float64]] = [np.empty((6, 0))]
+        self._parts: list[NDArray[np.float64]] = [np.empty((7, 0))]
 
     def add(self, block: Block) -> None:
         """Keep the first row of each 10 s of the clock."""
@@ -62,22 +59,49 @@ class Sampler:
         rows = np.flatnonzero(np.diff(interval, prepend=self._last_interval))
         self._last_interval = interval[-1]
         if rows.size:
+            taken = {name: column[rows] for name, column in block.items()}
+            given, ones = delivery(taken), np.ones(rows.size)
             # The market's request comes before any ramp limit or grid code.
-            asked = "setpoint" if "schedule" in block else "reference"
-            columns = [block[n][rows] for n in ("time", "regulation", asked, "available", "ppv")]
-            ranges = block.get("regulation_range")  # of a reserve, which moves with the sun
-            halves = np.full(rows.size, self._half_range) if ranges is None else ranges[rows] / 2
-            self._parts.append(np.array([*columns, halves]))
+            asked = taken.get("schedule", given.due)
+            # A reserve's range may move with the sun.
+            halves = taken["reserve_due"] / 2 if "reserve_due" in taken else self._half_range * ones
+            columns = [taken["time"], taken["regulation"], asked, given.target, given.power]
+            self._parts.append(np.array([*columns, halves, taken.get("on_offer", ones)]))
 
     def samples(self) -> Samples:
         """Return the samples so far, measured from the middle of the moving range."""
-        time, signal, reference, available, power, halves = np.hstack(self._parts)
+        time, signal, asked, target, power, halves, on_offer = np.hstack(self._parts)
         enough = halves >= _LEAST_RANGE * self._half_range
         halves = np.where(enough, halves, self._half_range)
-        middle = reference / halves - signal
-        offered = enough & (reference > 0) & (middle >= 1 - 1e-6)
-        ideal = np.minimum(reference, available) / halves - middle
-        return Samples(time, signal, power / halves - middle, ideal, offered)
+        middle = asked / halves - signal
+        offered = enough & (on_offer > 0) & (asked > 0) & (middle >= 1 - 1e-6)
+        return Samples(time, signal, power / halves - middle, target / halves - middle, offered)
+
+
+class Market:
+    """Scores a run by both rules, if it offers regulation."""
+
+    def __init__(self, case: Case) -> None:
+        full_range, can_sample = case.scoring.regulation_range, case.record_period <= SAMPLE_PERIOD
+        self._sampler = Sampler(full_range) if full_range and can_sample else None
+
+    def add(self, rows: Block) -> None:
+        if self._sampler and "regulation" in rows:
+            self._sampler.add(rows)
+
+    def metrics(self) -> dict[str, float]:
+        if not self._sampler:
+            return {"pjm_hours": 0.0}
+        actual = self._sampler.samples()
+        ideal, older = actual._replace(response=actual.ideal), score(actual)
+        return {
+            "pjm_score": older.composite,
+            **{f"pjm_{name}": value for name, value in older._asdict().items()},
+            "pjm_score_ideal": score(ideal).composite,
+            "pjm_2025_score": score_2025(actual),
+            "pjm_2025_score_ideal": score_2025(ideal),
+            "pjm_coverage": _mean(actual.offered.astype(float)),
+        }
 
 
 def score_2025(samples: Samples) -> float:

@@ -1,158 +1,149 @@
 """Scores of what a plant does for the grid: its reserve, its response, and its trips."""
 
 import math
-from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pvmprt.case import Block, Case, Floats
+from pvmprt.scoring import account
+from pvmprt.scoring.integrals import Integrals
 
 RISEN = 0.9  # of an event's largest request
 EVENT = 0.02  # of the rating: the smallest request that is timed
-_ENERGIES = (
-    "reserve_promised",
-    "reserve_held",
-    "reserve_shortfall",
-    "reserve_error_energy",
-    "reserve_basis",
-    "response_asked",
-    "response_delivered",
-    "energy_tripped",
-)
-_COUNTS = ("response_events", "response_events_missed", "trips", "time_tripped")
+ANSWERED = 0.5  # the share of an event's request that must be delivered
+_FIRM_STEP = 1e-5  # of the rating, to which a firm reserve is rounded down
 
 
-def reserve(block: Block, limit: float) -> tuple[Floats, Floats]:
-    """Return the power (W) that the plant claims it could add, and what it truly could."""
-    promised = np.minimum(block["available_estimate"], limit) - block["reference"]
-    held = np.minimum(block["available"], limit) - block["ppv"]
-    serving = block.get("inService", 1.0)
-    return np.nan_to_num(promised).clip(0) * serving, held.clip(0) * serving
-
-
-def response(block: Block) -> tuple[Floats, Floats]:
-    """Return the change of power (W) that the droop asks for, and the change that came.
-
-    Both count from the power before the event, and are zero outside one.
-    """
-    asked = block["response"]
-    return asked, (block["ppv"] - (block["reference"] - asked)) * (asked != 0)
-
-
-class Services:
-    """Scores one run, block by block. A run that offers no service has none of these metrics."""
+class Reserve:
+    """Scores the rows in which the reserve is on offer."""
 
     def __init__(self, case: Case) -> None:
-        self._rating, self._limit = case.scoring.rated_power, case.scoring.reserve_limit
-        self._has_code = bool(case.dispatch and case.dispatch.grid_code)
-        self._period = case.record_period
-        self._sums: dict[str, float] = {}  # W, over the rows
-        self._serving, self._trips, self._rows_out = 1.0, 0, 0
+        self._scoring, self._step = case.scoring, _FIRM_STEP * case.scoring.rated_power
+        self._energies = Integrals(case.record_period)
+        self._counts = np.zeros(1, dtype=np.intp)  # of the rows, by their firm reserve in steps
+        self._rows = 0
+
+    def add(self, rows: Block) -> None:
+        reserve, offered = account.headroom(rows, self._scoring), rows["on_offer"]
+        self._energies.add(
+            reserve_promised=rows["reserve_promise"] * offered,
+            reserve_held=reserve.held * offered,
+            reserve_shortfall=(reserve.owed - reserve.sure) * offered,
+            reserve_cost=reserve.cost * offered,
+            reserve_error_energy=np.abs(account.delivery(rows).error) * offered,
+            reserve_basis=rows["available"] * offered,
+        )
+        steps = (reserve.firm[offered > 0] / self._step + 1e-6).astype(np.intp)
+        counts = np.bincount(steps, minlength=len(self._counts))
+        counts[: len(self._counts)] += self._counts
+        self._counts, self._rows = counts, self._rows + len(offered)
+
+    def metrics(self) -> dict[str, float]:
+        at_least = self._counts[::-1].cumsum()[::-1]
+        enough = at_least >= self._scoring.reliability * at_least[0] - 1e-9
+        found = self._energies.hours() | {"reserve_firm": float(enough.sum() - 1) * self._step}
+        if not at_least[0]:
+            found = dict.fromkeys(found, math.nan)
+        return found | {"reserve_coverage": float(at_least[0] / max(self._rows, 1))}
+
+
+class Response:
+    """Scores the answer to the frequency, by the standard's rule and against the schedule."""
+
+    def __init__(self, case: Case) -> None:
+        self._least, self._period = EVENT * case.scoring.rated_power, case.record_period
+        self._energies = Integrals(case.record_period)
         self._event: _Event | None = None
         self._rises: list[tuple[float, float]] = []
 
-    def add(self, block: Block) -> None:
-        powers: dict[str, Floats] = {}
-        if self._limit is not None:
-            promised, held = reserve(block, self._limit)
-            # The schedule is where the true available power would put the plant.
-            idle = np.isclose(block["reference"], block["setpoint"])  # no ramp or grid code acts
-            powers |= {
-                "reserve_promised": promised,
-                "reserve_held": held,
-                "reserve_shortfall": (promised - held).clip(0),
-                "reserve_error_energy": np.abs(block["ppv"] - block["schedule"]) * idle,
-                "reserve_basis": block["available"] * idle,
-            }
-        if self._has_code:
-            asked, came = response(block)
-            serving = block["inService"]
-            powers |= {
-                "response_asked": np.abs(asked),
-                "response_delivered": (came * np.sign(asked)).clip(0, np.abs(asked)),
-                "energy_tripped": block["available"] * (1 - serving),
-            }
-            self._trips += int(np.sum(np.diff(serving, prepend=self._serving) < 0))
-            self._rows_out += int(np.sum(serving == 0))
-            self._serving = serving[-1]
-            self._time_events(block["time"], asked, came)
-        for name, values in powers.items():
-            self._sums[name] = self._sums.get(name, 0.0) + float(values.sum())
+    def add(self, rows: Block) -> None:
+        sides = rows["frequency_event"]
+        asked, came = account.response(rows)
+        net_asked, net_came = account.response(rows, on_schedule=True)
+        self._energies.add(
+            response_asked=np.abs(asked),
+            response_delivered=_delivered(asked, came),
+            response_net_asked=np.abs(net_asked),
+            response_net_delivered=np.abs(net_asked) - np.abs(net_came - net_asked),
+            response_loss=(-sides * net_came).clip(0),
+        )
+        for first, stop in pairwise([0, *np.flatnonzero(np.diff(sides)) + 1, len(sides)]):
+            side, part = sides[first], slice(first, stop)
+            if self._event and self._event.side != side:
+                self._rises, self._event = self._all_rises(), None
+            if side:
+                self._event = self._event or _Event(side)
+                self._event.parts.append(
+                    np.array([asked[part], came[part]], np.float32) * int(side)
+                )
 
-    def _time_events(self, time: Floats, asked: Floats, came: Floats) -> None:
-        """An event lasts for as long as the request keeps its sign."""
-        signs = np.sign(asked)
-        for first, stop in pairwise([0, *np.flatnonzero(np.diff(signs)) + 1, len(signs)]):
-            sign, part = signs[first], slice(first, stop)
-            if self._event and self._event.sign != sign:
-                self._rises += self._event.rise(self._rating)
-                self._event = None
-            if sign:
-                self._event = self._event or _Event(sign, time[first])
-                self._event.add(time[part], sign * asked[part], sign * came[part])
+    def _all_rises(self) -> list[tuple[float, float]]:
+        return self._rises + (self._event.rise(self._least, self._period) if self._event else [])
 
     def metrics(self) -> dict[str, float]:
-        """Return the metrics of the rows so far, in Wh and s."""
-        found = {name: total * self._period / 3600 for name, total in self._sums.items()}
-        if self._has_code:
-            rises = self._rises + (self._event.rise(self._rating) if self._event else [])
-            met = [rise for rise in rises if rise[0] < math.inf]
-            came, asked = np.mean(met, axis=0).tolist() if met else (math.nan, math.nan)
-            found |= {
-                "response_events": float(len(rises)),
-                "response_events_missed": float(len(rises) - len(met)),
-                "rise_time": came,
-                "rise_time_ideal": asked,
-                "trips": float(self._trips),
-                "time_tripped": self._rows_out * self._period,
-            }
-        return found | _shares(found)
+        rises = self._all_rises()
+        met = [rise for rise in rises if rise[0] < math.inf]
+        came, asked = np.mean(met, axis=0).tolist() if met else (math.nan, math.nan)
+        return self._energies.hours() | {
+            "response_events": float(len(rises)),
+            "response_events_missed": float(len(rises) - len(met)),
+            "rise_time": came,
+            "rise_time_ideal": asked,
+        }
 
 
 class _Event:
-    """Keeps only the rows at which the request or the response reached a new height."""
+    """The rows of one event, counted in the direction that it asks for."""
 
-    def __init__(self, sign: float, start: float) -> None:
-        self.sign, self._start = sign, start
-        self._highs = [np.empty((2, 0)), np.empty((2, 0))]
+    def __init__(self, side: float) -> None:
+        self.side = side
+        self.parts: list[NDArray[np.float32]] = []  # what was asked, and what came
 
-    def add(self, time: Floats, asked: Floats, came: Floats) -> None:
-        for k, values in enumerate((came, asked)):
-            both = np.hstack([self._highs[k], [time, values]])
-            highest = np.maximum.accumulate(both[1])
-            self._highs[k] = both[:, np.diff(highest, prepend=-math.inf) > 0]
-
-    def rise(self, rating: float) -> list[tuple[float, float]]:
-        """Return how long the response and the request took to rise, if the event is of size."""
-        largest = self._highs[1][1, -1]
-        came, asked = (
-            float(times[values >= RISEN * largest].min(initial=math.inf) - self._start)
-            for times, values in self._highs
-        )
-        return [(came, asked)] if largest >= EVENT * rating else []
+    def rise(self, least: float, period: float) -> list[tuple[float, float]]:
+        """Return how long (s) the response and the request took to rise, if it is of size."""
+        asked, came = np.hstack(self.parts)
+        if asked.max() < least:
+            return []
+        ideal, real = rise_rows(asked, came)
+        return [(math.inf if real is None else real * period, ideal * period)]
 
 
-def totals(runs: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    """Pool these metrics over the runs that have them."""
-    pooled = {}
-    for name in (*_ENERGIES, *_COUNTS):
-        if known := [run[name] for run in runs if not math.isnan(run.get(name, math.nan))]:
-            pooled[name] = sum(known)
-    timed = [run for run in runs if not math.isnan(run.get("rise_time", math.nan))]
-    if weights := [run["response_events"] - run["response_events_missed"] for run in timed]:
-        for name in ("rise_time", "rise_time_ideal"):
-            pooled[name] = float(np.average([run[name] for run in timed], weights=weights))
-    return pooled | _shares(pooled)
+def rise_rows(asked: Any, came: Any) -> tuple[int, int | None]:
+    """Return the rows of an event in which a positive request, and then the response, have risen.
+
+    Hunting or a cloud can touch the mark by chance, so that counts neither before the request
+    has risen, nor in an event that went mostly unanswered.
+    """
+    mark = RISEN * asked.max()
+    ideal = int(np.argmax(asked >= mark))
+    risen = np.flatnonzero(came[ideal:] >= mark)
+    is_answered = _delivered(asked, came).sum() >= ANSWERED * np.abs(asked).sum()
+    return ideal, ideal + int(risen[0]) if is_answered and risen.size else None
 
 
-def _shares(energies: Mapping[str, float]) -> dict[str, float]:
-    ratios = {
-        "reserve_error": ("reserve_error_energy", "reserve_basis"),
-        "response_share": ("response_delivered", "response_asked"),
-    }
-    return {
-        name: energies[part] / energies[whole] if energies[whole] > 0 else math.nan
-        for name, (part, whole) in ratios.items()
-        if whole in energies
-    }
+def _delivered(asked: Floats, came: Floats) -> Floats:
+    return (np.abs(asked) - np.abs(came - asked)).clip(0)
+
+
+class Trips:
+    """Counts them, and what they cost."""
+
+    def __init__(self, case: Case) -> None:
+        self._integrals = Integrals(case.record_period)
+        self._serving, self._trips = 1.0, 0
+
+    def add(self, rows: Block) -> None:
+        serving = rows["inService"]
+        self._integrals.add(out=1 - serving, lost=rows["available"] * (1 - serving))
+        self._trips += int(np.sum(np.diff(serving, prepend=self._serving) < 0))
+        self._serving = serving[-1]
+
+    def metrics(self) -> dict[str, float]:
+        return {
+            "trips": float(self._trips),
+            "time_tripped": self._integrals.seconds("out"),
+            "energy_tripped": self._integrals.seconds("lost") / 3600,
+        }

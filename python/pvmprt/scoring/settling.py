@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.case import Block
+from pvmprt.scoring.account import delivery
 
 STEP = 0.05  # of the rating: the smallest jump between two records that is a step
 BAND = 0.01  # of the rating: the error within which the power has settled
@@ -38,9 +39,10 @@ class Settling:
         self._settled: list[float] = []
         self._unsettled: list[float] = []
 
-    def add(self, block: Block, target: NDArray[np.float64], error: NDArray[np.float64]) -> None:
-        """Take the next rows, with their target power and absolute tracking error (W)."""
-        time, reference = block["time"], block["reference"]
+    def add(self, rows: Block) -> None:
+        """Take the next rows."""
+        given = delivery(rows)
+        time, reference, target, error = rows["time"], given.due, given.target, np.abs(given.error)
         before = self._last or (reference[0], target[0])
         self._last = (reference[-1], target[-1])
         sizes = step_sizes(

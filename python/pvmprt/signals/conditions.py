@@ -1,15 +1,16 @@
 """The signals of a run, row by row. A worker needs NumPy alone to read them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from pvmprt.case import Block, Floats
+from pvmprt.orders import Reserve
 from pvmprt.plant.array import Array
 from pvmprt.plant.power_table import PowerTable
 from pvmprt.plant.zoned_array import POINTS, ZonedArray
-from pvmprt.signals.curves import Curve
+from pvmprt.signals.curves import Curve, lag
 
 BLOCK_ROWS = 36000
 CELL_TEMPERATURES = (-60.0, 120.0)  # C, the lowest and highest
@@ -20,9 +21,8 @@ class RegulatedReference:
     """A reference of the estimated available power, less what the regulation signal holds back."""
 
     signal: Curve  # in [-1, 1]
-    range: float  # W
+    reserve: Reserve
     filter_time: float  # s, of the irradiance behind the estimate
-    share: float = 0.0  # of the estimate, which adds to the range
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +31,10 @@ class IrradianceSensor:
 
     gain: float
     max_power: PowerTable
+    column: str  # of the light in which it stands
 
     def __call__(self, rows: Block) -> Floats:
-        return self.max_power(self.gain * rows["irradiance"], rows["cell_temperature"])
+        return self.max_power(self.gain * rows[self.column], rows["cell_temperature"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class SampledConditions:
     irradiance: Curve  # W/m2
     temperature: Curve  # C, that the cells tend to
     thermal_lag: float  # s
+    heating: Curve | None  # K for each W/m2, where the temperature follows from the weather
     array: Array  # the true one, in even light and with one diode
     max_power: PowerTable  # of that array
     zoned_array: ZonedArray  # the true one, whole
@@ -64,10 +66,8 @@ class SampledConditions:
             yield read(first, min(first + size, self.rows))
 
     def reader(self) -> Callable[[int, int], Block]:
-        reference = self.reference
-        filter_time = 0.0 if isinstance(reference, Curve) else reference.filter_time
-        lights = {"irradiance": self.irradiance, **self.zones}
-        filtered = {n: c.lagged(filter_time) for n, c in lights.items() if n.endswith("irradiance")}
+        reference, lights = self.reference, {"irradiance": self.irradiance, **self.zones}
+        filtered = self._filtered()
         cell_temperature = self.temperature.lagged(self.thermal_lag)
 
         def read(first: int, stop: int) -> Block:
@@ -76,22 +76,18 @@ class SampledConditions:
             weather["cell_temperature"] = cell_temperature(time)
             available = self._available(weather, self.max_power)
             if isinstance(reference, Curve):
-                wanted, regulation = reference(time), {}
+                orders = {"reference": reference(time).clip(0.0, self.reference_limit)}
             else:
-                signal = reference.signal(time)
-                estimate = available
-                if filter_time:
+                signal, estimate = reference.signal(time), available
+                if filtered:
                     smooth = weather | {column: curve(time) for column, curve in filtered.items()}
                     estimate = self._available(smooth, self.max_power, POINTS // 2)
-                most = np.minimum(estimate, self.reference_limit)
-                wanted = most - (reference.range + reference.share * most) * (1 - signal) / 2
-                regulation = {"regulation": signal}
+                orders = {"reference": self._regulated(estimate, signal), "regulation": signal}
             return {
                 "time": time,
                 **weather,
                 "available": available,
-                "reference": wanted.clip(0.0, self.reference_limit),
-                **regulation,
+                **orders,
                 "q_ref": self.q_ref(time),
                 "grid_voltage": self.grid_voltage(time),
                 "grid_frequency": self.grid_frequency(time),
@@ -100,9 +96,44 @@ class SampledConditions:
 
         return read
 
-    def available_in_any_weather(self) -> Callable[[Block], Floats]:
+    def follower(self) -> Callable[[Block, Collection[str], dict[str, float]], Block]:
         table = self.max_power if self.zones else self.array.power_table(*CELL_TEMPERATURES)
-        return lambda rows: self._available(rows, table)
+        reference, filtered, period = self.reference, self._filtered(), self.record_period
+        cells = self.temperature.lagged(self.thermal_lag)
+
+        def follow(rows: Block, given: Collection[str], lags: dict[str, float]) -> Block:
+            time, found = rows["time"], {}
+            if self.heating and "cell_temperature" not in given:
+                more = self.heating(time) * (rows["irradiance"] - self.irradiance(time))
+                warmer = lag(more, lags.get("cell_temperature", 0.0), period, self.thermal_lag)
+                lags["cell_temperature"] = warmer[-1]
+                found["cell_temperature"] = (cells(time[1:]) + warmer).clip(*CELL_TEMPERATURES)
+            weather = {name: column[1:] for name, column in rows.items()} | found
+            found["available"] = estimate = self._available(weather, table)
+            if isinstance(reference, Curve):
+                return found
+            for name, curve in filtered.items():
+                start = lags[name] if name in lags else curve(time[:1])[0]
+                weather[name] = lag(rows[name], start, period, reference.filter_time)
+                lags[name] = weather[name][-1]
+            if "reference" not in given:
+                estimate = self._available(weather, table, POINTS // 2) if filtered else estimate
+                found["reference"] = self._regulated(estimate, weather["regulation"])
+            return found
+
+        return follow
+
+    def _filtered(self) -> dict[str, Callable[[Floats], Floats]]:
+        """Return the lights behind a regulated reference, if it filters them."""
+        if isinstance(self.reference, Curve) or not (time := self.reference.filter_time):
+            return {}
+        lights = {"irradiance": self.irradiance, **self.zones}
+        return {name: c.lagged(time) for name, c in lights.items() if name.endswith("irradiance")}
+
+    def _regulated(self, estimate: Floats, signal: Floats) -> Floats:
+        assert isinstance(self.reference, RegulatedReference)
+        most = np.minimum(estimate, self.reference_limit)
+        return self.reference.reserve.leaves(most, signal).clip(0.0, self.reference_limit)
 
     def departure(self, records: Block) -> Floats:
         return records["ppv"] - records["vdc"] * self.zoned_array.current(records["vdc"], records)

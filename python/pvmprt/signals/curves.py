@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -90,6 +91,18 @@ class WhiteNoise:
         values = np.concatenate([stream.standard_normal(_PAGE) for stream in streams])
         values[0] *= page > 0
         return self.deviation * values[first : first + len(times)]
+
+
+def lag(values: Floats, start: float, period: float, time_constant: float) -> Floats:
+    """Return a first-order filter's output at all but the first of evenly spaced samples."""
+    if not time_constant:
+        return values[1:]
+    lost, outputs = -math.expm1(-period / time_constant), []
+    for before, value in pairwise(values.tolist()):
+        trail = -time_constant * (value - before) / period
+        start += value - before + lost * (trail - (start - before))
+        outputs.append(start)
+    return np.array(outputs)
 
 
 def weighted_sum(curves: Sequence[Curve], weights: Sequence[float]) -> Curve:

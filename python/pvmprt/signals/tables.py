@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from pvmprt.clock import DAY, to_seconds
 from pvmprt.fields import NotNegative, Pairs, Positive, Seed, Share, Table, Text, Time
+from pvmprt.orders import Reserve
 from pvmprt.signals.conditions import CELL_TEMPERATURES
 from pvmprt.signals.python_series import is_series
 
@@ -166,8 +167,16 @@ class Reference(Source):
     filter_time: NotNegative = 120.0  # s
     limit: Positive | None = None  # W
     reserve: Annotated[float, Field(ge=0, le=1)] | None = None  # share of the estimated power
+    reserve_power: Annotated[float, Field(ge=0, le=1e12)] | None = None  # W, in its place
     ramp_limit: Positive | None = None  # W/s
     at: Literal["array", "grid"] = "array"
+
+    @property
+    def held_back(self) -> Reserve | None:
+        """The reserve, whichever way it is given."""
+        if self.reserve is None and self.reserve_power is None:
+            return None
+        return Reserve(self.reserve_power or 0.0, self.reserve or 0.0)
 
 
 class CellTemperature(Source):

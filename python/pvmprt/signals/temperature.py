@@ -1,5 +1,7 @@
 """The cells' temperature: given, or worked out from the weather with a pvlib model."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pvmprt.case import Floats
@@ -13,10 +15,15 @@ DEFAULT_WIND = 1.0  # m/s
 _LONGEST_STRETCH = 60.0  # s, over which a model is taken as a straight line
 
 
-def cell_temperature(table: Temperature, signals: Signals, sun: Curve) -> tuple[Curve, float]:
-    """Return the temperature (C) that the cells tend to, and the lag (s) with which they do."""
+class Cells(NamedTuple):
+    temperature: Curve  # C, that they tend to
+    lag: float = 0.0  # s, with which they do
+    heating: Curve | None = None  # K for each W/m2, where the weather gives the temperature
+
+
+def cell_temperature(table: Temperature, signals: Signals, sun: Curve) -> Cells:
     if table.air is None:
-        return signals.curve("temperature.cell", DEFAULT_CELL_TEMPERATURE), 0.0
+        return Cells(signals.curve("temperature.cell", DEFAULT_CELL_TEMPERATURE))
     air = signals.curve("temperature.air", np.nan)
     wind = signals.curve("temperature.wind", DEFAULT_WIND)
     if table.model == "pvsyst" and table.wind is not None:
@@ -39,7 +46,9 @@ def cell_temperature(table: Temperature, signals: Signals, sun: Curve) -> tuple[
         )
     origin = f"pvlib's {table.model} model, with a lag of {table.lag:g} s"
     signals.sources.append({"signal": "temperature.cell", "origin": origin})
-    return Curve(times, steady), table.lag
+    # Each model is the air's temperature, plus a rise in proportion to the light.
+    heating = _steady_temperature(table.model, np.ones(len(times)), np.zeros(1), wind(times))
+    return Cells(Curve(times, steady), table.lag, Curve(times, heating))
 
 
 def _steady_temperature(model: str, irradiance: Floats, air: Floats, wind: Floats) -> Floats:

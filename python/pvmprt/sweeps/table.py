@@ -9,7 +9,7 @@ import pandas as pd
 
 from pvmprt.master.pool import Failure
 from pvmprt.results import tables
-from pvmprt.scoring.metrics import TRAVEL, totals
+from pvmprt.scoring.catalogue import METRICS, TRAVEL, totals
 from pvmprt.sweeps.grid import Grid, Point, show
 from pvmprt.sweeps.plan import Row
 
@@ -39,7 +39,7 @@ def tidy_table(grid: Grid, rows: Sequence[Row], outcomes: Sequence[Outcome]) -> 
     columns["case"] = [row.case for row in rows]
     columns["controller"] = [row.controller for row in rows]
     metrics = [{} if isinstance(outcome, Failure) else outcome for outcome in outcomes]
-    for name in next(filter(None, metrics), _ALWAYS):
+    for name in dict.fromkeys(name for each in metrics for name in each) or _ALWAYS:
         columns[name] = [float(each.get(name, math.nan)) for each in metrics]
     errors = [outcome.message if isinstance(outcome, Failure) else None for outcome in outcomes]
     return pd.DataFrame(columns | {"error": pd.Series(errors, dtype=object)})
@@ -89,14 +89,11 @@ def terminal_table(grid: Grid, scores: Sequence[Total]) -> str:
     texts, shown = zip(*(line for group in groups for line in group), strict=True)
     titles = [(tables.printable(title), "") for title in ("controller", *grid.cells)]
     cells = dict(zip(titles, map(list, zip(*texts, strict=True)), strict=True))
-    rows = [tables.Row("", "", score._asdict(), True) for score in shown]
-    for name, title, unit in (
-        ("tracking_error", "E_sum", "%"),
-        ("vdc_travel", "dc-link travel", "V"),
-        ("overshoot_peak", "overshoot peak", "W"),
-        ("overshoot_energy", "overshoot energy", "Wh"),
-    ):
-        for column in tables.columns(rows, "", {name: title}, unit):
+    for name in ("tracking_error", "vdc_travel", "overshoot_peak", "overshoot_energy"):
+        metric = METRICS.get(name) or METRICS[TRAVEL[0]]._replace(title="")
+        title = f"{metric.group} {metric.title}".strip()
+        values = [getattr(score, name) for score in shown]
+        for column in tables.formatted({title: values}, "", metric.unit):
             cells[title, column.unit] = column.cells
     lines = [line.rstrip() for line in pd.DataFrame(cells).to_string(index=False).splitlines()]
     if len(shown) < count:

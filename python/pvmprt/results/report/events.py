@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
-from pvmprt.scoring import services
+from pvmprt.scoring import account, services
 from pvmprt.scoring.settling import STEP, step_sizes
 
 LONGEST = 120.0  # s, of any window
@@ -30,12 +30,12 @@ class Event(NamedTuple):
 
 def overshoot(run: Run, block: Block) -> Event | None:
     """Find the most energy beyond the overshoot margin within 4 s, just after a cloud."""
-    reference, rated = block["reference"], run.scoring.rated_power
-    excess = np.maximum(block["ppv"] - reference - run.scoring.overshoot_margin, 0.0)
+    reference, rated = block["due"], run.scoring.rated_power
+    excess = np.maximum(block["power"] - reference - run.scoring.overshoot_margin, 0.0)
     if not excess.any():
         return None
     recent = _rows(run, block, 6.0)
-    shaded = _happened(block["available"] < reference, recent)
+    shaded = _happened(block["most"] < reference, recent)
     stepped = _happened(np.append(False, step_sizes(reference, reference, rated) > 0), recent)
     means = _means(excess * (shaded & ~stepped), _rows(run, block, 4.0))
     event = _best(run, block, means / rated, 4.0)
@@ -63,8 +63,8 @@ def gain(run: Run, block: Block) -> Event | None:
 
 def low_irradiance(run: Run, block: Block) -> Event | None:
     """Find the minute of daylight in which the reference is furthest out of reach."""
-    available, rated = block["available"], run.scoring.rated_power
-    shortfall = np.maximum(block["reference"] - available, 0.0) * (available > DAYLIGHT * rated)
+    available, rated = block["most"], run.scoring.rated_power
+    shortfall = np.maximum(block["due"] - available, 0.0) * (available > DAYLIGHT * rated)
     # The root prefers a window that is short of sun all through to one with a deep, brief dip.
     means = _means(np.sqrt(shortfall / rated), _rows(run, block, 60.0))
     return _best(run, block, means, 60.0)
@@ -72,7 +72,7 @@ def low_irradiance(run: Run, block: Block) -> Event | None:
 
 def tracking(run: Run, block: Block) -> Event | None:
     """Find the two minutes in which the target moves most, by the share of them curtailed."""
-    reference, available = block["reference"], block["available"]
+    reference, available = block["due"], block["most"]
     target = np.minimum(reference, available)
     rows = _rows(run, block, LONGEST)
     changes = np.abs(np.diff(target, prepend=target[0])) / run.scoring.rated_power
@@ -83,8 +83,8 @@ def tracking(run: Run, block: Block) -> Event | None:
 
 def step(run: Run, block: Block) -> Event | None:
     """Find the largest step of the reference."""
-    reference, rated = block["reference"], run.scoring.rated_power
-    sizes = step_sizes(reference, np.minimum(reference, block["available"]), rated)
+    reference, rated = block["due"], run.scoring.rated_power
+    sizes = step_sizes(reference, np.minimum(reference, block["most"]), rated)
     if not sizes.any():
         return None
     time = float(block["time"][sizes.argmax() + 1])
@@ -93,7 +93,7 @@ def step(run: Run, block: Block) -> Event | None:
 
 def worst(run: Run, block: Block) -> Event | None:
     """Find the 10 s of the largest error, and in them the record that halves its energy."""
-    errors = np.abs(block["ppv"] - np.minimum(block["reference"], block["available"]))
+    errors = np.abs(block["error"])
     rows = _rows(run, block, 10.0)
     means = _means(errors * (block["available"] > DAYLIGHT * run.scoring.rated_power), rows)
     first = int(means.argmax())
@@ -105,26 +105,41 @@ def worst(run: Run, block: Block) -> Event | None:
 
 
 def reserve(run: Run, block: Block) -> Event | None:
-    """Find the two minutes in which the reserve falls furthest short of its promise."""
+    """Find the two minutes in which the reserve falls furthest short."""
     if run.scoring.reserve_limit is None:
         return None
-    promised, held = services.reserve(block, run.scoring.reserve_limit)
-    short = ((promised - held).clip(0) + 1e-3 * promised) / run.scoring.rated_power
+    room = account.headroom(block, run.scoring)
+    short = (room.owed - room.sure + 1e-3 * room.owed) / run.scoring.rated_power
+    short *= block.get("on_offer", 1.0)
     return _best(run, block, _means(short, _rows(run, block, LONGEST)), LONGEST)
 
 
 def response(run: Run, block: Block) -> Event | None:
     """Find the droop's largest request, from a little before it began."""
-    if "trips" not in run.metrics:
+    if "frequency_event" not in block:
         return None
-    asked = np.abs(services.response(block)[0]) / run.scoring.rated_power
-    peak = int(asked.argmax())
-    if asked[peak] < services.EVENT:
+    return _around_event(run, block, np.abs(block["response_due"]))
+
+
+def loss(run: Run, block: Block) -> Event | None:
+    """Find the frequency event in which the plant was furthest the wrong side of its schedule."""
+    if "response_net_base" not in block:
         return None
-    times, idle = block["time"], asked == 0
+    wrong = -block["frequency_event"] * account.response(block, on_schedule=True)[1]
+    rows = _rows(run, block, 5.0)
+    lasting = np.append(np.zeros(rows - 1), _means(wrong, rows))
+    return _around_event(run, block, lasting * np.abs(block["frequency_event"]))
+
+
+def _around_event(run: Run, block: Block, power: NDArray[np.float64]) -> Event | None:
+    sizes = power / run.scoring.rated_power
+    peak = int(sizes.argmax())
+    if sizes[peak] < services.EVENT:
+        return None
+    times, idle = block["time"], block["frequency_event"] == 0
     start = max(times[:peak][idle[:peak]].max(initial=times[0]), times[peak] - LONGEST / 2) - 5
     stop = times[peak:][idle[peak:]].min(initial=times[-1]) + 5
-    return Event(float(asked[peak]), run, float(start), float(min(stop, start + LONGEST)))
+    return Event(float(sizes[peak]), run, float(start), float(min(stop, start + LONGEST)))
 
 
 def trip(run: Run, block: Block) -> Event | None:
@@ -137,7 +152,7 @@ def trip(run: Run, block: Block) -> Event | None:
 
 FINDERS: dict[str, Callable[[Run, Block], Event | None]] = {
     finder.__name__: finder
-    for finder in (overshoot, gain, reserve, response, trip, low_irradiance, tracking, step)
+    for finder in (overshoot, gain, reserve, response, loss, trip, low_irradiance, tracking, step)
 }
 OF_CONDITIONS = ("low_irradiance", "tracking", "step")
 

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import shlex
 from collections.abc import Sequence
 from importlib import resources
@@ -17,7 +18,7 @@ from pvmprt.results.report import canvas, power_curves, services, whole, zooms
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.survey import Survey
 from pvmprt.scoring import settling
-from pvmprt.scoring.metrics import DEPTH_EDGES, ESTIMATE_BY_DEPTH
+from pvmprt.scoring.catalogue import METRICS
 
 # Each close-up in the page's order, and what the page says where its event never happens.
 _ZOOMS = {
@@ -35,7 +36,27 @@ _ZOOMS = {
     ),
     "reserve": (services.reserve, "No reserve was promised."),
     "response": (services.response, "The droop asked for no change of power."),
+    "loss": (services.loss, "No event left a plant far on the wrong side of its schedule."),
     "trip": (services.trip, "The plant never tripped."),
+}
+# Each table: the metric that a row needs, and the metrics to show, or else all of that topic.
+_TABLES = {
+    "energy": ("energy_available", "energy_available", "energy_delivered", "energy_curtailed"),
+    "settling": (
+        "settling_time",
+        *("reference_steps", "unsettled_steps", "settling_time", "settling_time_max"),
+    ),
+    "steps": ("unasked_step", "unasked_step"),
+    "pjm": (
+        "pjm_2025_score",
+        *("pjm_hours", "pjm_coverage", *tables.PJM),
+        *("pjm_correlation", "pjm_delay", "pjm_precision"),
+    ),
+    "estimate": ("estimate_error",),
+    "reserve": ("reserve_held",),
+    "ramp": ("ramp_coverage",),
+    "response": ("response_asked",),
+    "trips": ("trips",),
 }
 
 
@@ -84,6 +105,7 @@ def render(folder: Path, manifest: Manifest) -> str:
         colours=canvas.colours(survey.controllers),
         methods=canvas.METHODS,
         settling=settling,
+        metrics=METRICS,
         more_cases=len({run.case for run in manifest.runs if run.file}) - len(survey.cases),
         more_controllers=len({run.controller for run in manifest.runs}) - len(survey.controllers),
     )
@@ -95,43 +117,12 @@ def _figure(picture: Picture, number: int | None, case: str | None = None) -> di
 
 
 def _tables(rows: Sequence[tables.Row], runs: Sequence[Run]) -> dict[str, Any]:
-    energies = {f"energy_{name}": name for name in ("available", "delivered", "curtailed")}
-    parts = {f"pjm_{name}": name for name in ("correlation", "delay", "precision")}
-    shallow, deep = (f"{edge:.0%}" for edge in DEPTH_EDGES)
-    depths = (f"under {shallow}", f"{shallow} to {deep}", f"from {deep}")
-    by_depth = {"estimate_error": "any", **dict(zip(ESTIMATE_BY_DEPTH, depths, strict=True))}
-    times = {"settling_time": "mean", "settling_time_max": "longest"}
-    counts = {"reference_steps": "in all", "unsettled_steps": "unsettled"}
-
-    def those_with(metric: str) -> list[tables.Row]:
-        return [row for row in rows if row.metrics.get(metric, -1) >= 0]
-
-    stepped, scored, estimated = map(
-        those_with, ("settling_time", "pjm_precision", "estimate_error")
-    )
-    reserving, responding, coded = map(those_with, ("reserve_held", "response_share", "trips"))
-    content = {
-        "reserve": (reserving, tables.reserve_columns(reserving)),
-        "response": (responding, tables.response_columns(responding)),
-        "trips": (coded, tables.trip_columns(coded)),
-        "paper": (rows, tables.paper_columns(rows, runs)),
-        "energy": (rows, tables.columns(rows, "energy", energies, "kWh")),
-        "settling": (
-            stepped,
-            tables.columns(stepped, "steps", counts, "", 0)
-            + tables.settling_columns(stepped, "settling time", times),
-        ),
-        "pjm": (
-            scored,
-            tables.columns(scored, "", {"pjm_hours": "offered"}, "h")
-            + tables.pjm_columns(scored)
-            + tables.columns(scored, "parts of the older score", parts, "", 3),
-        ),
-        "estimate": (
-            estimated,
-            tables.columns(estimated, "error, by depth of curtailment", by_depth, "%"),
-        ),
-    }
+    """Return each table that has anything to show, with the rows that have its first metric."""
+    content = {"paper": (rows, tables.paper_columns(rows, runs))}
+    for name, (needed, *metrics) in _TABLES.items():
+        having = [row for row in rows if not math.isnan(row.metrics.get(needed, math.nan))]
+        found = tables.columns(having, *metrics) if metrics else tables.topic_columns(having, name)
+        content[name] = having, found
     return {
         name: {
             "rows": rows,

@@ -39,10 +39,11 @@ def _draw(canvas: cv.Canvas, survey: Survey, event: Event) -> None:
     run, axes = event.run, canvas.plots[-1].axes
     assert run.array is not None
     weather = ("irradiance", "cell_temperature", *Light.columns(len(run.array.strings)))
-    records = survey.windows(event, "vdc", "ppv", "reference", *weather)
+    records = survey.windows(event, "vdc", *weather)
     own, watts = records[run.controller], cv.power_unit(run.scoring.rated_power)[0]
     voltages, currents = run.array.curve(own)
-    powers, reference = voltages * currents / watts, own["reference"][0] / watts
+    due_of_array = own["due"] + (own["ppv"] - own["power"])
+    powers, reference = voltages * currents / watts, due_of_array[0] / watts
 
     points = np.concatenate([record["vdc"] for record in records.values()])
     left = min(0.7 * run.array.window[0], 0.95 * points.min())

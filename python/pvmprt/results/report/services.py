@@ -11,70 +11,94 @@ from pvmprt.results.report.events import Event
 from pvmprt.results.report.survey import Survey
 from pvmprt.results.report.zooms import ASKED, Zoom
 from pvmprt.results.tables import printable
-from pvmprt.scoring import services
+from pvmprt.scoring import account, services
+from pvmprt.scoring.catalogue import totals
 
 _GRID = [("Frequency (Hz)", 0.85), ("Voltage (pu)", 0.85)]
 _SHORT: dict[str, Any] = {"color": cv.RED, "alpha": 0.3, "linewidth": 0}
 
 
 def reserve(survey: Survey, event: Event) -> Picture:
-    """Draw each controller's promised reserve beside the one that it truly held."""
-    zoom = Zoom(survey, event, "available_estimate", "inService")
+    """Draw the reserve that each controller owed beside the one that it truly held."""
+    zoom = Zoom(survey, event)
     panels = [(zoom.power_label, 0.85), *[(f"Reserve ({zoom.unit})", 0.85)] * len(zoom.blocks)]
     power, *plots = zoom.lay_out(panels, 3 + len(zoom.blocks))
     _available(zoom, power)
-    limit = event.run.scoring.reserve_limit or 0.0
     for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
-        promised, held = (each / zoom.watts for each in services.reserve(block, limit))
-        zoom.line(axes, block, promised, "promised", **ASKED)
+        room = account.headroom(block, event.run.scoring)
+        scale = np.where(block.get("on_offer", 1.0), 1 / zoom.watts, np.nan)
+        owed, held, sure = room.owed * scale, room.held * scale, room.sure * scale
+        zoom.line(axes, block, owed, "owed", **ASKED)
         zoom.line(axes, block, held, cv.label(name), color=zoom.colours[name])
-        time, least = block["time"] - event.start, np.minimum(held, promised)
-        zoom.canvas.name("shortfall", axes.fill_between(time, least, promised, **_SHORT))
+        time = block["time"] - event.start
+        zoom.canvas.name("shortfall", axes.fill_between(time, sure, owed, **_SHORT))
         cv.tag(axes, cv.label(name))
     cv.same_scale(plots, headroom=0.25)
     return zoom.canvas.picture(
-        "The two minutes in which any controller's reserve fell furthest short. The promise is its "
-        "estimate of the available power less its reference. The coloured line is what it held: "
-        "the true available power less the array's."
+        "The two minutes in which any controller's reserve fell furthest short. It owes what was "
+        "asked for or what it promised, whichever is more. The coloured line is what it truly "
+        "could have added."
     )
 
 
 def response(survey: Survey, event: Event) -> Picture:
     """Draw the change of power that the droop asked of each controller, and what came."""
-    zoom = Zoom(survey, event, "response", "frequency")
+    zoom, plots = _changes(survey, event, on_schedule=False)
+    for axes, block in zip(plots, zoom.blocks.values(), strict=True):
+        asked, came = account.response(block)
+        side = np.sign(asked[np.abs(asked).argmax()])
+        _, row = services.rise_rows(side * asked, side * came)
+        if side and row is not None:
+            time = block["time"][row] - event.start
+            dot = axes.plot(time, came[row] / zoom.watts, "o", color=cv.INK, markersize=4)
+            zoom.canvas.name(f"{services.RISEN:.0%} reached", dot)
+    return zoom.canvas.picture(
+        "The frequency event in which the droop asked for most. Both lines count from the power "
+        "before the event, as the standard does. The rise time runs from its start to the dot."
+    )
+
+
+def loss(survey: Survey, event: Event) -> Picture:
+    """Draw an event against the schedule that would have held without it."""
+    zoom, plots = _changes(survey, event, on_schedule=True)
+    for axes, block in zip(plots, zoom.blocks.values(), strict=True):
+        came, sides = account.response(block, on_schedule=True)[1], block["frequency_event"]
+        lost = np.where(came * sides < 0, came, 0.0) / zoom.watts
+        zoom.canvas.name("loss", axes.fill_between(block["time"] - event.start, lost, **_SHORT))
+    return zoom.canvas.picture(
+        "The frequency event in which a plant was furthest on the wrong side of its schedule. Both "
+        "lines count from what would have been due with no event, so the grid would have been "
+        "better off with no droop where the area is shaded."
+    )
+
+
+def _changes(survey: Survey, event: Event, on_schedule: bool) -> tuple[Zoom, list[Axes]]:
+    """Draw the frequency, the sun, and a plot for each controller of what was asked and came."""
+    zoom = Zoom(survey, event, "frequency")
     panels = [_GRID[0], (zoom.power_label, 0.85)]
     panels += [(f"Change ({zoom.unit})", 0.85)] * len(zoom.blocks)
     frequency, power, *plots = zoom.lay_out(panels, 3 + len(zoom.blocks))
     _grid(zoom, frequency, "frequency", 0.2)
     _available(zoom, power)
     for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
-        asked, came = services.response(block)
+        asked, came = account.response(block, on_schedule)
         zoom.line(axes, block, asked / zoom.watts, "asked", **ASKED)
         zoom.line(axes, block, came / zoom.watts, cv.label(name), color=zoom.colours[name])
-        largest = asked[np.abs(asked).argmax()]
-        risen = np.flatnonzero(came * largest >= services.RISEN * largest**2)[: bool(largest)]
-        time = block["time"][risen] - event.start
-        dot = axes.plot(time, came[risen] / zoom.watts, "o", color=cv.INK, markersize=4)
-        zoom.canvas.name(f"{services.RISEN:.0%} reached", dot)
         cv.tag(axes, cv.label(name))
     cv.same_scale(plots, headroom=0.25)
-    return zoom.canvas.picture(
-        "The frequency event in which the droop asked for most. Both lines count from the power "
-        "before the event. A request for more power ends at the controller's own "
-        "estimate, so it differs between them. The rise time runs from its start to the dot."
-    )
+    return zoom, plots
 
 
 def trip(survey: Survey, event: Event) -> Picture:
     """Draw the grid and each controller's power around a trip."""
-    zoom = Zoom(survey, event, "inService", "frequency", "vac")
+    zoom = Zoom(survey, event, "frequency")
     frequency, voltage, power = zoom.lay_out(
         [*_GRID, (zoom.power_label, 1.5)], 2 + len(zoom.blocks)
     )
     _grid(zoom, frequency, "frequency", 0.2)
     _grid(zoom, voltage, "vac", 0.05)
     _available(zoom, power)
-    zoom.overlay(power, "ppv", zoom.watts)
+    zoom.overlay(power, "power", zoom.watts)
     time, out = zoom.own["time"] - event.start, zoom.own["inService"] == 0
     for axes in (frequency, voltage, power):
         area = axes.fill_between(time, 0, 1, out, transform=axes.get_xaxis_transform(), **_SHORT)
@@ -87,19 +111,16 @@ def trip(survey: Survey, event: Event) -> Picture:
 
 def energy(survey: Survey) -> Picture:
     """Draw the share of the available energy that each controller gave up, by its cause."""
-    causes = {"held in reserve": "#56b4e9", "lost to trips": cv.RED, "other": cv.GREY}
+    causes = {"cost of the reserve": "#56b4e9", "lost to trips": cv.RED, "other": cv.GREY}
     canvas = cv.Canvas(1.9, len(causes))
     plot = canvas.add("Energy given up (%)", 0, 1.9)
     for place, controller in enumerate(survey.controllers):
-        held, tripped, curtailed, available = (
-            sum(
-                run.metrics.get(name, 0.0) for run in survey.serving if run.controller == controller
-            )
-            for name in ("reserve_held", "energy_tripped", "energy_curtailed", "energy_available")
-        )
-        shares = np.array([held, tripped, max(curtailed - held - tripped, 0)]) / max(
-            available, 1e-9
-        )
+        total = totals([run.metrics for run in survey.serving if run.controller == controller])
+        if np.isnan(total.get("reserve_cost", 0.0)):  # an older result, which had none
+            total["reserve_cost"] = total["reserve_held"]
+        names = ("reserve_cost", "energy_tripped", "energy_curtailed", "energy_available")
+        cost, tripped, curtailed, available = np.nan_to_num([total.get(n, 0.0) for n in names])
+        shares = np.array([cost, tripped, max(curtailed - cost - tripped, 0)]) / (available or 1)
         for (cause, colour), share, top in zip(
             causes.items(), shares, shares.cumsum(), strict=True
         ):
@@ -117,7 +138,7 @@ def energy(survey: Survey) -> Picture:
 
 
 def _available(zoom: Zoom, axes: Axes) -> None:
-    available = zoom.own["available"] / zoom.watts
+    available = zoom.own["most"] / zoom.watts
     zoom.line(axes, zoom.own, available, "available", color=cv.GREY, linewidth=0.8)
     axes.set_ylim(-0.05 * available.max(), 1.15 * max(available.max(), 1e-3))
 

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from pvmprt.case import Block
 from pvmprt.results.manifest import Run
+from pvmprt.results.report import reading
 from pvmprt.results.report.events import DAYLIGHT, FINDERS, LONGEST, OF_CONDITIONS, Event, worst
 from pvmprt.results.series import read_blocks, read_window
 from pvmprt.scoring import pjm
 
 MOST_CASES = 12  # that get a figure of their whole run
 MOST_CONTROLLERS = 8  # in the figures; the tables hold all
-_COLUMNS = (*pjm.COLUMNS, "vdc", "k_tr")
-_OF_SERVICES = ("available_estimate", "response", "inService")
 _SLICES = 600  # of an envelope: about a pixel each
 _DOTS = 250  # of a controller's scatter plot
 _MARKET_SAMPLES = 90  # a quarter of an hour
@@ -84,7 +83,7 @@ class Survey:
         self.controllers = _first((run.controller for run in recorded), MOST_CONTROLLERS)
         self._runs = [run for run in recorded if run.controller in self.controllers]
         self.cases = _first((run.case for run in self._runs), MOST_CASES)
-        self.serving = [run for run in self._runs if _serves(run)]
+        self.serving = [run for run in self._runs if reading.serves(run)]
         self.envelopes: dict[tuple[str, str], Envelope] = {}
         self.events: dict[str, Event] = {}
         self.worst: dict[str, Event] = {}  # the moment of each case whose array is known
@@ -106,10 +105,12 @@ class Survey:
 
     def windows(self, event: Event, *columns: str) -> dict[str, Block]:
         """Return each controller's rows during an event, with those of `columns` that it has."""
-        return {
-            run.controller: read_window(self._path(run), columns, event.start, event.stop)
-            for run in self.runs_of(event.run.case)
-        }
+        found = {}
+        for run in self.runs_of(event.run.case):
+            names = (*reading.columns(run), *columns)
+            block = read_window(self._path(run), names, event.start, event.stop)
+            found[run.controller] = reading.judged(run, block)
+        return found
 
     def _path(self, run: Run) -> Path:
         return self._folder / str(run.file)
@@ -125,11 +126,11 @@ class Survey:
             market = pjm.Sampler(run.scoring.regulation_range)
         overlap = round(LONGEST / run.record_period)
         tail: Block = {}
-        for block in read_blocks(self._path(run), _COLUMNS + _OF_SERVICES * _serves(run)):
-            available, reference = block["available"], block["reference"]
-            error = block["ppv"] - np.minimum(reference, available)
-            envelope.add(available=available, reference=reference, error=error, vdc=block["vdc"])
-            daylight = available > DAYLIGHT * run.scoring.rated_power
+        for stored in read_blocks(self._path(run), (*reading.columns(run), "vdc", "k_tr")):
+            block = reading.judged(run, stored)
+            error = block["error"]
+            envelope.add(**{name: block[name] for name in ("most", "due", "error", "vdc")})
+            daylight = block["available"] > DAYLIGHT * run.scoring.rated_power
             self.errors[run.controller].add(np.abs(error[daylight]))
             if market is not None:
                 market.add(block)
@@ -161,10 +162,6 @@ def _busiest_regulation(run: Run, samples: pjm.Samples) -> Event | None:
     first = int(travel.argmax())
     start, stop = samples.time[[first, first + count - 1]].tolist()
     return Event(float(travel[first]), run, start, stop) if travel[first] > 0 else None
-
-
-def _serves(run: Run) -> bool:
-    return "trips" in run.metrics or "reserve_held" in run.metrics
 
 
 def _first(names: Iterable[str], count: int) -> list[str]:

@@ -30,8 +30,8 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
     power, *errors, voltage = plots
 
     shared = envelopes[first.controller]
-    canvas.name("available", _band(power, shared, "available", watts, "#b5b5b5"))
-    canvas.name("reference", _band(power, shared, "reference", watts, "#3a3a3a", 0.85))
+    canvas.name("available", _band(power, shared, "most", watts, "#b5b5b5"))
+    canvas.name("reference", _band(power, shared, "due", watts, "#3a3a3a", 0.85))
     power.set_ylim(0, max(1.16 * power.dataLim.y1, 1.0))
     for axes, (name, envelope) in zip(errors, envelopes.items(), strict=True):
         canvas.name(cv.label(name), _band(axes, envelope, "error", watts, colours[name]))
@@ -44,7 +44,7 @@ def overview(survey: Survey, case: str, close_ups: Mapping[int, Event]) -> Pictu
     _mark(power, {n: event for n, event in close_ups.items() if event.run.case == case})
     return canvas.picture(
         f"Each band spans the least and the greatest value in every {shared.slice_length:.4g} s, "
-        "so no peak is lost. The error is the array's power less its target: the reference, or "
+        "so no peak is lost. The error is the power less its target: the reference, or "
         "the available power where that is less."
         + " Numbers mark the figures that zoom in."
         * bool(power.texts)

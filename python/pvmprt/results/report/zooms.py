@@ -24,7 +24,7 @@ class Zoom:
 
     def __init__(self, survey: Survey, event: Event, *columns: str) -> None:
         self.event = event
-        self.blocks = survey.windows(event, "available", "reference", "ppv", *columns)
+        self.blocks = survey.windows(event, *columns)
         self.own = self.blocks[event.run.controller]
         self.colours = cv.colours(survey.controllers)
         self.watts, self.unit = cv.power_unit(event.run.scoring.rated_power)
@@ -55,7 +55,7 @@ class Zoom:
 
     def conditions(self, axes: Axes) -> None:
         """Draw the available power and the reference."""
-        available, reference = (self.own[name] / self.watts for name in ("available", "reference"))
+        available, reference = (self.own[name] / self.watts for name in ("most", "due"))
         self.line(axes, self.own, available, "available", color=cv.GREY, linewidth=0.8)
         self.line(axes, self.own, reference, "reference", **ASKED)
 
@@ -79,7 +79,7 @@ def gain(survey: Survey, event: Event) -> Picture:
         panels.insert(1, (f"Ripple ({zoom.unit})", 0.8))
     power, *middle, k_tr, voltage = zoom.lay_out(panels, 4)
     zoom.conditions(power)
-    zoom.trace(power, name, "ppv", zoom.watts)
+    zoom.trace(power, name, "power", zoom.watts)
     for axes in middle:
         average = zoom.own["average_power"] / zoom.watts
         ripple = zoom.own["ppv"] / zoom.watts - average
@@ -89,7 +89,7 @@ def gain(survey: Survey, event: Event) -> Picture:
         # The crossings are far smaller than the swings at a cloud's edges.
         if limit := 2.5 * np.quantile(np.abs(ripple[np.isfinite(ripple)]), 0.6):
             axes.set_ylim(-limit, limit)
-    zoom.focus(power, zoom.own["ppv"])
+    zoom.focus(power, zoom.own["power"])
     zoom.trace(k_tr, name, "k_tr", 1e-6, **_HELD)
     k_tr.set_ylim(bottom=0)
     zoom.trace(voltage, name, "vdc")
@@ -108,12 +108,12 @@ def overshoot(survey: Survey, event: Event) -> Picture:
     panels = [(zoom.power_label, 2.0), *((text, 0.9) for text in inner.values())]
     power, *others = zoom.lay_out(panels, 2 + len(zoom.blocks))
     zoom.conditions(power)
-    zoom.overlay(power, "ppv", zoom.watts)
-    zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
+    zoom.overlay(power, "power", zoom.watts)
+    zoom.focus(power, zoom.own["due"], *(b["power"] for b in zoom.blocks.values()))
     for axes, column in zip(others, inner, strict=True):
         zoom.overlay(axes, column, **_HELD)
     peaks = ", ".join(
-        f"{printable(name)} {max(0, np.max(b['ppv'] - b['reference'])) / zoom.watts:.1f}"
+        f"{printable(name)} {max(0, np.max(b['power'] - b['due'])) / zoom.watts:.1f}"
         for name, b in zoom.blocks.items()
     )
     return zoom.canvas.picture(
@@ -146,7 +146,7 @@ def tracking(survey: Survey, event: Event) -> Picture:
     plots = zoom.lay_out([(zoom.power_label, 1.25)] * len(zoom.blocks), entries)
     for axes, name in zip(plots, zoom.blocks, strict=True):
         zoom.conditions(axes)
-        zoom.trace(axes, name, "ppv", zoom.watts)
+        zoom.trace(axes, name, "power", zoom.watts)
         cv.tag(axes, cv.label(name))
     cv.same_scale(plots)  # first, so that a wild estimate leaves the rest readable
     for axes, (name, block) in zip(plots, zoom.blocks.items(), strict=True):
@@ -155,7 +155,7 @@ def tracking(survey: Survey, event: Event) -> Picture:
             estimate = block["available_estimate"] / zoom.watts
             zoom.line(axes, block, estimate, "estimate of available", **dotted)
     return zoom.canvas.picture(
-        "The array's power in the two minutes of curtailment in which its target moves most. The "
+        "The power in the two minutes of curtailment in which its target moves most. The "
         "target is the reference, or the available power where that is less."
     )
 
@@ -166,10 +166,8 @@ def step(survey: Survey, event: Event) -> Picture:
     panels = [(zoom.power_label, 1.7), (f"Error ({zoom.unit})", 1.0)]
     power, error = zoom.lay_out(panels, 3 + len(zoom.blocks))
     zoom.conditions(power)
-    zoom.overlay(power, "ppv", zoom.watts)
-    zoom.focus(power, zoom.own["reference"], *(b["ppv"] for b in zoom.blocks.values()))
-    for block in zoom.blocks.values():
-        block["error"] = block["ppv"] - np.minimum(block["reference"], block["available"])
+    zoom.overlay(power, "power", zoom.watts)
+    zoom.focus(power, zoom.own["due"], *(b["power"] for b in zoom.blocks.values()))
     zoom.overlay(error, "error", zoom.watts)
     band = BAND * event.run.scoring.rated_power / zoom.watts
     zoom.canvas.name("settling band", error.axhspan(-band, band, color="#00000018", linewidth=0))
@@ -181,7 +179,7 @@ def step(survey: Survey, event: Event) -> Picture:
 
 def regulation(survey: Survey, event: Event) -> Picture:
     """Draw the regulation signal and the responses, as the market samples them."""
-    zoom = Zoom(survey, event, *pjm.COLUMNS)
+    zoom = Zoom(survey, event)
     full_range = event.run.scoring.regulation_range or 0.0
     panels = [(f"Regulation ({zoom.unit})", 1.6), (f"Error ({zoom.unit})", 0.9)]
     signals, errors = zoom.lay_out(panels, 2 + len(zoom.blocks))

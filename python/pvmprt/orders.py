@@ -1,0 +1,77 @@
+"""What an operator can order of a plant. Each formula takes a float, or an array of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+_RAMP_HEADROOM = 0.02  # of the rating, by which a ramp may run ahead of what the array can give
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """Power that is held back. A regulation signal moves the plant inside it."""
+
+    power: float = 0.0  # W
+    share: float = 0.0  # of the most that the plant can give
+
+    def size(self, most: Any) -> Any:
+        """In W, where the plant can give ``most``."""
+        return self.power + self.share * most
+
+    def leaves(self, most: Any, signal: Any = -1.0) -> Any:
+        """Return the power (W) to give: all at a signal of 1, and least at -1."""
+        return most - self.size(most) * (1 - signal) / 2
+
+
+@dataclass(frozen=True)
+class Droop:
+    """Real power from the frequency. The defaults are those of IEEE 1547."""
+
+    enabled: bool = False
+    on_schedule: bool = False  # it adds to the moving schedule, and not to the power before
+    nominal: float = 60.0  # Hz
+    over_dead_band: float = 0.036  # Hz
+    under_dead_band: float = 0.036
+    over_droop: float = 0.05
+    under_droop: float = 0.05
+    response_time: float = 5.0  # s, to 90%
+
+    def change(self, frequency: float) -> float:
+        """Return the change of power that a frequency (Hz) calls for, over the rating."""
+        if (beyond := frequency - (self.nominal + self.over_dead_band)) > 0:
+            return -beyond / (self.nominal * self.over_droop)
+        if (beyond := (self.nominal - self.under_dead_band) - frequency) > 0:
+            return beyond / (self.nominal * self.under_droop)
+        return 0.0
+
+
+@dataclass(frozen=True)
+class Line:
+    """The resistance between the array and the meter, whose loss grows with the power squared.
+
+    It serves for changes of power alone. All other losses are taken from the meter.
+    """
+
+    resistance: float = 0.0  # per unit, over the rating in W
+
+    def net(self, power: Any) -> Any:
+        """Return what is left (W) of the array's power."""
+        return 2 * power / (1 + (1 + 4 * self.resistance * power) ** 0.5)
+
+    def gross(self, power: Any) -> Any:
+        """Return the array's power (W) that leaves this much."""
+        return power + self.resistance * power * power
+
+
+class Ramp:
+    """Limits how fast a power moves. It follows a cloud down, so that it also ramps back up."""
+
+    def __init__(self, most_move: float, rating: float) -> None:
+        self._most_move, self._headroom = most_move, _RAMP_HEADROOM * rating
+        self._power: float | None = None
+
+    def step(self, wanted: float, reachable: float) -> float:
+        """Move by at most ``most_move`` (W) towards what is wanted."""
+        before = wanted if self._power is None else self._power
+        before = min(before, max(reachable, 0.0) + self._headroom)
+        self._power = min(max(wanted, before - self._most_move), before + self._most_move)
+        return self._power
