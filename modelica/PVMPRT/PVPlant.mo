@@ -315,7 +315,9 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
   GridCode.Supervisor supervisor(
     final settings=gridCode,
     final ratedPower=ratedPower,
-    final nominalFrequency=nominalFrequency) "Grid code"
+    final nominalFrequency=nominalFrequency,
+    final resistance=ratedPower*(filterResistance/acVoltage^2 + windingResistance/transformerPower))
+    "Grid code"
     annotation(Placement(transformation(extent={{-390,-240},{-330,-180}})));
   Sensors.PhaseCurrents phases(
     final ratedPower=ratedPower,

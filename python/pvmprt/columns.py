@@ -56,7 +56,11 @@ _BY_PARTY = {
             "1 while the grid's frequency is below the droop's dead band, -1 above it, and else 0",
         ),
         "response_due": ("W", "The change at the meter that the standard's droop asks for"),
-        "response_base": ("W", "From which that counts: the meter's power before the event"),
+        "response_base": (
+            "W",
+            "From which that counts: the meter's power before the event. At a high frequency, what "
+            "a cloud forces beyond the request is taken off.",
+        ),
         "response_net_due": ("W", "The change at the meter that is asked on top of the schedule"),
         "response_net_base": (
             "W",

@@ -1,14 +1,20 @@
-"""What an operator can order of a plant. Each formula takes a float, or an array of them."""
+"""The rules that turn an operator's orders into a power, for the plant and its judge alike."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
+_LOSS_TIME = 1.0  # s, over which the losses are averaged
+_MOST_LOSS = 0.1  # of the rating. A fault makes the difference far larger for a moment.
 _RAMP_HEADROOM = 0.02  # of the rating, by which a ramp may run ahead of what the array can give
 
 
 @dataclass(frozen=True)
 class Reserve:
-    """Power that is held back. A regulation signal moves the plant inside it."""
+    """Power that is held back. A regulation signal moves the plant inside it.
+
+    The methods take floats, or arrays of them.
+    """
 
     power: float = 0.0  # W
     share: float = 0.0  # of the most that the plant can give
@@ -46,10 +52,7 @@ class Droop:
 
 @dataclass(frozen=True)
 class Line:
-    """The resistance between the array and the meter, whose loss grows with the power squared.
-
-    It serves for changes of power alone. All other losses are taken from the meter.
-    """
+    """The resistance between the array and the meter, whose loss grows with the power squared."""
 
     resistance: float = 0.0  # per unit, over the rating in W
 
@@ -60,6 +63,27 @@ class Line:
     def gross(self, power: Any) -> Any:
         """Return the array's power (W) that leaves this much."""
         return power + self.resistance * power * power
+
+
+class Losses:
+    """From the array to the meter: the line's by its law, and all others as they are measured."""
+
+    def __init__(self, line: Line, period: float, rating: float) -> None:
+        self._line, self._most = line, _MOST_LOSS * rating
+        self._weight, self._next_weight = 1.0, -math.expm1(-period / _LOSS_TIME)
+        self._others = 0.0  # W
+
+    def follow(self, at_array: float, at_meter: float) -> None:
+        """Take in the two powers (W), once each period."""
+        others = self._line.net(max(at_array, 0.0)) - at_meter
+        self._others += self._weight * (min(max(others, -self._most), self._most) - self._others)
+        self._weight = self._next_weight
+
+    def to_meter(self, power: float) -> float:
+        return self._line.net(power) - self._others
+
+    def to_array(self, power: float) -> float:
+        return max(self._line.gross(power + self._others), 0.0)
 
 
 class Ramp:

@@ -47,8 +47,7 @@ def closed_loop(rig, stop, start, controller=None, **signals):
             fmu.setReal(inputs, values)
             if n % EVERY == 0:
                 seen = [row["vdc"], row["ipv"]] * (1 + 10 ** (-71 / 20) * noise.standard_normal(2))
-                (asked,) = fmu.getReal(rig.references(["pAsked"]))
-                fmu.setReal(command, [controller.step(*seen.tolist(), asked)])
+                fmu.setReal(command, [controller.step(*seen.tolist(), row["pAsked"])])
                 fmu.setReal(estimate, [getattr(controller, "available_estimate", 1e12)])
             fmu.doStep(n * STEP, STEP)
     finally:

@@ -45,10 +45,13 @@ def test_with_no_estimate_the_irradiance_sensor_gives_one_that_misses_ageing():
 def test_regulation_moves_the_plant_inside_the_reserve_and_is_scored_in_it():
     signal = {"steps": [[10 * n, (-1, 0, 0.5, 1)[n // 3 % 4]] for n in range(40)]}
     sun = {"duration": 400, "value": 800}
-    series, metrics = run(Hopeful, reference={"reserve": 0.2}, regulation=signal, irradiance=sun)
+    tables = {"reference": {"reserve": 0.2}, "regulation": signal, "irradiance": sun}
+    series, metrics = run(Hopeful, **tables)
     assert sorted(set(series.reference[2:])) == [320e3, 360e3, 380e3, 400e3]
     assert metrics.pjm_2025_score_ideal == pytest.approx(1)
-    assert 0.9 < metrics.pjm_2025_score < 1
+    _, true = run("pi", **tables, sensors={"irradiance_gain": 1})
+    assert 0.9 < true.pjm_2025_score < 1
+    assert metrics.pjm_2025_score < 0  # its 400 kW are more than a half range short of the truth
 
 
 def test_the_ramp_limit_holds_for_a_step_and_for_the_sun_that_returns():
@@ -79,6 +82,11 @@ def test_a_given_reference_wins_over_the_reserve_for_its_period():
     [
         ({"reference": {"reserve": 0.1, "value": 1e5}}, "reference.reserve: makes the reference"),
         ({"reference": {"reserve": 0.1}, "regulation": {"range": 1e5}}, "regulation.range"),
+        ({"reference": {"reserve": 0.1, "reserve_power": 1e4}}, "in W, and .* as a share"),
+        ({"reference": {"reserve_power": 1e4, "value": 1e5}}, "reserve_power: makes the"),
+        ({"reference": {"reserve_power": 5e5, "limit": 3e5}}, "more than the plant may give"),
+        ({"sensors": {"irradiance_zone": 2}, "zones": [{}]}, r"is 2, of 1 \[\[zones"),
+        ({"metrics": {"reliability": 95}}, "metrics.reliability"),
         ({"reference": {"reserve": 20}}, "less than or equal to 1"),
         ({"grid_code": {"volt_var": True}, "grid": {"reactive_power": 1e4}}, "grid.reactive_power"),
     ],

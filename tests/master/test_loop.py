@@ -89,10 +89,17 @@ def test_the_seed_decides_the_result_and_the_number_of_workers_does_not():
     assert not first.vdc.equals(second.vdc)
 
 
-@pytest.mark.parametrize("size", [1, 7])
-def test_the_size_of_the_stretches_changes_nothing(fmu_path, size):
+SERVING = {
+    "reference": {"reserve": 0.2, "ramp_limit": 2e4, "at": "grid"},
+    "grid_code": {"droop": True},
+    "grid": {"frequency": [[3, 59.7], [9, 60]]},
+}
+
+
+@pytest.mark.parametrize(("size", "tables"), [(1, {}), (7, {}), (7, SERVING)])
+def test_the_size_of_the_stretches_changes_nothing(fmu_path, size, tables):
     late = {"preset": "typical", "voltage": {"delay": 0.3}, "command_delay": 0.2}
-    (case,) = prepare(pvmprt.load_scenario(scenario(20.1, sensors=late)))
+    (case,) = prepare(pvmprt.load_scenario(scenario(20.1, sensors=late) | tables))
 
     def records(rows):
         with open_fmu(fmu_path) as fmu, Run(fmu, case, Mprt(), stretch_rows=rows) as run:
@@ -100,7 +107,8 @@ def test_the_size_of_the_stretches_changes_nothing(fmu_path, size):
             while not run.done:
                 blocks += [] if run.periods_left else [run.next_stretch()]
                 Loop([run]).advance(run.periods_left)
-            return pd.concat(map(pd.DataFrame, [*blocks, run.records()]), ignore_index=True)
+            frames = (pd.DataFrame(account | log) for account, log in [*blocks, run.records()])
+            return pd.concat(frames, ignore_index=True)
 
     assert len(records(size)) == 202
     pd.testing.assert_frame_equal(records(1000), records(size), check_exact=True)

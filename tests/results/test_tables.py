@@ -36,7 +36,7 @@ def test_the_units_do_not_follow_the_values(tmp_path):
         add_run(output, case, "mprt", cloudy(case, ripple))
         words = output.finish(RECORD, "", report=False).table().split()
         units.append([word for word in words if word.endswith(("V", "W", "Wh"))])
-    assert units == [["V", "V", "V", "kW", "Wh", "kWh", "kWh"]] * 2
+    assert units == [["V", "V", "V", "kW", "Wh", "kWh", "kWh", "kW"]] * 2
 
 
 def test_a_notebook_shows_the_table_with_names_as_text(tmp_path):

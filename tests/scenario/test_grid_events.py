@@ -33,8 +33,9 @@ def test_an_aged_array_fails_its_promise_unless_the_controller_learns_it(tmp_pat
     assert metrics.trips.sum() == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     services = page.partition('<h2 id="services">')[2].partition("<h2")[0]
-    assert (services.count("<figure"), services.count("<table")) == (3, 3)
+    assert (services.count("<figure"), services.count("<table")) == (4, 3)
     assert "The plant never tripped." in services
+    assert "better off with no droop where the area is shaded" in services
     assert max(map(len, results.table().splitlines())) <= 100
 
 

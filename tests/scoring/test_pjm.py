@@ -23,7 +23,7 @@ def parts(response, signal=SIGNAL, base=BASE, available=600e3):
 def test_perfect_response_about_a_moving_base_point():
     assert parts(SIGNAL) == pytest.approx(
         {"score": 1, "correlation": 1, "delay": 1, "precision": 1, "score_ideal": 1, "hours": 2}
-        | {"2025_score": 1, "2025_score_ideal": 1}
+        | {"2025_score": 1, "2025_score_ideal": 1, "coverage": 1}
     )
 
 

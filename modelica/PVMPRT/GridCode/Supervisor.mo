@@ -4,6 +4,7 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
   parameter Settings.Profile settings "Settings";
   parameter Real ratedPower(unit="V.A") "Rating of the inverter, and base power";
   parameter Real nominalFrequency(unit="Hz") "Nominal grid frequency";
+  parameter Real resistance(unit="1") = 0 "Between the converter and the grid, per unit";
   final parameter Boolean setsReactive = settings.voltVar.enabled or settings.powerFactor.enabled
     "A function takes the place of qRef";
   final parameter Boolean reactiveFirst = settings.capability.priority == 2
@@ -60,6 +61,7 @@ protected
   discrete Real available(unit="1", start=0, fixed=true) "Most real power that the sun allows";
   discrete Real allowed(unit="1", start=1, fixed=true) "Most that the voltage allows";
   discrete Real normal(unit="1", start=0, fixed=true) "Real power without the droop";
+  discrete Real riding(unit="1", start=0, fixed=true) "Real power of a droop on the schedule";
   discrete Real drooped(unit="1", start=0, fixed=true) "Real power that the droop asks for";
   discrete Real limit(unit="1", start=1, fixed=true) "Most real power that the functions allow";
   discrete Real expected(unit="1", start=0, fixed=true) "Real power with the droop";
@@ -89,9 +91,12 @@ equation
     available = pAvailable/ratedPower - loss.y;
     allowed = if settings.voltWatt.enabled then voltWatt.y else 1;
     normal = max(min(min(available, pRef/ratedPower - loss.y), min(allowed, service.ramp)), 0);
+    // The schedule is the array's, so the droop's change must bring its own loss with it.
+    riding = max(min(droop.y + resistance*(droop.y^2 - normal^2), max(available, droop.y)), 0);
     // A call for more power must not lower the reference to an estimate that may be too low.
-    drooped = if settings.droop.onSchedule and droop.y > normal - 0.001
-      then max(droop.y, min(pRef/ratedPower - loss.y, service.ramp)) else droop.y;
+    drooped = if not settings.droop.onSchedule then droop.y
+      elseif droop.y < normal - 0.001 then riding
+      else max(riding, min(pRef/ratedPower - loss.y, service.ramp));
     limit = min(allowed, if droop.active then drooped else service.ramp);
     expected = if droop.active then min(limit, available) else normal;
 

@@ -5,10 +5,7 @@ from typing import Any
 
 from pvmprt.case import CEILING, Case
 from pvmprt.master.instance import Instance
-from pvmprt.orders import Line, Ramp
-
-_LOSS_TIME = 1.0  # s, over which the losses are averaged
-_MOST_LOSSES = 0.1  # of the rating. A fault makes the difference far larger for a moment.
+from pvmprt.orders import Line, Losses, Ramp
 
 
 class Dispatcher:
@@ -22,14 +19,10 @@ class Dispatcher:
         self._plan, plant = case.dispatch, case.nameplate
         plan, rating, period = self._plan, plant.rated_power, plant.control_period
         self._ramp = plan.ramp_limit and Ramp(plan.ramp_limit * period, rating)
-        self._line = case.scoring.line if plan.at_grid else Line()
-        self._most_loss, self._loss_weight = (
-            _MOST_LOSSES * rating,
-            -math.expm1(-period / _LOSS_TIME),
-        )
-        self._loss = 0.0  # W, beyond the line's
+        # To the point that the reference is for, so there are none unless that is the meter.
+        self._losses = Losses(case.scoring.line if plan.at_grid else Line(), period, rating)
         self._offer: tuple[float, float] | None = None  # the grid code's last two inputs
-        self._on_schedule, self._has_stepped = case.droop.on_schedule, False
+        self._on_schedule = case.droop.on_schedule
         self.droop_holds = False
         self.columns = ["setpoint", "reference"]
         if plan.grid_code:
@@ -42,31 +35,29 @@ class Dispatcher:
     def step(self, plant: Instance, cells: Any, row: int, power: float, estimate: float) -> float:
         """Return the reference (W) at this row, from the measured and the available power."""
         plan, reserve = self._plan, self._plan.reserve
+        delivered, at_array = self._losses.to_meter, self._losses.to_array
         if plan.at_grid:
-            self._follow_loss(self._line.net(max(power, 0.0)) - cells["pac"][row])
-        self._has_stepped = True
-        most = min(max(self._delivered(estimate), 0.0), plan.limit)
+            self._losses.follow(power, cells["pac"][row])
+        most = min(max(delivered(estimate), 0.0), plan.limit)
         wanted = standby = cells["reference"][row]
         if reserve:
             self.regulation_range = reserve.size(most)
             if cells["on_offer"][row]:
                 wanted = max(reserve.leaves(most, cells["regulation"][row]), 0.0)
                 standby = max(reserve.leaves(most), 0.0)
-        self.setpoint = reference = self._at_array(wanted)
+        self.setpoint = reference = at_array(wanted)
         if self._ramp:
-            reference = self._at_array(
-                self._ramp.step(wanted, self._delivered(max(estimate, power)))
-            )
+            reference = at_array(self._ramp.step(wanted, delivered(max(estimate, power))))
         undrooped, allowed = reference, math.inf
         if plan.grid_code:
             ceiling = cells[CEILING][row]
-            undrooped, allowed = min(reference, ceiling), self._delivered(ceiling)
+            undrooped, allowed = min(reference, ceiling), delivered(ceiling)
             reference = self._by_code(plant, cells, row, reference, estimate)
         if reserve:
-            asked = self._delivered(reference)
+            asked = delivered(reference)
             self.reserve_promise = max(min(most, allowed) - asked, 0.0)
             regulated = min(wanted, allowed) - min(standby, allowed)
-            self.reserve_called = regulated + asked - self._delivered(undrooped)
+            self.reserve_called = regulated + asked - delivered(undrooped)
         self.reference = reference
         return reference
 
@@ -77,17 +68,6 @@ class Dispatcher:
             binds = self._offer and asked < self._offer[0] and not cells["pResponse"][row]
             cells[CEILING][row] = asked if binds or not cells["inService"][row] else 1e12
 
-    def _delivered(self, power: float) -> float:
-        """Return what a power of the array (W) is at the point that the reference is for."""
-        return self._line.net(power) - self._loss if self._plan.at_grid else power
-
-    def _at_array(self, power: float) -> float:
-        return max(self._line.gross(power + self._loss), 0.0)
-
-    def _follow_loss(self, loss: float) -> None:
-        loss = min(max(loss, -self._most_loss), self._most_loss)
-        self._loss += (self._loss_weight if self._has_stepped else 1.0) * (loss - self._loss)
-
     def _by_code(
         self, plant: Instance, cells: Any, row: int, reference: float, estimate: float
     ) -> float:
@@ -96,8 +76,9 @@ class Dispatcher:
         FMI allows no output to be read between setting an input and the step. So the FMU's answer
         is to the last reference, and this one takes its place unless the droop has taken over.
         """
-        limit = self._plan.limit
-        offer = reference, min(estimate, self._at_array(limit)) if limit < math.inf else estimate
+        if self._plan.limit < math.inf:
+            estimate = min(estimate, self._losses.to_array(self._plan.limit))
+        offer = reference, estimate
         last, self._offer = self._offer, offer
         plant.offer(*offer)
         asked, ceiling = cells["pAsked"][row], cells[CEILING][row]

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pvmprt.case import CEILING, Case
-from pvmprt.orders import Line, Ramp
+from pvmprt.orders import Losses, Ramp
 
 _METER_TIME = 0.2  # s, to 90%, of the reading that counts as the power before an event
 _LEAD_TIME = 10.0  # s, to 90%, over which a plant's lead on its schedule is averaged
@@ -21,7 +21,8 @@ class Ledger:
     def __init__(self, case: Case) -> None:
         assert case.dispatch
         self._plan = plan = case.dispatch
-        rating, self._line = case.nameplate.rated_power, case.scoring.line
+        rating = case.nameplate.rated_power
+        self._losses = Losses(case.scoring.line, case.record_period, rating)
         self._ramp = plan.ramp_limit and Ramp(plan.ramp_limit * case.record_period, rating)
         self._droop = _Response(case) if case.droop.enabled else None
         self.row = -1  # the last of the stretch that is written
@@ -37,14 +38,15 @@ class Ledger:
 
     def write(self, cells: Any, frequencies: Any, last: int) -> None:
         """Fill in the rows up to this one."""
-        plan, net = self._plan, self._line.net
+        plan, losses = self._plan, self._losses
         for row in range(self.row + 1, last + 1):
             most = cells["available"][row]
             allowed = cells[CEILING][row] if plan.grid_code else math.inf
+            if plan.at_grid or self._droop:
+                losses.follow(cells["ppv"][row], cells["pac"][row])
             if plan.at_grid:
-                loss = net(max(cells["ppv"][row], 0.0)) - cells["pac"][row]
-                cells["available_at_meter"][row] = most = net(most) - loss
-                allowed = max(net(min(allowed, 1e12)) - loss, 0.0)
+                cells["available_at_meter"][row] = most = losses.to_meter(most)
+                allowed = max(losses.to_meter(allowed), 0.0) if plan.grid_code else allowed
             offered = min(max(most, 0.0), plan.limit)
             due = cells["reference"][row]
             if plan.reserve:
@@ -57,7 +59,11 @@ class Ledger:
             ramped = due
             if self._droop:
                 normal, top = min(due, max(most, 0.0), allowed), min(offered, allowed)
-                due = self._droop.step(cells, row, frequencies[row], due, normal, top)
+                if not plan.at_grid:
+                    normal, top = losses.to_meter(normal), losses.to_meter(top)
+                drooped = self._droop.step(cells, row, frequencies[row], normal, top)
+                if drooped is not None:
+                    due = drooped if plan.at_grid else losses.to_array(drooped)
             cells["power_due"][row] = min(due, allowed)
             if plan.grid_code:
                 cells["power_allowed"][row] = allowed
@@ -66,7 +72,10 @@ class Ledger:
 
 
 class _Response:
-    """The droop by both rules at once: from the power before the event, and on the schedule."""
+    """The droop by both rules at once: from the power before the event, and on the schedule.
+
+    Its powers are the meter's.
+    """
 
     COLUMNS = (
         *("frequency_event", "response_due", "response_base"),
@@ -74,11 +83,7 @@ class _Response:
     )
 
     def __init__(self, case: Case) -> None:
-        assert case.dispatch
         self._droop, self._rating = case.droop, case.nameplate.rated_power
-        # The droop speaks of the meter, so powers of the array are turned into the meter's.
-        self._at_grid = case.dispatch.at_grid
-        self._line = Line() if self._at_grid else case.scoring.line
         self._pace, self._meter_pace, self._lead_pace = (
             1 - 0.1 ** (case.record_period / time) if time else 1.0
             for time in (self._droop.response_time, _METER_TIME, _LEAD_TIME)
@@ -88,15 +93,13 @@ class _Response:
         self._meter = self._base = self._lead = 0.0  # of the real one
 
     def step(
-        self, cells: Any, row: int, frequency: float, due: float, normal: float, top: float
-    ) -> float:
-        """Return what is ``due`` once the droop has had its say, and write its columns.
+        self, cells: Any, row: int, frequency: float, normal: float, top: float
+    ) -> float | None:
+        """Write the droop's columns, and return what is due if the droop decides that.
 
         ``normal`` is what the plant would give with no event, and ``top`` the most that it may.
         """
-        net, meter = self._line.net, cells["pac"][row]
-        normal, top = net(normal), net(top)
-        loss = 0.0 if self._at_grid else net(max(cells["ppv"][row], 0.0)) - meter
+        meter = cells["pac"][row]
         if self._is_new:
             self._level, self._meter, self._is_new = normal, meter, False
         serving = cells["inService"][row]
@@ -114,20 +117,22 @@ class _Response:
         if not self._holds:
             self._level = normal
 
-        room = max(top - normal, 0.0)
-        self._shift += self._pace * (min(max(change, -normal), room) - self._shift)
+        down, up = min(-normal, 0.0), max(top - normal, 0.0)
+        self._shift += self._pace * (min(max(change, down), up) - self._shift)
         if not side and (abs(self._shift) < _BACK * self._rating or not serving):
             self._shift = 0.0
-        shift = min(max(self._shift, -normal), room)
+        shift = min(max(self._shift, down), up)
 
         self._meter += self._meter_pace * (meter - self._meter)
         if not (side or self._holds or shift):
-            self._lead += self._lead_pace * (meter - (normal - loss) - self._lead)
+            self._lead += self._lead_pace * (meter - normal - self._lead)
         cells["frequency_event"][row] = side
         cells["response_due"][row] = min(self._level, max(top, before)) - before if side else 0.0
-        cells["response_base"][row] = self._base if side else meter
+        # A cloud that takes more than a high frequency asks for is no excess of the plant's.
+        clouded = max(self._level - max(top, normal), 0.0) if side < 0 else 0.0
+        cells["response_base"][row] = self._base - clouded if side else meter
         cells["response_net_due"][row] = shift if side else 0.0
-        cells["response_net_base"][row] = normal - loss + side * max(side * self._lead, 0.0)
+        cells["response_net_base"][row] = normal + side * max(side * self._lead, 0.0)
         if self._droop.on_schedule:
-            return self._line.gross(normal + shift) if shift else due
-        return self._line.gross(self._level) if self._holds else due
+            return normal + shift if shift else None
+        return self._level if self._holds else None

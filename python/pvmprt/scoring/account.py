@@ -63,9 +63,8 @@ def headroom(rows: Block, scoring: Scoring) -> Headroom:
         top = np.minimum(top, delivered(scoring.line.gross(scoring.current_limit * rows["vac"])))
     serving, promise = rows.get("inService", 1.0), rows["reserve_promise"]
     held = (top - power).clip(0) * serving
-    # Power that a controller fails to draw now is none that it can be trusted to draw on call.
-    undrawn = np.minimum(rows["reference"], rows["available"]) - rows["ppv"]
-    undrawn = (undrawn - scoring.overshoot_margin).clip(0)
+    # A reserve stands on the schedule: a plant that is well below that must first make it up.
+    undrawn = (np.minimum(due, top) - power - scoring.overshoot_margin).clip(0)
     beyond_reach = (delivered(rows["reference"]) - top).clip(0)
     firm = np.minimum(top - power - beyond_reach, promise) + rows["reserve_called"]
     return Headroom(

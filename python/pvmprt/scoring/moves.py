@@ -63,7 +63,12 @@ class RampBreaches:
             up.add(power - allowed, judged) | down.add(-power - allowed, judged)
             for (up, down), power in ((self._real, rows["pac"]), (self._ideal, target))
         )
-        self._times.add(real=1.0 * real, ideal=1.0 * ideal, judged=judged, all=np.ones(len(judged)))
+        self._times.add(
+            real=real.astype(float),
+            ideal=ideal.astype(float),
+            judged=judged,
+            all=np.ones(len(judged)),
+        )
 
     def metrics(self) -> dict[str, float]:
         seconds = self._times.seconds

@@ -108,7 +108,8 @@ class _Event:
         if asked.max() < least:
             return []
         ideal, real = rise_rows(asked, came)
-        return [(math.inf if real is None else real * period, ideal * period)]
+        # The event began with the step that ends at its first row.
+        return [(math.inf if real is None else (real + 1) * period, (ideal + 1) * period)]
 
 
 def rise_rows(asked: Any, came: Any) -> tuple[int, int | None]:

@@ -1,0 +1,270 @@
+"""What is due, what is promised and what is held, through the FMU and worked out by hand."""
+
+import ctypes
+import math
+import re
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pvmprt
+from pvmprt.controllers import Pi
+from pvmprt.master import instance
+from pvmprt.scenario import prepare
+
+HOURS = 30 / 3600
+LOW = {"frequency": [[5, 59.2]]}  # asks for a quarter of the rating
+
+
+class Hopeful(Pi):
+    available_estimate = 400e3
+
+
+def study(irradiance=850, duration=30, **tables):
+    sun = irradiance if isinstance(irradiance, dict) else {"value": irradiance}
+    exact = {"irradiance": sun | {"duration": duration}, "sensors": {"irradiance_gain": 1}}
+    return exact | tables
+
+
+def run(controller="pi", fmu=None, **tables):
+    results = pvmprt.run(study(**tables), controllers=[controller], jobs=1, fmu=fmu)
+    return results.series().round({"time": 6}).set_index("time"), results.metrics.iloc[0]
+
+
+def test_a_reserve_in_watts_is_firm_and_costs_what_it_holds():
+    series, metrics = run(irradiance=700, reference={"reserve_power": 5e4})
+    assert series.available[30] - series.ppv[30] == pytest.approx(5e4, abs=300)
+    assert metrics.reserve_firm == pytest.approx(5e4, abs=300)
+    assert metrics.reserve_cost == pytest.approx(5e4 * HOURS, rel=0.005)
+
+
+def test_one_way_to_give_a_reserve_displaces_the_other():
+    scenario = pvmprt.load_scenario("frequency_events", {"reference.reserve_power": 5e4})
+    assert (scenario.reference.reserve, scenario.reference.reserve_power) == (None, 5e4)
+
+
+@pytest.mark.parametrize(("limit", "most"), [({}, 5e5), ({"limit": 3e5}, 3e5)])
+def test_clipping_is_neither_reserve_nor_its_cost(limit, most):
+    series, metrics = run(irradiance=1200, reference={"reserve": 0.2, **limit})
+    assert (series.reference[30], series.schedule[30]) == (0.8 * most, 0.8 * most)
+    found = metrics[["reserve_promised", "reserve_held", "reserve_cost"]].tolist()
+    assert found == pytest.approx([0.2 * most * HOURS] * 3, rel=0.005)
+    assert metrics.energy_curtailed > 1.5 * metrics.reserve_cost
+
+
+@pytest.mark.parametrize(("irradiance", "voltage"), [(800, 1.0), (1200, 1.0), (1200, 0.92)])
+def test_a_reserve_at_the_meter_is_what_the_meter_gains_when_it_is_called(irradiance, voltage):
+    tables = {"irradiance": irradiance, "grid": {"voltage": voltage}}
+    series, metrics = run(reference={"reserve": 0.2, "at": "grid"}, **tables)
+    flat_out, _ = run(reference={"value": 5e5, "at": "grid"}, **tables)
+    gain = (flat_out.pac - series.pac).loc[20:].mean()
+    # At the current limit, the voltage moves a little with the call.
+    margin = 3e3 if irradiance > 1000 else 1e3
+    assert metrics.reserve_held / HOURS == pytest.approx(gain, abs=margin)
+    assert metrics.reserve_firm == pytest.approx(gain, abs=margin)
+    assert metrics.reserve_error < 0.002
+    promise = 1e5 if irradiance > 1000 else gain
+    assert metrics.reserve_promised == pytest.approx(promise * HOURS, rel=0.015)
+
+
+def test_a_tripped_plant_promises_and_holds_no_reserve():
+    tables = {"grid_code": {"trip": True}, "grid": {"voltage": [[14.84, 1.3], [16, 1]]}}
+    series, metrics = run(reference={"reserve_power": 5e4}, **tables)
+    assert metrics.time_tripped == pytest.approx(15, abs=0.1)
+    assert not series.loc[15.2:, ["reserve_promise", "power_due"]].any(axis=None)
+    found = metrics[["reserve_promised", "reserve_held", "reserve_cost"]].tolist()
+    assert found == pytest.approx([5e4 * HOURS / 2] * 3, rel=0.06)
+    assert (metrics.reserve_firm, metrics.reserve_coverage) == (0, 1)
+
+
+def test_under_a_ramp_limit_all_of_the_run_is_scored_and_the_ideal_is_true():
+    signal = {"steps": [[20 * n, (-1, 1)[n % 2]] for n in range(6)]}
+    limited = {"reserve_power": 1e5, "ramp_limit": 2e3}
+    series, metrics = run(duration=120, reference=limited, regulation=signal)
+    assert series.power_due[39.9] - series.power_due[19.9] == pytest.approx(4e4)
+    assert metrics.reserve_basis == pytest.approx(metrics.energy_available)
+    assert metrics.reserve_error < 0.003
+    assert metrics.pjm_2025_score_ideal < 0.2
+    assert metrics.pjm_2025_score == pytest.approx(metrics.pjm_2025_score_ideal, abs=0.02)
+    assert (metrics.ramp_breaches, metrics.ramp_coverage) == (0, 1)
+
+
+def test_a_cloud_breaches_a_ramp_limit_at_the_meter():
+    sun = {"points": [[5, 900], [7, 500]]}
+    series, metrics = run(irradiance=sun, reference={"value": 5e5, "ramp_limit": 1e4})
+    assert metrics.ramp_breaches == 1
+    assert metrics.ramp_excess == pytest.approx(series.pac[5] - series.pac[7] - 2e4, rel=0.01)
+    assert metrics.ramp_breach_time == pytest.approx(metrics.ramp_breach_time_ideal, abs=0.5)
+
+
+def test_regulation_is_not_offered_in_a_tenth_of_the_sun():
+    tables = {"reference": {"reserve": 0.2}, "regulation": {"synthetic": {}}, "duration": 99}
+    _, metrics = run(irradiance={"steps": [[0, 900], [35, 60]]}, **tables)
+    assert (metrics.pjm_hours, metrics.pjm_coverage) == pytest.approx((40 / 3600, 0.4))
+
+
+def test_a_reference_of_zero_for_want_of_sun_is_warned_of(caplog):
+    run(irradiance=900)
+    run(irradiance=50, reference=0)
+    assert not caplog.text
+    run(irradiance=50, regulation=0)
+    assert "the reference is zero while 100% of the available energy comes" in caplog.text
+
+
+@pytest.mark.parametrize("on_schedule", [False, True])
+def test_the_droop_keeps_to_the_limit_and_to_the_estimate(on_schedule):
+    tables = {"grid_code": {"droop": {"on_schedule": on_schedule}}, "grid": LOW}
+    series, metrics = run(reference={"reserve": 0.2, "limit": 3e5}, **tables)
+    assert series.ppv[30] == pytest.approx(3e5, abs=1e3)
+    assert metrics.response_share > 0.97
+    series, metrics = run(Hopeful, reference={"reserve": 0.2}, **tables)
+    assert series.ppv[30] == pytest.approx(4e5, abs=1e3)
+    # It is asked for the reserve that the true array has, which is more than it believes.
+    assert series.power_due[30] == pytest.approx(series.available[30], abs=500)
+    assert metrics.response_share == pytest.approx(4e5 / series.available[30], abs=0.03)
+
+
+@pytest.mark.parametrize("frequency", [59.664, 60.336])  # a tenth of the rating
+def test_only_a_droop_on_the_schedule_comes_out_of_a_cloud(frequency):
+    tables = {"irradiance": {"points": [[8, 600], [12, 900]]}, "reference": {"reserve": 0.3}}
+    plain, _ = run(**tables)
+    tables["grid"], change = {"frequency": [[5, frequency]]}, math.copysign(5e4, 60 - frequency)
+    frozen, standard = run(**tables, grid_code={"droop": True})
+    riding, on_schedule = run(**tables, grid_code={"droop": {"on_schedule": True}})
+    assert frozen.pac[30] - plain.pac[5] == pytest.approx(change, rel=0.02)
+    assert riding.pac[30] - plain.pac[30] == pytest.approx(change, rel=0.02)
+    assert min(standard.response_share, on_schedule.response_net_share) > 0.9
+    assert max(standard.response_net_share, on_schedule.response_share) < 0.3
+    wrong_side = (math.copysign(1, change) * (plain.pac - frozen.pac)).loc[5:].clip(lower=0)
+    loss = np.trapezoid(wrong_side, wrong_side.index) / 3600
+    assert standard.response_loss == pytest.approx(loss, rel=0.05, abs=1)
+    assert on_schedule.response_loss < 1
+
+
+def test_a_droop_on_the_schedule_takes_nothing_from_a_plant_that_underrates_itself():
+    droop = {"droop": {"on_schedule": True}}
+    series, _ = run(Hopeful, reference=5e5, grid_code=droop, grid=LOW)
+    assert series.ppv.loc[20:].min() > 0.99 * series.available[30] > 4.4e5
+
+
+def test_power_that_was_there_before_an_event_is_no_response():
+    tables = {"grid_code": {"droop": {"on_schedule": True}}, "grid": {"frequency": [[20, 59.2]]}}
+    _, metrics = run(Hopeful, irradiance=550, reference={"reserve": 0.2}, **tables)
+    assert metrics.response_net_share < 0.1
+
+
+def test_a_cloud_at_a_high_frequency_is_no_excess():
+    tables = {"grid_code": {"droop": True}, "grid": {"frequency": [[5, 60.336]]}}
+    _, metrics = run(irradiance={"points": [[10, 900], [14, 400]]}, reference=4e5, **tables)
+    assert metrics.response_share > 0.85
+
+
+@pytest.mark.parametrize(("sensors", "light"), [({}, 900), ({"irradiance_zone": 2}, 500)])
+def test_the_irradiance_sensor_stands_in_one_zone(sensors, light):
+    zones = [{"irradiance": 900}, {"irradiance": 500}]
+    tables = study(zones=zones, reference={"reserve": 0.2}, sensors=sensors)
+    (case,) = prepare(pvmprt.load_scenario(tables))
+    even, _ = run(irradiance=1.02 * light, duration=1)
+    estimate = case.dispatch.sensor(next(case.conditions.blocks()))
+    assert estimate == pytest.approx(even.available[1], rel=1e-4)
+
+
+WEATHER = {"temperature": {"air": 20, "lag": 10}}
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"reference": {"filter_time": 5}, **WEATHER},
+        {"reference": {"reserve": 0.2, "at": "grid"}, "regulation": {"synthetic": {}}},
+        {"reference": {"reserve": 0.2, "ramp_limit": 5e3}, "grid_code": {"droop": True}},
+    ],
+)
+def test_weather_and_frequency_given_to_step_score_as_the_scenarios_do(tables):
+    with pvmprt.Simulation(study(**tables), "pi") as simulation:
+        while not simulation.done:
+            inside = 4.9 < simulation.time < 19.9
+            simulation.step(**{"irradiance": 500, "grid_frequency": 59.7} if inside else {})
+    sun = {"points": [[5, 850], [5.1, 500], [20, 500], [20.1, 850]]}
+    _, expected = run(irradiance=sun, grid={"frequency": [[5, 59.7], [20, 60]]}, **tables)
+    found = simulation.results().metrics.iloc[0]
+    pd.testing.assert_series_equal(found, expected, rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("tables", [{}, {"reference": {"reserve": 0.2}, "regulation": 0}])
+def test_a_given_reference_takes_the_service_off_offer(tables):
+    def metrics(given_from):
+        with pvmprt.Simulation(study(duration=39, **tables), "pi") as simulation:
+            while not simulation.done:
+                simulation.step(**{"reference": 3e5} if simulation.time >= given_from else {})
+            return simulation.metrics(), simulation.results().table()
+
+    (always, _), (partly, table) = metrics(0), metrics(19.5)
+    assert math.isnan(always["pjm_2025_score"])
+    assert (always["pjm_coverage"], partly["pjm_coverage"]) == (0, 0.5)
+    assert always["tracking_error"] < 0.01
+    assert "50.00" in table
+    if tables:
+        assert math.isnan(always["reserve_firm"])
+        assert partly["reserve_coverage"] == pytest.approx(0.5, abs=0.01)
+        assert partly["reserve_error"] < 0.002
+
+
+class Listener(Pi):
+    logged = ("most",)
+    most = -1.0
+
+    def limit_probes(self, step):
+        self.most = step
+
+
+def test_a_controller_is_told_how_far_it_may_probe():
+    event = {"grid": {"frequency": [[5, 59.7], [10, 60]]}}
+    limited = {"reference": {"value": 3e5, "ramp_limit": 1e3}, "grid_code": {"droop": True}}
+    series, _ = run(Listener, **event, **limited)
+    assert series.most[[0, 5, 5.2, 12, 30]].tolist() == [200, 200, 0, 0, 200]
+    series, _ = run(Listener, **event)
+    assert series.most[[5, 5.2, 12]].tolist() == [-1, 0, math.inf]
+
+
+def test_an_fmu_that_does_not_show_its_ceiling_still_keeps_its_grid_code(
+    fmu_path, tmp_path, caplog
+):
+    with zipfile.ZipFile(fmu_path) as new, zipfile.ZipFile(tmp_path / "old.fmu", "w") as old:
+        for name in new.namelist():
+            old.writestr(
+                name, new.read(name).replace(b'"supervisor.pLimit"', b'"supervisor.other"')
+            )
+    tables = {"reference": 4e5, "grid_code": {"volt_watt": {"response_time": 2}, "droop": True}}
+    tables["grid"] = {"voltage": [[3, 1.08], [12, 1]], "frequency": [[20, 60.3]]}
+    (found, scores), (expected, right) = run(fmu=tmp_path / "old.fmu", **tables), run(**tables)
+    assert "shows the limits of its grid code only once they bind. Build it again" in caplog.text
+    assert expected.ppv.min() < 3e5
+    pd.testing.assert_series_equal(found.ppv, expected.ppv, rtol=1e-4)
+    assert scores.tracking_error == pytest.approx(right.tracking_error, rel=0.02)
+
+
+def test_no_output_is_read_between_setting_an_input_and_the_step(monkeypatch):
+    addresses = []
+
+    def traced(kind):
+        def bind(address):
+            return lambda *arguments: addresses.append(address) or kind(address)(*arguments)
+
+        return bind
+
+    for name in ("_BRIEF_CALL", "_LONG_CALL"):
+        monkeypatch.setattr(instance, name, traced(getattr(instance, name)))
+    # A Boolean in the record takes the run out of the lanes, to the standard's own calls.
+    tables = {"reference": 3e5, "grid_code": {"droop": True}, "record": ["supervisor.trip.due"]}
+    with pvmprt.Simulation(study(**tables), "pi") as simulation:
+        simulation.step()
+        simulation.step(grid_frequency=59.5)
+        dll = simulation._run.plant.binary.slave.dll
+        letters = {
+            ctypes.cast(dll[f"fmi2{name}"], ctypes.c_void_p).value: name[0]
+            for name in ("SetReal", "SetRealInputDerivatives", "GetReal", "DoStep")
+        }
+    assert re.fullmatch("(S+DG){4}S", "".join(map(letters.get, addresses)))
