@@ -118,7 +118,12 @@ def test_a_worker_is_killed_and_the_results_are_those_of_one_process(
 
 def test_a_crash_spares_the_worker_and_a_users_module_goes_along(dask, study, monkeypatch):
     folder = study.probe_file.parent
-    (folder / "mine.py").write_text("from probe import Probe\nclass Mine(Probe): pass\n")
+    (folder / "laws").mkdir()
+    (folder / "laws/tuning.py").write_text("GAIN = 2\n")
+    (folder / "mine.py").write_text(
+        "from probe import Probe\nclass Mine(Probe):\n"
+        "    def reset(self, plant): from laws.tuning import GAIN\n"
+    )
     monkeypatch.syspath_prepend(folder)
     mine = importlib.import_module("mine").Mine(gain=2)
     workers = set(dask.client.nthreads())
@@ -126,7 +131,8 @@ def test_a_crash_spares_the_worker_and_a_users_module_goes_along(dask, study, mo
         vary = {"controller.Mine.fault": ["die", ""]}
         table = pvmprt.sweep(study.scenario, vary, controllers=[mine], scheduler=dask.address)
     finally:
-        del sys.modules["mine"], sys.modules["probe"]
+        del sys.modules["mine"], sys.modules["probe"], sys.modules["laws"]
+        del sys.modules["laws.tuning"]
     assert list(table["error"]) == ["Its worker process died (exit status 3).", None]
     assert set(dask.client.nthreads()) == workers
 

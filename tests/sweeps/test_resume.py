@@ -1,4 +1,6 @@
+import importlib
 import shutil
+import sys
 import zipfile
 
 import pandas as pd
@@ -85,3 +87,31 @@ def test_no_part_of_an_entry_and_no_other_entry_passes_for_it(tmp_path):
         assert store.get("a") is None
     (tmp_path / STORE / "b").write_bytes(whole)
     assert store.get("b") is None
+
+
+def test_an_edit_two_imports_away_runs_again(study, calls, monkeypatch):
+    folder = study.probe_file.parent
+    (folder / "law.py").write_text("import tuning\ndef f(): return tuning.VOLTAGE\n")
+    (folder / "mine.py").write_text(
+        "import law\nclass Mine:\n    def step(self, v, i, r): return law.f()\n"
+    )
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    tables = []
+    for voltage in (500, 500, 540):
+        (folder / "tuning.py").write_text(f"VOLTAGE = {voltage}\n")
+        importlib.invalidate_caches()
+        try:
+            tables.append(sweep(study, controllers=[importlib.import_module("mine").Mine]))
+        finally:
+            del sys.modules["mine"], sys.modules["law"], sys.modules["tuning"]
+    assert [table.attrs["reused"] for table in tables] == [0, 1, 0]
+    assert tables[2].energy_array[0] < tables[0].energy_array[0]
+
+
+def test_code_that_cannot_be_followed_runs_again_with_a_warning(study, calls):
+    append(study.probe_file, "\nimport importlib\nimportlib.import_module('math')\n")
+    sweep(study)
+    notes = sweep(study).attrs["notes"]
+    assert calls == ["fixed", "Probe", "Probe"]
+    assert "no run of Probe is ever reused" in notes[0] and "uses import_module" in notes[0]

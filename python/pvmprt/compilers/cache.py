@@ -1,7 +1,6 @@
 """Keeps a build of the plant for each version of its sources and each set of options."""
 
 import hashlib
-import os
 import platform
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +14,7 @@ from pvmprt.compilers.omc import find_omc
 from pvmprt.compilers.openmodelica import warn_of
 from pvmprt.compilers.source import external_libraries
 from pvmprt.errors import BuildError
+from pvmprt.fingerprint import fingerprint, sources
 from pvmprt.resources import LIBRARY, cache_folder
 from pvmprt.variables import Structure
 
@@ -81,12 +81,8 @@ def _stamp(path: Path) -> tuple[str, int, int]:
 
 def _sources_hash(library: Path, options: object) -> str:
     """Hash the Modelica libraries, the compiler's own code, the options and the platform."""
-    digest = hashlib.sha256(f"{__version__} {platform.system()} {platform.machine()}".encode())
     try:
-        for root in (library, Path(__file__).parent):
-            for path in sorted(root.rglob("*")):
-                if path.suffix in _SOURCES:
-                    digest.update(os.fsencode(path.relative_to(root).as_posix()) + _checksum(path))
+        own = [sources(root, _SOURCES) for root in (library, Path(__file__).parent)]
         others = [
             _stamp(path)
             for root in external_libraries(library)
@@ -94,5 +90,5 @@ def _sources_hash(library: Path, options: object) -> str:
         ]
     except OSError as error:
         raise BuildError(f"Cannot read {error.filename}: {error.strerror}.") from None
-    digest.update(ascii((options, others)).encode())
-    return digest.hexdigest()[:20]
+    machine = platform.system(), platform.machine()
+    return fingerprint((__version__, machine, own, others, ascii(options)))[:20]

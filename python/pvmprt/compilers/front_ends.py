@@ -1,6 +1,5 @@
 """Chooses who reads the Modelica source for the embedded compiler."""
 
-import hashlib
 import logging
 from functools import cache
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Literal
 
 from pvmprt.compilers import omc, source
 from pvmprt.errors import BuildError
+from pvmprt.fingerprint import fingerprint
 from pvmprt.resources import LIBRARY
 
 FrontEnd = Literal["auto", "openmodelica", "rumoca"]
@@ -36,8 +36,7 @@ def digest(library: Path) -> str:
     """Hash a library's Modelica text, whatever its encoding and its line ends."""
     files = {file.relative_to(library).as_posix(): file for file in library.rglob("*.mo")}
     visible = sorted(name for name in files if "/." not in f"/{name}")
-    texts = [(name, source.read(files[name])) for name in visible]
-    return hashlib.sha256(ascii(texts).encode()).hexdigest()
+    return fingerprint([(name, source.read(files[name])) for name in visible])
 
 
 def _obstacle() -> str | None:

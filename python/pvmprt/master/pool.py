@@ -20,8 +20,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import IO, Any, TypeVar
 
-import cloudpickle
-
+from pvmprt.controllers.loading import by_value
 from pvmprt.errors import PvmprtError
 
 Result = TypeVar("Result")
@@ -130,7 +129,7 @@ def run_tasks(
 
 def _can_travel(task: object) -> bool:
     try:
-        cloudpickle.dumps(task)
+        by_value.dumps(task)
     except (pickle.PicklingError, TypeError):
         return False
     return True
@@ -160,7 +159,7 @@ class _Worker:
 
     def send(self, together: Together, group: Group) -> None:
         try:
-            message = cloudpickle.dumps((together, dict(group)))
+            message = by_value.dumps((together, dict(group)))
             message = pickle.dumps((list(group), message))
         except (pickle.PicklingError, TypeError) as error:
             raise PvmprtError(f"Cannot send a run to a worker: {error}. Use one job.") from None

@@ -5,7 +5,6 @@ import hashlib
 import logging
 import pickle
 import secrets
-import sys
 import time
 import warnings
 from collections import OrderedDict
@@ -14,17 +13,15 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 from typing import Any, Self
 
-import cloudpickle
-
+from pvmprt.controllers.loading import by_value
 from pvmprt.errors import SimulationError
+from pvmprt.fingerprint import edition
 from pvmprt.master.groups import groups
 from pvmprt.master.job import Job
 from pvmprt.master.keeper import Scored
 from pvmprt.master.pool import Failure, Progress
-from pvmprt.sweeps.remote import edition
 
 CONNECT_TIMEOUT = 10.0  # s
 ANSWER_TIMEOUT = 120.0  # s, for a scheduler that is connected and may be busy
@@ -82,17 +79,16 @@ class Cluster:
             self._client.close(timeout=CONNECT_TIMEOUT)
 
     def run_jobs(
-        self, jobs: Iterable[Job], progress: Progress, controllers: Iterable[object] = ()
+        self, jobs: Iterable[Job], progress: Progress
     ) -> Generator[tuple[int, Scored | Failure], None, None]:
         """Yield each job's number and outcome as it ends.
 
         Only a few groups of jobs for each thread of the cluster are taken at a time.
-        ``controllers`` are the classes and objects whose code has to go along.
         """
         fmus: dict[str, Any] = {}
         flying: dict[Any, dict[int, int]] = {}  # the records of each future's jobs, by number
         windows = self._windows()
-        with self._connection(), _by_value(controllers):
+        with self._connection():
             waiting = groups(jobs, max(next(windows) // 2 - 1, 1))
             while True:
                 for group in islice(waiting, max(next(windows) - len(flying), 0)):
@@ -137,7 +133,7 @@ class Cluster:
         packed = []
         for job in group.values():
             try:
-                rest = cloudpickle.dumps((replace(job.case, conditions=bare), job.controller))
+                rest = by_value.dumps((replace(job.case, conditions=bare), job.controller))
             except (pickle.PicklingError, TypeError) as error:
                 name = job.controller.name
                 raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
@@ -222,30 +218,6 @@ def _outcomes(future: Any, count: int) -> list[Scored | Failure]:
         result = f"Dask could not run it: {type(error).__name__}: {error}"
     results = [result] * count if isinstance(result, str) else result
     return [Failure(each) if isinstance(each, str) else Scored(**each) for each in results]
-
-
-@contextmanager
-def _by_value(controllers: Iterable[object]) -> Iterator[None]:
-    """Pickle the code, not the name, of each controller's module and of the modules beside it."""
-    kinds = (each if isinstance(each, type) else type(each) for each in controllers)
-    homes = {_folder(kind.__module__) for kind in kinds if not _is_known(kind.__module__)} - {None}
-    registered = cloudpickle.list_registry_pickle_by_value()
-    with ExitStack() as stack:
-        for name, module in list(sys.modules.items()) if homes else ():
-            is_users = _folder(name) in homes and not _is_known(name)
-            if is_users and module.__name__ == name and name not in registered:
-                cloudpickle.register_pickle_by_value(module)
-                stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        yield
-
-
-def _folder(module: str) -> Path | None:
-    file = getattr(sys.modules.get(module), "__dict__", {}).get("__file__")
-    return Path(file).parent if isinstance(file, str) else None
-
-
-def _is_known(module: str) -> bool:
-    return module.partition(".")[0] in ("pvmprt", *sys.stdlib_module_names)
 
 
 @contextmanager

@@ -116,8 +116,9 @@ def run_plan(
             say(f"warning: {warning}")
         known = _resume(plan, plants, folder, say) if folder else {}
         reused = len(known)
+        runner: Callable[..., Any]
         if cluster:
-            runner = partial(cluster.run_jobs, controllers=plan.controllers or ())
+            runner = cluster.run_jobs
         else:
             runner = partial(run_jobs, workers=workers, isolated=plants.first.may_crash)
         try:

@@ -1,5 +1,6 @@
 """Works out a sweep's rows, and the distinct runs behind them, before anything runs."""
 
+import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,8 +11,9 @@ from typing import Any
 from pvmprt import __version__
 from pvmprt.case import Case
 from pvmprt.controllers import ControllerSpec
-from pvmprt.controllers.loading.fingerprint import fingerprint
+from pvmprt.controllers.loading import by_value
 from pvmprt.errors import BuildError, PvmprtError, ScenarioError, SimulationError, UnknownNameError
+from pvmprt.fingerprint import edition, fingerprint
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.job import Job
 from pvmprt.master.plants import Plants
@@ -54,7 +56,7 @@ class Plan:
     ) -> None:
         with suppress(ScenarioError):  # some are valid only with their overrides
             scenario = load_scenario(scenario)  # so that the file may be edited meanwhile
-        self._source, self.controllers = scenario, controllers
+        self._source, self._controllers = scenario, controllers
         self.grid = grid
         self.overrides = {k: v for k, v in (overrides or {}).items() if k not in grid.values}
         self.scenario = self._first_valid()
@@ -72,6 +74,8 @@ class Plan:
         self.records: dict[str, int] = {}  # the length of each distinct run, by its digest
         self.data: dict[tuple[tuple[str, str], ...], None] = {}  # the files' sources, in order
         self.warnings: dict[str, None] = {}
+        self._obstacles = {spec.name: spec.obstacle() for spec in self.specs}
+        self._this_sweep = secrets.token_hex()
 
     def work_out(self, plants: Plants, advance: Callable[[int], None]) -> None:
         """Fill in the rows. Raises ScenarioError for a mistyped name, or if nothing can run."""
@@ -103,7 +107,7 @@ class Plan:
             try:
                 case = _prepare(self._load(point), name, plants)
                 fmu = plants(case.structure)
-                digests = _digests(case, list(runs.values()), fmu)
+                digests = self._digests(case, list(runs.values()), fmu)
                 if digests != list(runs):
                     raise ScenarioError("Its scenario or data changed while the sweep ran.")
             except PvmprtError as error:
@@ -111,9 +115,24 @@ class Plan:
             else:
                 yield from ((digest, Job(fmu, case, spec)) for digest, spec in runs.items())
 
+    def _digests(self, case: Case, specs: Sequence[ControllerSpec], fmu: Fmu) -> list[str]:
+        """Return, for each controller, a digest of all that decides the metrics of its run."""
+        bare = replace(case, name="", controller_settings={}, sources=(), warnings=())
+        shared = (master_digest(), fmu.sha256, fingerprint(bare))
+        digests = []
+        for spec in specs:
+            settings = dict(case.controller_settings.get(spec.name, {}))
+            parts = [shared, spec.name, spec.fingerprint, settings]
+            if obstacle := self._obstacles[spec.name] or by_value.obstacle(settings):
+                parts.append(self._this_sweep)
+                warning = f"no run of {spec.name} is ever reused, since its code cannot be followed"
+                self.warnings[f"{warning}: {obstacle}"] = None
+            digests.append(fingerprint(parts))
+        return digests
+
     def _load(self, point: Point) -> Scenario:
         overrides = self.overrides | self.grid.overrides(point)
-        return load_study(self._source, self.controllers, overrides)
+        return load_study(self._source, self._controllers, overrides)
 
     def _first_valid(self) -> Scenario:
         failure = None
@@ -140,7 +159,7 @@ class Plan:
         fmu = plants(case.structure)
         self.warnings |= dict.fromkeys(case.warnings)
         self.data |= {tuple(source.items()): None for source in case.sources if "sha256" in source}
-        for spec, digest in zip(self.specs, _digests(case, self.specs, fmu), strict=True):
+        for spec, digest in zip(self.specs, self._digests(case, self.specs, fmu), strict=True):
             run: str | Failure = digest
             try:
                 if digest not in self.records:
@@ -167,19 +186,8 @@ class Plan:
 
 @cache
 def master_digest() -> str:
-    """Return a digest of the package's version, and of the code that runs and scores a run."""
-    return fingerprint((__version__, Job))
-
-
-def _digests(case: Case, specs: Sequence[ControllerSpec], fmu: Fmu) -> list[str]:
-    """Return, for each controller, a digest of all that decides the metrics of its run."""
-    bare = replace(case, name="", controller_settings={}, sources=(), warnings=())
-    shared = (master_digest(), fmu.sha256, fingerprint(bare))
-    settings = (dict(case.controller_settings.get(spec.name, {})) for spec in specs)
-    return [
-        fingerprint((shared, spec.name, spec.fingerprint, own))
-        for spec, own in zip(specs, settings, strict=True)
-    ]
+    """Return a digest of the package's version and sources, and of the master as it is loaded."""
+    return fingerprint((__version__, edition(), Job))
 
 
 def _case_names(study: Scenario) -> list[str]:

@@ -4,39 +4,20 @@ Dask runs tasks in threads of one process. The master holds the GIL for much of 
 can crash its host, so the thread only unpacks the FMU and waits for a process of their own.
 """
 
-import hashlib
 import pickle
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pvmprt import __version__
+from pvmprt.fingerprint import edition
 from pvmprt.master.fmu import Fmu, open_fmu
 from pvmprt.master.job import Job, run_together
 from pvmprt.master.pool import Failure, Progress, outcome_of, run_tasks
 
-_RUN_SOURCES = (
-    "*.py",
-    "master/*.py",
-    "controllers/**/*.py",
-    "plant/*.py",
-    "scoring/*.py",
-    "signals/*.py",
-)
-
-
-@cache
-def edition() -> str:
-    """Return the version, with a digest of the sources that a run uses, on any platform."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for pattern in _RUN_SOURCES:
-        for path in sorted(package.glob(pattern), key=Path.as_posix):
-            digest.update(path.read_text(encoding="utf-8").encode())
-    return f"{__version__} (sources {digest.hexdigest()[:8]})"
+__all__ = ["edition", "run"]  # what the sweep calls on a worker, of any release
 
 
 def run(

@@ -13,10 +13,10 @@ import numpy as np
 from pvmprt.controllers.built_in import BUILT_IN
 from pvmprt.controllers.interface import Controller
 from pvmprt.controllers.loading import by_value
-from pvmprt.controllers.loading.fingerprint import fingerprint
 from pvmprt.controllers.loading.user_file import UserFile
 from pvmprt.controllers.settings import CheckedSettings
 from pvmprt.errors import ScenarioError, UnknownNameError
+from pvmprt.fingerprint import fingerprint
 from pvmprt.spelling import did_you_mean
 
 _METHODS = {"step": ("voltage", "current", "reference"), "reset": ("plant",)}
@@ -24,7 +24,7 @@ _METHODS = {"step": ("voltage", "current", "reference"), "reset": ("plant",)}
 
 @dataclass(frozen=True)
 class ControllerSpec:
-    """Makes a fresh controller for each run. With cloudpickle, it can go to another machine."""
+    """Makes a fresh controller for each run. Its pickle holds the user's code."""
 
     name: str  # the built-in name, or else the class's
     fingerprint: str  # changes with the controller's code, and with an object's values
@@ -57,14 +57,25 @@ class ControllerSpec:
         """Return a digest of all that two of these controllers in one process have in common."""
         if self.is_built_in:
             return ""
-        # A file's module is made anew for each controller.
-        source = None if isinstance(self._source, UserFile) else self._source
-        return fingerprint((source, hash(random.getstate()[1]), np.random.get_state()))
+        # A file's own modules are made anew for each controller.
+        source = self._source.shared if isinstance(self._source, UserFile) else self._source
+        state = (source, hash(random.getstate()[1]), np.random.get_state())
+        return fingerprint(state, _package(self._source))
+
+    def obstacle(self) -> str | None:
+        """Say why the fingerprint may miss a change to the controller's code, if it may."""
+        hidden = self._source.hidden_import() if isinstance(self._source, UserFile) else None
+        return hidden or by_value.obstacle(self._source, _package(self._source))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if isinstance(self._source, UserFile) or self._source is BUILT_IN.get(self.name):
-            return ControllerSpec, (self.name, self.fingerprint, self._source)
-        return _unpickle, (self.name, self.fingerprint, by_value.dumps(self._source))
+        source = by_value.dumps(self._source, _package(self._source))
+        return _unpickle, (self.name, self.fingerprint, source)
+
+
+def _package(source: object) -> str:
+    """The package of a controller's class counts as the user's, even if it is installed."""
+    kind = source if isinstance(source, type) else type(source)
+    return kind.__module__.partition(".")[0]
 
 
 def _unpickle(name: str, digest: str, source: bytes) -> ControllerSpec:
@@ -88,7 +99,7 @@ def resolve(source: "str | type | Controller | ControllerSpec") -> ControllerSpe
                 f"the controller {name} cannot be copied for each run ({error}): "
                 "pass its class, or open such things in reset()"
             ) from error
-    return ControllerSpec(name, fingerprint(source), source)
+    return ControllerSpec(name, fingerprint(source, _package(source)), source)
 
 
 def _resolve_file(source: str) -> ControllerSpec:
@@ -102,7 +113,8 @@ def _resolve_file(source: str) -> ControllerSpec:
         )
     file = UserFile.read(path)
     _check_methods(_class_in(file, name), f"the class {name} in {file.path}")
-    return ControllerSpec(name, fingerprint((*file.texts(), name)), file)
+    file = file.with_shared()
+    return ControllerSpec(name, fingerprint((file.code(), name)), file)
 
 
 def _class_in(file: UserFile, name: str) -> type:
