@@ -65,6 +65,17 @@ def limited():
     return {"d": d, "q": -np.minimum(0.6, np.sqrt(1 - d**2))}
 
 
+def step_sizes():
+    adaptive = np.array([6, 4.8, 3.6, 2.4, 1.2, 0.3, 1.2, 2.4, 3.6, 4.8])
+    stored = np.array([0] * 7 + [1.08 + 0.72 + 0.36 + 0 + 0.36] * 3)
+    steps = {
+        "step1": np.where(adaptive > 0.3, 4, 0.3),
+        "step2": adaptive,
+        "step3": adaptive + stored,
+    }
+    return {name: sizes[(TIME / 0.0101).astype(int)] for name, sizes in steps.items()}
+
+
 FILTER = 0.02 + 377j * 100e-6
 WINDINGS = 0.03j / (0.0024 + 0.06j) - (1 / 200 - 1j / 100)
 SOURCE = 0.9 * 22860 * PEAK * np.exp(1j * (0.2 + 0.1 * np.pi * lag(0.01)))
@@ -97,7 +108,11 @@ ANSWERS = {
     "VoltVar": (SAMPLED, {"q": np.interp(1 + 0.1 * np.sin(62.8 * TIME), *VOLT_VAR)}),
     "VoltWatt": (SAMPLED, {"p": 0.5 * lag(0.05 / np.log(10))}),
     "Trip": (SAMPLED, {"p": np.interp(TIME, [0.03, 0.031, 0.05, 0.09], [1, 0, 0, 1])}),
+    "EnterService": (SAMPLED, {"p": np.interp(TIME, [0.01, 0.011, 0.05, 0.09], [1, 0, 0, 1])}),
+    "Lag": (SAMPLED, {"y": 0.2 + 0.8 * lag(0.05 / np.log(10))}),
+    "Timer": (EXACT, {"expired": 1.0 * ((TIME > 0.0505) & (TIME < 0.0805))}),
     "PerturbAndObserve": (1e-4, {"voltage": STAIRS[np.ceil(TIME / 0.0101).astype(int)]}),
+    "StepSize": (EXACT, step_sizes()),
     "DCSensor": (EXACT, {"power": 125e3, "current": 250}),
     "ACSensor": (
         EXACT,
@@ -137,8 +152,8 @@ def test_gives_the_known_answer(results, model):
 
 
 def test_every_component_has_a_model():
-    files = [
-        file for kind in ("Circuit", "Controls", "Sensors") for file in LIBRARY.glob(f"{kind}/*.mo")
-    ]
-    kinds = {file.stem: file.read_text().splitlines()[1].split()[0] for file in files}
-    assert {name for name in kinds if kinds[name] in ("model", "block")} <= set(ANSWERS)
+    packages = ("Circuit", "Controls", "GridCode", "Sensors", "Trackers")
+    files = [file for package in packages for file in LIBRARY.glob(f"{package}/**/*.mo")]
+    kinds = [(file.stem, file.read_text().splitlines()[1].split()[0]) for file in files]
+    exempt = ("package", "partial", "record", "function")
+    assert sorted(name for name, kind in kinds if kind not in exempt) == sorted(ANSWERS)
