@@ -1,14 +1,19 @@
 """The plant on an OpenDSS feeder."""
 
+import os
 import re
 import runpy
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pvmprt
 
 pytest.importorskip("opendssdirect")
+
+import opendssdirect
 
 from pvmprt.partners.opendss import STIFF_GRID, Feeder
 
@@ -20,6 +25,29 @@ New Line.b Bus1=End.1 Bus2=tap.1 Phases=1 Length=0.001 C1=0 C0=0
 Set VoltageBases=[12.47]
 CalcVoltageBases
 """
+# Before the line, a regulator. At its end, a battery, a capacitor and a load that comes on at noon.
+LIVELY = LINE.replace("Bus1=sourcebus", "Bus1=out").replace(
+    "Set V",
+    f"""\
+New Transformer.t Buses=[sourcebus out] kVs=[12.47 12.47] kVAs=[1e5 1e5] XHL=0.01
+New RegControl.r Transformer=t Winding=2 Bus=End Vreg=120 Band=2 PTratio=60 Delay=15
+New Capacitor.c Bus1=End kV=12.47 kvar=300 States=[0]
+New CapControl.c Capacitor=c Element=Line.a Terminal=2 Type=Voltage PTratio=60
+~ On=117 Off=126 Delay=5
+New Storage.b Bus1=End kV=12.47 kWrated=500 kVA=500 kWhrated=10 %Reserve=0 State=Discharging
+New Loadshape.noon Npts=24 Interval=1 Mult=[{"0 " * 11 + "1 " * 13}]
+New Load.l Bus1=End kV=12.47 kW=500 pf=1 Daily=noon
+New Monitor.m Element=Line.a Terminal=2
+New EnergyMeter.e Element=Line.a
+Set V""",
+)
+INVERTER = """\
+New PVSystem.p Bus1=End kV=12.47 kVA=300 Pmpp=200
+New XYCurve.c Npts=4 Xarray=[0.5 0.95 1.05 1.5] Yarray=[1 1 -1 -1]
+New InvControl.i Mode=VoltVar vvc_curve1=c Voltage_CurveX_Ref=avg AvgWindowLen=20s DeltaQ_Factor=0.3
+Set MaxControlIter=200
+"""
+START = 41_380  # s. The load's shape takes its nearest hour, and so steps 20 s later.
 
 
 def by_hand(power):
@@ -30,7 +58,8 @@ def by_hand(power):
 
 
 @pytest.fixture
-def line(tmp_path):
+def line(tmp_path, monkeypatch):
+    monkeypatch.chdir(Path.cwd())  # to come back
     path = tmp_path / "Zoë's feeder (1).dss"
     path.write_text(LINE)
     return path
@@ -64,6 +93,121 @@ def test_loads_follow_the_clock_and_regulators_wait(line):
     assert voltages[0] == pytest.approx(1, abs=1e-3)
     assert voltages[1:15] == pytest.approx([by_hand(-5e5)] * 14, abs=1e-3)
     assert voltages[-1] == pytest.approx(1, abs=0.01)
+
+
+def drive(feeder, times):
+    return [feeder.solve({"time": START + time, "pac": 1e3 * time, "qac": 0}) for time in times]
+
+
+def readings(dss):
+    """The battery's charge, the meter's registers, and the monitor's voltages."""
+    dss.Storages.Name("b"), dss.Meters.Name("e"), dss.Monitors.Name("m")
+    return np.r_[dss.Storages.puSOC(), dss.Meters.RegisterValues(), dss.Monitors.Channel(1)]
+
+
+@pytest.mark.parametrize("step", [0.25, 3])
+def test_time_passes_as_in_opendss_own_solve(line, step):
+    line.write_text(LIVELY)
+    feeder, times = Feeder(line, "end"), np.arange(0, 150, step)
+    voltages = drive(feeder, times)
+
+    own = opendssdirect.dss.NewContext()  # the fixture puts the working directory back
+    own.Text.Commands(
+        f"""{LIVELY}
+        New Generator.g Bus1=End kV=12.47 kW=0 kvar=0 Status=Fixed Vminpu=0.1 Vmaxpu=2
+        Set Mode=Daily Number=1 ControlMode=Static Time=(11, 1780) StepSize=0s
+        Solve
+        Set ControlMode=Time StepSize={step}s"""
+    )
+    expected = []
+    for time in times[1:]:
+        own.Text.Commands(f"Edit Generator.g kW={time} kvar=0\nSolve")
+        own.Circuit.SetActiveBus("end")
+        expected.append(own.Bus.puVmagAngle()[0])
+    assert voltages[1:] == pytest.approx(expected, abs=1e-5)
+    assert np.sum(np.abs(np.diff(voltages)) > 0.004) >= 4  # load, capacitor, taps and battery
+    assert readings(feeder.dss) == pytest.approx(readings(own), rel=1e-4, abs=1e-4)
+    assert feeder.dss.Storages.puSOC() == 0
+    assert feeder.dss.Monitors.SampleCount() == len(times)
+
+
+def test_the_same_time_again_takes_no_step(line):
+    line.write_text(LIVELY)
+    once, twice = Feeder(line, "end"), Feeder(line, "end")
+    voltages = drive(twice, np.repeat(range(60), 2))
+    assert voltages[::2] == pytest.approx(drive(once, range(60)), abs=1e-4)
+    assert readings(twice.dss) == pytest.approx(readings(once.dss), rel=1e-3, abs=1e-4)
+    assert twice.solve({"time": START + 59, "pac": 5e5, "qac": 0}) > voltages[-1] + 0.01
+
+
+def test_a_reset_is_a_fresh_start_and_a_restore_is_refused(line, caplog):
+    line.write_text(LIVELY + INVERTER)
+    feeder = Feeder(line, "end")
+    first = drive(feeder, range(120))
+    with pytest.raises(pvmprt.PvmprtError, match=r"cannot go back to 41390 s.*reset\(\)"):
+        drive(feeder, [10])
+    assert drive(feeder, range(120)) == first
+    feeder.reset()
+    assert drive(feeder, range(10, 40)) == drive(Feeder(line, "end"), range(10, 40))
+    assert not caplog.text
+    later = np.arange(25.5, 50)  # a new run that starts within the last one
+    assert drive(feeder, later) == drive(Feeder(line, "end"), later)
+    assert "starts afresh" in caplog.text
+
+
+def test_one_feeder_serves_a_simulation_that_is_reset(line):
+    line.write_text(LIVELY)
+    feeder = Feeder(line, "end")
+    overrides = {"irradiance": {"value": 900, "duration": 2}, **STIFF_GRID}
+    with pvmprt.Simulation("default", "pi", overrides) as sim:
+
+        def steps(count):
+            return [sim.step(grid_voltage=feeder.solve(sim.record))["vac"] for _ in range(count)]
+
+        first = steps(3)
+        state = sim.save()
+        steps(3)
+        sim.restore(state)
+        with pytest.raises(pvmprt.PvmprtError, match="cannot go back"):
+            steps(1)
+        sim.reset()
+        assert steps(3) == first
+
+
+@pytest.mark.parametrize("length", [30, 120])  # with the regulator waiting, and the battery empty
+def test_a_reset_keeps_the_users_changes_to_the_engine(line, length, caplog):
+    line.write_text(LIVELY)
+    feeder = Feeder(line, "end")
+    feeder.dss.Text.Command("New Load.more Bus1=End kV=12.47 kW=100")
+    first, read = drive(feeder, range(length)), readings(feeder.dss)
+    assert drive(feeder, range(length)) == pytest.approx(first, abs=1e-5)
+    assert readings(feeder.dss) == pytest.approx(read, rel=1e-4, abs=1e-4)
+    assert not caplog.text
+    feeder.dss.Text.Commands(INVERTER)
+    feeder.reset()
+    assert "InvControl goes on from the last run" in caplog.text
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_other_engines_and_the_working_directory_are_left_as_found(line, allowed, request):
+    basic, here = opendssdirect.dss.Basic, line.parent / "elsewhere"
+    here.mkdir()
+    os.chdir(here)
+    for switch in (basic.AllowChangeDir, basic.AllowEditor):
+        request.addfinalizer(partial(switch, switch()))
+        switch(allowed)
+    line.with_name("line.dss").write_text(LINE)
+    line.write_text("Redirect line.dss")
+    drive(Feeder(line, "end"), [0, 1, 0])
+    with pytest.raises(pvmprt.PvmprtError):
+        Feeder(line, "no bus")
+    assert (basic.AllowChangeDir(), basic.AllowEditor(), Path.cwd()) == (allowed, allowed, here)
+
+
+@pytest.mark.parametrize("record", [{}, {"time": np.nan}, {"time": 0, "pac": "1"}, None])
+def test_a_bad_record_is_refused(line, record):
+    with pytest.raises(pvmprt.PvmprtError, match="is a number"):
+        Feeder(line, "end").solve(record)
 
 
 @pytest.mark.parametrize(
