@@ -17,7 +17,7 @@ Namespace = Mapping[str, Any]  # a module's globals
 _STANDARD = sysconfig.get_path("stdlib")
 _LOADERS = {"__import__", "import_module", "exec", "exec_module", "run_module", "run_path"}
 _PLUMBING = {"__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__"}
-_LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
+_LOCKS: dict[type, object] = {type(make()): make for make in (threading.Lock, threading.RLock)}
 _CACHED = type(functools.cache(print))
 
 

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from pvmprt.controllers import resolve
+from pvmprt.controllers import BUILT_IN, resolve
 
 TUNING = "GAIN = 3\ndef gain(): return GAIN\n"
 # In each of these, `Mine.step` returns the GAIN of a tuning.py. A name with ~ is the case's own.
@@ -84,7 +84,7 @@ def write(folder, way, gain):
         path.write_text(text.replace("~", way).replace("GAIN = 3", f"GAIN = {gain}"))
 
 
-# It prints the digest of each, and then pickles it. Each is the first to import its modules.
+# It digests and pickles each controller. Each is the first to import its modules.
 SEND = """if True:
     import importlib, pathlib, pickle, sys
     from pvmprt.controllers import resolve
@@ -102,7 +102,8 @@ SEND = """if True:
             spec = resolve(source)
             data, here = pickle.dumps(spec), resolve(source).fingerprint
             facts = dict(digest=spec.fingerprint, again=here, data=data, obstacle=spec.obstacle())
-            found[pathlib.Path(folder).name, kind, way] = facts | dict(gain=spec.create({}).step(0, 0, 0))
+            facts["gain"] = spec.create({}).step(0, 0, 0)
+            found[pathlib.Path(folder).name, kind, way] = facts
         sys.path.remove(folder)
     pickle.dump(found, sys.stdout.buffer)
 """
@@ -151,6 +152,10 @@ def test_an_edit_changes_the_digest_and_reaches_a_worker_with_no_files(outcomes,
     assert edited["digest"] != before["digest"]
     assert (before["gain"], edited["gain"], received[kind, way]) == (3, 4, 4)
     assert edited["obstacle"] is None
+
+
+def test_nothing_keeps_a_built_in_from_resuming():
+    assert {resolve(kind()).obstacle() for kind in BUILT_IN.values()} == {None}
 
 
 @pytest.fixture

@@ -130,7 +130,7 @@ def run_tasks(
 def _can_travel(task: object) -> bool:
     try:
         by_value.dumps(task)
-    except (pickle.PicklingError, TypeError):
+    except pickle.PicklingError:
         return False
     return True
 
@@ -161,7 +161,7 @@ class _Worker:
         try:
             message = by_value.dumps((together, dict(group)))
             message = pickle.dumps((list(group), message))
-        except (pickle.PicklingError, TypeError) as error:
+        except pickle.PicklingError as error:
             raise PvmprtError(f"Cannot send a run to a worker: {error}. Use one job.") from None
         self.groups += 1
         with suppress(OSError):  # the listener reports a worker's death

@@ -134,7 +134,7 @@ class Cluster:
         for job in group.values():
             try:
                 rest = by_value.dumps((replace(job.case, conditions=bare), job.controller))
-            except (pickle.PicklingError, TypeError) as error:
+            except pickle.PicklingError as error:
                 name = job.controller.name
                 raise SimulationError(f"Cannot send the controller {name}: {error}.") from None
             packed += [self._send(pickle.dumps(job.case.conditions)), rest]

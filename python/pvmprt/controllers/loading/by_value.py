@@ -28,10 +28,14 @@ def dumps(value: object, own: str = "") -> bytes:
     try:
         return _Pickler(own).dumps(value)
     except Exception as error:
+        cause = str(error)
+    try:
         with _REGISTRY:
             data = cloudpickle.dumps(value)
-        _warn_once(str(error))
-        return data
+    except Exception as error:  # each kind of object refuses in its own way
+        raise pickle.PicklingError(str(error)) from error
+    _warn_once(cause)
+    return data
 
 
 def obstacle(value: object, own: str = "") -> str | None:
