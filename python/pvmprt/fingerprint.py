@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from pvmprt import __version__
-from pvmprt.user_code import blocks, contents, globals_of, imported, imports, is_users, recipe
+from pvmprt import __version__, user_code
+from pvmprt.user_code import globals_of, is_users
 
 # What Python keeps in a class or a module for its own use; some of it changes as that is used.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__slotnames__", "_abc_impl"}
@@ -84,7 +84,10 @@ def _parts(value: Any, own: str) -> tuple[object, ...]:
     if isinstance(value, ModuleType):
         module = globals_of(value)
         name = module.get("__name__")
-        return (name, _members(contents(module)) if is_users(module, own) else _version(name))
+        if not is_users(module, own):
+            return (name, _version(name))
+        # The text shows what it did to other modules, such as seeding NumPy.
+        return (name, _members(user_code.contents(module)), user_code.text_of(module))
     if isinstance(value, type | FunctionType) and _is_a_librarys(value, own):
         return (value.__module__, value.__qualname__, _version(value.__module__))
     if isinstance(value, type):
@@ -100,7 +103,7 @@ def _parts(value: Any, own: str) -> tuple[object, ...]:
         if isinstance(value, CellType):
             return (value.cell_contents,)
         reduce = cloudpickle.Pickler.dispatch_table.get(type(value))
-        parts = recipe(value) or (reduce(value) if reduce else value.__reduce_ex__(4))
+        parts = user_code.recipe(value) or (reduce(value) if reduce else value.__reduce_ex__(4))
     except Exception:  # such as an open file, which the pickler reports
         return ()
     if isinstance(parts, str):
@@ -110,10 +113,10 @@ def _parts(value: Any, own: str) -> tuple[object, ...]:
 
 def _function_parts(function: FunctionType, own: str) -> tuple[object, ...]:
     code, module = function.__code__, function.__globals__
-    names = {name for block in blocks(code) for name in block.co_names}
+    names = {name for block in user_code.blocks(code) for name in block.co_names}
     used = tuple((name, module[name]) for name in sorted(names & module.keys() - {"__name__"}))
-    statements = imports(code) if is_users(module, own) else ()
-    late = tuple(tuple(imported(statement, module, own)) for statement in statements)
+    statements = user_code.imports(code) if is_users(module, own) else ()
+    late = tuple(tuple(user_code.imported(each, module, own)) for each in statements)
     defaults = (function.__defaults__, function.__kwdefaults__)
     return (code, defaults, function.__closure__, _members(vars(function)), used, late)
 

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple, NewType
 
@@ -19,6 +20,7 @@ _LOADERS = {"__import__", "import_module", "exec", "exec_module", "run_module", 
 _PLUMBING = {"__builtins__", "__cached__", "__loader__", "__spec__", "__warningregistry__"}
 _LOCKS: dict[type, object] = {type(make()): make for make in (threading.Lock, threading.RLock)}
 _CACHED = type(functools.cache(print))
+_FIRST_TEXTS: dict[int, tuple[object, bytes]] = {}
 
 
 class Import(NamedTuple):
@@ -55,6 +57,21 @@ def contents(module: Namespace) -> dict[str, Any]:
     """Return a module's globals, without those that tie it to this process."""
     kept = {name: module[name] for name in sorted(module.keys() - _PLUMBING)}
     return kept | ({"__path__": list(kept["__path__"])} if "__path__" in kept else {})
+
+
+def text_of(module: Namespace) -> bytes:
+    """Return what a module's file holds now."""
+    with suppress(OSError):
+        return Path(str(module.get("__file__"))).read_bytes()
+    return b""
+
+
+def unloaded_edit(module: Namespace) -> str | None:
+    """Say if a module's file has changed since the first call, and Python has not loaded that."""
+    spec, text = module.get("__spec__"), text_of(module)  # each import or reload has its own spec
+    if spec is None or _FIRST_TEXTS.setdefault(id(spec), (spec, text))[1] == text:
+        return None
+    return f"{module['__file__']} has changed, but Python runs what it had imported. Restart it"
 
 
 def blocks(code: CodeType) -> Iterator[CodeType]:
@@ -104,7 +121,7 @@ def hidden_import(code: CodeType) -> str | None:
             words = pairwise(step.argval for step in dis.get_instructions(block))
             used += [f"sys.{b}" for a, b in words if a == "sys" and b in ("path", "modules")]
         if used:
-            return f"{block.co_name} in {block.co_filename} uses {used[0]}"
+            return f"{block.co_name} in {block.co_filename} uses {used[0]}, which hides code"
     return None
 
 

@@ -5,6 +5,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -174,13 +175,18 @@ def load(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("folder", ["code", "site-packages"])
-def test_the_code_in_memory_counts_and_not_that_on_the_disk(load, tmp_path, folder):
+def test_a_module_counts_as_it_is_in_memory_and_an_edit_that_is_not_loaded_is_named(load, folder):
     module = load("GAIN = 3\ndef f():\n    import my_law\n    return my_law.GAIN", folder)
-    before = resolve(module.Mine).fingerprint
-    (tmp_path / folder / "my_law.py").write_text("GAIN = 5")
-    assert resolve(module.Mine).fingerprint == before
+    first = resolve(module.Mine)
     module.GAIN = 4
-    assert resolve(module.Mine).fingerprint != before
+    second = resolve(module.Mine)
+    assert second.fingerprint != first.fingerprint
+    assert second.obstacle() is None
+    with Path(module.__file__).open("a") as file:
+        file.write("# as a call to another module would be, this is nowhere in memory\n")
+    assert resolve(module.Mine).fingerprint != second.fingerprint
+    assert "my_law.py has changed, but Python runs what it had" in second.obstacle()
+    assert resolve(importlib.reload(module).Mine).obstacle() is None
 
 
 @pytest.mark.parametrize(
@@ -193,7 +199,7 @@ def test_the_code_in_memory_counts_and_not_that_on_the_disk(load, tmp_path, fold
 def test_an_import_that_cannot_be_followed_is_named(load, text, cause):
     module = load(text)
     for source in (module.Mine, f"{module.__file__}:Mine"):
-        assert resolve(source).obstacle() == f"f in {module.__file__} {cause}"
+        assert resolve(source).obstacle() == f"f in {module.__file__} {cause}, which hides code"
 
 
 def test_what_cannot_be_sent_is_imported_with_a_warning(load, caplog):

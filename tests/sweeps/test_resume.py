@@ -114,4 +114,4 @@ def test_code_that_cannot_be_followed_runs_again_with_a_warning(study, calls):
     sweep(study)
     notes = sweep(study).attrs["notes"]
     assert calls == ["fixed", "Probe", "Probe"]
-    assert "no run of Probe is ever reused" in notes[0] and "uses import_module" in notes[0]
+    assert "no run of Probe is reused" in notes[0] and "uses import_module" in notes[0]

@@ -125,8 +125,7 @@ class Plan:
             parts = [shared, spec.name, spec.fingerprint, settings]
             if obstacle := self._obstacles[spec.name] or by_value.obstacle(settings):
                 parts.append(self._this_sweep)
-                warning = f"no run of {spec.name} is ever reused, since its code cannot be followed"
-                self.warnings[f"{warning}: {obstacle}"] = None
+                self.warnings[f"no run of {spec.name} is reused: {obstacle}"] = None
             digests.append(fingerprint(parts))
         return digests
 

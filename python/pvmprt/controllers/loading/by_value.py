@@ -39,13 +39,14 @@ def dumps(value: object, own: str = "") -> bytes:
 
 
 def obstacle(value: object, own: str = "") -> str | None:
-    """Say why some of the code that a value reaches is neither sent nor digested, if it is not."""
+    """Say why what is sent and digested may not be all the user's code as it stands, if so."""
     pickler = _Pickler(own)
     try:
         pickler.dumps(value)
     except Exception as error:
-        return str(error)
-    return pickler.hidden_import
+        return f"its code cannot be sent: {error}"
+    edits = [user_code.unloaded_edit(module) for module in pickler.modules.values()]
+    return next(filter(None, [*edits, pickler.hidden_import]), None)
 
 
 @cache
@@ -63,6 +64,7 @@ class _Pickler(cloudpickle.Pickler):
     def __init__(self, own: str) -> None:
         self._own, self._file, self._registered = own, io.BytesIO(), ExitStack()
         self.hidden_import: str | None = None
+        self.modules: dict[str, dict[str, Any]] = {}  # the user's, from which anything was taken
         super().__init__(self._file)
 
     def dumps(self, value: object) -> bytes:
@@ -90,6 +92,7 @@ class _Pickler(cloudpickle.Pickler):
 
     def _register(self, module: dict[str, Any]) -> None:
         name = module["__name__"]
+        self.modules[name] = module
         if str(module.get("__file__")).endswith(tuple(EXTENSION_SUFFIXES)):
             raise pickle.PicklingError(f"{name} is compiled")
         if globals_of(name) is module and name not in cloudpickle.list_registry_pickle_by_value():
