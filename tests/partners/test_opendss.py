@@ -174,7 +174,7 @@ def test_one_feeder_serves_a_simulation_that_is_reset(line):
         assert steps(3) == first
 
 
-@pytest.mark.parametrize("length", [30, 120])  # with the regulator waiting, and the battery empty
+@pytest.mark.parametrize("length", [10, 120])  # with the regulator waiting, and the battery empty
 def test_a_reset_keeps_the_users_changes_to_the_engine(line, length, caplog):
     line.write_text(LIVELY)
     feeder = Feeder(line, "end")
@@ -185,6 +185,8 @@ def test_a_reset_keeps_the_users_changes_to_the_engine(line, length, caplog):
     assert not caplog.text
     feeder.dss.Text.Commands(INVERTER)
     feeder.reset()
+    feeder.dss.RegControls.Name("r")
+    assert (feeder.dss.RegControls.TapNumber(), feeder.dss.CtrlQueue.QueueSize()) == (0, 0)
     assert "InvControl goes on from the last run" in caplog.text
 
 
