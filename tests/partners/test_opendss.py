@@ -174,7 +174,7 @@ def test_one_feeder_serves_a_simulation_that_is_reset(line):
         assert steps(3) == first
 
 
-@pytest.mark.parametrize("length", [10, 120])  # with the regulator waiting, and the battery empty
+@pytest.mark.parametrize("length", [23, 120])  # with the regulator waiting, and the battery empty
 def test_a_reset_keeps_the_users_changes_to_the_engine(line, length, caplog):
     line.write_text(LIVELY)
     feeder = Feeder(line, "end")
