@@ -12,10 +12,11 @@ import pandas as pd
 
 import pvmprt
 from pvmprt.controllers import BUILT_IN
-from pvmprt.scoring.catalogue import totals
+from pvmprt.scoring.catalogue import METRICS, totals
 
 ROOT = Path(__file__).parents[1]
 SEEDS = range(201, 206)
+SKIES = range(1, 9)  # the seeds of frequency_events
 EXAMPLE = f"{ROOT / 'examples' / 'my_controller.py'}:MyController"
 Tables = Iterator[tuple[str, pd.DataFrame]]
 
@@ -28,8 +29,8 @@ def scores(scenario: str, controllers: list[str], **overrides: object) -> pd.Dat
         for name, runs in results.metrics.groupby("controller", sort=False)
     ]
     table = pd.concat([results.metrics, pd.DataFrame(pooled)], ignore_index=True)
-    shares = ["tracking_error", "estimate_error", "reserve_error"]
-    table[shares] = 100 * table.reindex(columns=shares)
+    for name in table.columns.intersection(list(METRICS)):
+        table[name] *= {"fraction": 100, "W": 1e-3}.get(METRICS[name].unit, 1)
     table["travel"] = table.filter(like="vdc_travel").sum(axis=1) / 1e3
     return table
 
@@ -63,13 +64,51 @@ def field() -> Tables:
     yield "field", pd.concat([cells(table, "tracking_error", 2), costs(table)])
     yield "field details", details(table)
     reserve = table[table["case"].str.startswith("reserve")]
-    yield "field reserve", cells(reserve, "reserve_error", 1)
+    yield "field reserve", cells(reserve, "reserve_firm", 0)
 
 
 def days() -> Tables:
     table = scores("paper", ["mprt", "pi", "estimator"])
     errors = cells(table, "tracking_error", 2).add_prefix("E_sum of ").add_suffix(", %")
     yield "days", errors.join(details(table))
+
+
+def events() -> Tables:
+    def over_seeds(droop: object) -> pd.DataFrame:
+        overrides = {"grid_code.droop": droop}
+        runs = (scores("frequency_events", list(BUILT_IN), seed=n, **overrides) for n in SKIES)
+        table = pd.concat(runs).query("case != 'all'")
+        return table.assign(
+            short=100 * table["reserve_shortfall"] / table["reserve_promised"],
+            cost=table["reserve_cost"] / 1e3,
+        )
+
+    def side_by_side(*parts: tuple[str, pd.DataFrame, str, int]) -> pd.DataFrame:
+        table = pd.DataFrame({title: cells(*rest).stack() for title, *rest in parts})
+        return table.set_axis([f"{case}, `{name}`" for case, name in table.index])
+
+    standard, riding = over_seeds(True), over_seeds({"on_schedule": True})
+    yield (
+        "events reserve",
+        side_by_side(
+            ("Firm, kW", standard, "reserve_firm", 0),
+            ("Cost, kWh", standard, "cost", 1),
+            ("Shortfall, % of the promise", standard, "short", 1),
+            ("Error, %", standard, "reserve_error", 1),
+            ("Unasked step, kW", standard, "unasked_step", 0),
+        ),
+    )
+    yield (
+        "events response",
+        side_by_side(
+            ("Standard: delivered, %", standard, "response_share", 0),
+            ("Rise time, s", standard, "rise_time", 1),
+            ("Against the schedule, %", standard, "response_net_share", 0),
+            ("Loss, Wh", standard, "response_loss", 0),
+            ("On schedule: against it, %", riding, "response_net_share", 0),
+            ("Its loss, Wh", riding, "response_loss", 0),
+        ),
+    )
 
 
 def details(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,7 +133,9 @@ def rewrite(name: str, table: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[], Tables]] = {"benchmark": benchmark, "field": field, "days": days}
+    parts: dict[str, Callable[[], Tables]] = {
+        part.__name__: part for part in (benchmark, field, days, events)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="parts to run")
     try:

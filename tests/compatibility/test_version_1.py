@@ -2,6 +2,7 @@
 
 The folder ``version_1`` was written by commit 14db20e, from its ``study.toml``: ``results`` by
 ``pvmprt run``, less the report, and ``sweep`` by ``pvmprt sweep --vary seed=1,2``, less the plot.
+Its ``services`` was written likewise by commit b8932fa, from ``services.toml``.
 """
 
 import io
@@ -39,6 +40,24 @@ def test_its_results_open_whole(stored):
     assert results.plot("ppv").axes[0].lines
     results.write_report(stored / "report.html")
     assert (stored / "report.html").read_text(encoding="utf-8").count("<figure") >= 4
+
+
+def test_the_second_releases_grid_services_open_whole_and_run_again(stored):
+    old = pvmprt.load_results(stored / "services")
+    table = read_csv(stored / "services/metrics.csv")
+    pd.testing.assert_frame_equal(old.metrics, table, check_dtype=False)
+    assert f"{table.reserve_promised[0] / 1e3:.3f}" in old.table()
+    old.write_report(stored / "report.html")
+    page = (stored / "report.html").read_text(encoding="utf-8")
+    services = page.partition('<h2 id="services">')[2].partition("<h2")[0]
+    assert (services.count("<figure"), services.count("<table")) == (4, 3)
+
+    new = pvmprt.run(stored / "services/scenario.toml", jobs=1)
+    assert set(old.metrics) <= set(new.metrics)
+    before, after = old.series(), new.series()
+    assert set(before) <= set(after)
+    same = ["ppv", "schedule", "setpoint", "reference", "response", "regulation_range"]
+    np.testing.assert_allclose(after[same], before[same], atol=1)
 
 
 @pytest.mark.parametrize("file", ["study.toml", "results/scenario.toml"])

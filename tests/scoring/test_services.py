@@ -127,8 +127,13 @@ def test_power_that_a_controller_does_not_draw_is_no_reserve():
 
 
 def test_promising_less_than_was_asked_is_a_shortfall_too():
-    found = reserve(reserve_promise=6e4, reference=2.4e5, ppv=2.4e5)
+    found = reserve(reserve_promise=6e4)
     assert (found["firm"], found["shortfall"]) == pytest.approx((6e4, 4e4 * HOURS))
+
+
+def test_a_plant_below_its_schedule_must_first_make_that_up():
+    found = reserve(reference=2.6e5, ppv=2.6e5)  # by 30 kW more than the margin
+    assert (found["firm"], found["shortfall"]) == pytest.approx((7e4, 3e4 * HOURS))
 
 
 def test_a_total_is_firm_only_as_far_as_every_case_is():
