@@ -87,7 +87,7 @@ def test_under_a_ramp_limit_all_of_the_run_is_scored_and_the_ideal_is_true():
     assert metrics.reserve_basis == pytest.approx(metrics.energy_available)
     assert metrics.reserve_error < 0.003
     assert metrics.pjm_2025_score_ideal < 0.5  # in 20 s the ramp crosses 40% of the range
-    assert metrics.pjm_2025_score == pytest.approx(metrics.pjm_2025_score_ideal, abs=0.02)
+    assert 0 < metrics.pjm_2025_score_ideal - metrics.pjm_2025_score < 0.04  # pi is 0.4 s late
     assert (metrics.ramp_breaches, metrics.ramp_coverage) == (0, 1)
 
 
