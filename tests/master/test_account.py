@@ -69,6 +69,24 @@ def test_a_reserve_at_the_meter_is_what_the_meter_gains_when_it_is_called(irradi
     assert metrics.reserve_promised == pytest.approx(promise * HOURS, rel=0.015)
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"regulation": {"points": [[5, -1], [15, 1]]}},
+        {"grid_code": {"droop": True}, "grid": LOW},
+        {"grid_code": {"droop": True}, "grid": {"frequency": [[5, 60.5]]}},
+    ],
+)
+@pytest.mark.parametrize("photocurrent", [1, 0.95])
+def test_a_call_neither_uses_up_the_firm_reserve_nor_adds_to_it(call, photocurrent):
+    tables = {"reference": {"reserve_power": 8e4}, "mismatch": {"photocurrent": photocurrent}}
+    tables["metrics"] = {"reliability": 0.7}  # which leaves out pi's lag as the call sets in
+    (_, quiet), (_, called) = run(**tables), run(**tables, **call)
+    assert quiet.reserve_firm == pytest.approx(8e4 - (1 - photocurrent) * 4.7e5, abs=3e3)
+    assert called.reserve_firm == pytest.approx(quiet.reserve_firm, abs=2e3)
+    assert called.reserve_cost < 1.05 * quiet.reserve_cost
+
+
 def test_a_tripped_plant_promises_and_holds_no_reserve():
     tables = {"grid_code": {"trip": True}, "grid": {"voltage": [[14.84, 1.3], [16, 1]]}}
     series, metrics = run(reference={"reserve_power": 5e4}, **tables)
@@ -97,6 +115,33 @@ def test_a_cloud_breaches_a_ramp_limit_at_the_meter():
     assert metrics.ramp_breaches == 1
     assert metrics.ramp_excess == pytest.approx(series.pac[5] - series.pac[7] - 2e4, rel=0.01)
     assert metrics.ramp_breach_time == pytest.approx(metrics.ramp_breach_time_ideal, abs=0.5)
+
+
+def test_the_droop_is_no_breach_of_a_ramp_limit():
+    event = {"grid_code": {"droop": True}, "grid": {"frequency": [[15, 59.2]]}}
+    _, metrics = run(reference={"value": 3e5, "ramp_limit": 1e3}, **event)
+    assert (metrics.ramp_breaches, metrics.ramp_coverage) == pytest.approx((0, 0.5), abs=0.01)
+
+
+class Prober(Pi):
+    """Goes to the lowest voltage for one period."""
+
+    steps = 0
+
+    def step(self, voltage, current, reference):
+        self.steps += 1
+        if self.steps not in (50, 51):
+            self.last = super().step(voltage, current, reference)
+        return 385.0 if self.steps == 50 else self.last
+
+
+@pytest.mark.parametrize("place", ["array", "grid"])
+def test_a_probe_is_an_unasked_step_as_large_as_the_meter_saw(place):
+    tables = {"temperature": {"cell": 20}, "duration": 12, "record_period": 0.02}
+    series, metrics = run(Prober, irradiance=700, reference={"value": 5e5, "at": place}, **tables)
+    dip = series.pac[9.8] - series.pac.loc[9.8:].min()
+    assert metrics.unasked_step == pytest.approx(dip, rel=0.05)
+    assert dip > 7e4
 
 
 def test_regulation_is_not_offered_in_a_tenth_of_the_sun():
@@ -134,6 +179,7 @@ def test_only_a_droop_on_the_schedule_comes_out_of_a_cloud(frequency):
     frozen, standard = run(**tables, grid_code={"droop": True})
     riding, on_schedule = run(**tables, grid_code={"droop": {"on_schedule": True}})
     assert frozen.pac[30] - plain.pac[5] == pytest.approx(change, rel=0.02)
+    assert riding.reference[10] == pytest.approx(riding.power_due[10], abs=2e3)  # with no lag
     assert riding.pac[30] - plain.pac[30] == pytest.approx(change, rel=0.02)
     assert min(standard.response_share, on_schedule.response_net_share) > 0.9
     assert max(standard.response_net_share, on_schedule.response_share) < 0.3
@@ -191,6 +237,19 @@ def test_weather_and_frequency_given_to_step_score_as_the_scenarios_do(tables):
     _, expected = run(irradiance=sun, grid={"frequency": [[5, 59.7], [20, 60]]}, **tables)
     found = simulation.results().metrics.iloc[0]
     pd.testing.assert_series_equal(found, expected, rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("tables", [WEATHER, {"reference": {"reserve": 0.2, "ramp_limit": 5e3}}])
+def test_what_was_given_and_then_taken_back_leaves_no_trace(tables):
+    with pvmprt.Simulation(study(duration=4, **tables), "pi") as simulation:
+        simulation.step(irradiance=600)
+        state = simulation.save()
+        future = [simulation.step() for _ in range(5)]
+        simulation.restore(state)
+        for _ in range(5):
+            simulation.step(irradiance=100)
+        simulation.restore(state)
+        assert [simulation.step() for _ in range(5)] == future
 
 
 @pytest.mark.parametrize("tables", [{}, {"reference": {"reserve": 0.2}, "regulation": 0}])

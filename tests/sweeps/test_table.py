@@ -1,5 +1,6 @@
 import pytest
 
+import pvmprt
 from pvmprt.master.pool import Failure
 from pvmprt.sweeps.grid import Grid
 from pvmprt.sweeps.plan import Row
@@ -35,3 +36,9 @@ def test_a_long_table_is_cut_to_the_lowest_errors():
     *lines, note = terminal_table(Grid({"seed": range(100)}), scores).splitlines()[2:]
     assert [int(line.split()[1]) for line in lines] == list(range(99, 69, -1))
     assert "30 of 100" in note
+
+
+def test_a_service_that_only_a_later_point_offers_has_its_columns():
+    study = {"irradiance": {"duration": 1, "value": 800}, "controllers": ["pi"]}
+    table = pvmprt.sweep(study, {"grid_code.trip": [False, True]}, jobs=1)
+    assert table.trips.isna().tolist() == [True, False]
