@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pvmprt.nameplate import Nameplate
-from pvmprt.orders import Droop, Line, Reserve
+from pvmprt.orders import Capability, Droop, Line, Reserve
 from pvmprt.variables import Structure
 
 Floats = NDArray[np.float64]
@@ -124,7 +124,7 @@ class Scoring:
     ramp_margin: float = 15e3  # W; a ramp may start 2% of the rating above a cloud's power
     at_grid: bool = False  # whether the reference is for the meter, and not the array
     resistance: float = 0.0  # of the ``line``
-    current_limit: float | None = None  # W that the inverter can pass at 1 pu of voltage
+    capability: Capability | None = None  # where there is a reserve
 
     @property
     def line(self) -> Line:

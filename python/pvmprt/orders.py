@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+_ITERATIONS = 3  # of the voltage at the current limit
 _LOSS_TIME = 1.0  # s, over which the losses are averaged
 _MOST_LOSS = 0.1  # of the rating. A fault makes the difference far larger for a moment.
 _RAMP_HEADROOM = 0.02  # of the rating, by which a ramp may run ahead of what the array can give
@@ -63,6 +66,33 @@ class Line:
     def gross(self, power: Any) -> Any:
         """Return the array's power (W) that leaves this much."""
         return power + self.resistance * power * power
+
+
+@dataclass(frozen=True)
+class Capability:
+    """What the inverter's current limit lets through. All but the rating is per unit."""
+
+    rating: float  # VA
+    current: float
+    reactive_first: bool  # or else reactive power gives way at the limit
+    leakage: float  # the transformer's reactance
+    grid_resistance: float
+    grid_reactance: float
+
+    def most(self, voltage: Any, real: Any, reactive: Any) -> Any:
+        """Return the real power (W) at the limit, from the meter's voltage (pu), W and var now.
+
+        The grid's source is taken to stay as it is, while the meter's voltage moves.
+        """
+        grid, voltage = complex(self.grid_resistance, self.grid_reactance), voltage.clip(0.01)
+        source = abs(voltage - grid * (real - 1j * reactive) / self.rating / voltage)
+        kept = reactive / self.rating if self.reactive_first else -self.leakage * self.current**2
+        for _ in range(_ITERATIONS):
+            lagging = (kept / voltage).clip(-self.current, self.current)
+            active = np.sqrt(self.current**2 - lagging**2)
+            drop = grid * (active - 1j * lagging)
+            voltage = (drop.real + np.sqrt((source**2 - drop.imag**2).clip(0))).clip(0.01)
+        return self.rating * voltage * active
 
 
 class Losses:

@@ -54,14 +54,30 @@ def test_clipping_is_neither_reserve_nor_its_cost(limit, most):
     assert metrics.energy_curtailed > 1.5 * metrics.reserve_cost
 
 
-@pytest.mark.parametrize(("irradiance", "voltage"), [(800, 1.0), (1200, 1.0), (1200, 0.92)])
-def test_a_reserve_at_the_meter_is_what_the_meter_gains_when_it_is_called(irradiance, voltage):
-    tables = {"irradiance": irradiance, "grid": {"voltage": voltage}}
+@pytest.mark.parametrize(
+    ("irradiance", "tables"),
+    [
+        (800, {}),
+        (1200, {}),
+        (1200, {"grid_code": {"droop": True}}),
+        (1200, {"grid": {"voltage": 0.92}}),
+        (
+            1200,
+            {
+                "grid": {"reactive_power": -2e5},
+                "grid_code": {"capability": {"priority": "reactive"}},
+            },
+        ),
+        (1200, {"grid": {"reactive_power": 2e5, "voltage": 0.97}}),
+        (1200, {"plant": {"short_circuit_ratio": 4}}),
+    ],
+)
+def test_a_reserve_at_the_meter_is_what_the_meter_gains_when_it_is_called(irradiance, tables):
+    tables = tables | {"irradiance": irradiance}
     series, metrics = run(reference={"reserve": 0.2, "at": "grid"}, **tables)
     flat_out, _ = run(reference={"value": 5e5, "at": "grid"}, **tables)
     gain = (flat_out.pac - series.pac).loc[20:].mean()
-    # At the current limit, the voltage moves a little with the call.
-    margin = 3e3 if irradiance > 1000 else 1e3
+    margin = 1.5e3
     assert metrics.reserve_held / HOURS == pytest.approx(gain, abs=margin)
     assert metrics.reserve_firm == pytest.approx(gain, abs=margin)
     assert metrics.reserve_error < 0.002
@@ -195,6 +211,61 @@ def test_a_droop_on_the_schedule_takes_nothing_from_a_plant_that_underrates_itse
     assert series.ppv.loc[20:].min() > 0.99 * series.available[30] > 4.4e5
 
 
+def test_a_droop_on_the_schedule_comes_down_from_a_power_below_its_estimate():
+    tables = {"grid_code": {"droop": {"on_schedule": True}}, "grid": {"frequency": [[18, 60.336]]}}
+    series, _ = run(Hopeful, irradiance=600, reference=5e5, **tables)
+    assert series.pac[30] - series.pac[18] == pytest.approx(-5e4, rel=0.05)
+
+
+def test_a_given_reference_above_the_limit_is_what_the_droop_rides_on():
+    tables = {"reference": {"value": 2e5, "limit": 3e5}, "grid": {"frequency": [[15, 60.336]]}}
+    tables["grid_code"] = {"droop": {"on_schedule": True}}
+    with pvmprt.Simulation(study(**tables), "pi") as simulation:
+        while not simulation.done:
+            record = simulation.step(reference=4e5)
+    assert record["ppv"] == pytest.approx(record["power_due"], abs=3e3)
+
+
+def test_no_share_is_given_where_nothing_could_be_asked():
+    _, metrics = run(reference=5e5, grid_code={"droop": True}, grid=LOW)
+    assert metrics.response_asked == 0
+    assert math.isnan(metrics.response_share)
+
+
+def test_a_droop_that_the_plant_sets_off_by_itself_is_warned_of(caplog):
+    tables = {"irradiance": {"points": [[0, 500], [30, 900]]}, "reference": {"reserve": 0.2}}
+    run(grid_code={"droop": True}, **tables)
+    assert not caplog.text
+    run(grid_code={"droop": {"over_dead_band": 0, "under_dead_band": 0}}, **tables)
+    assert "frequency was inside the dead band" in caplog.text
+
+
+def test_a_reserve_in_kilowatts_by_mistake_is_warned_of(caplog):
+    run(duration=1, reference={"reserve_power": 50})
+    assert "50 W is next to nothing" in caplog.text
+
+
+def test_reactive_current_that_has_priority_leaves_no_reserve():
+    tables = {"grid": {"voltage": 0.92}, "grid_code": {"volt_var": True}, "irradiance": 1000}
+    series, metrics = run(reference={"reserve_power": 5e4, "at": "grid"}, **tables)
+    assert series.reserve_promise[30] > 2e4
+    assert metrics.reserve_held / HOURS < 1.5e3
+    assert metrics.reserve_firm < 1.5e3
+
+
+class FlatOut(Pi):
+    def step(self, voltage, current, reference):
+        return super().step(voltage, current, 1e6)
+
+
+@pytest.mark.parametrize(
+    "call", [{"regulation": 0}, {"grid_code": {"droop": True}, "grid": {"frequency": [[9, 59.6]]}}]
+)
+def test_power_that_is_never_held_back_is_not_given_on_call(call):
+    tables = {"reference": {"reserve_power": 1e5}, "metrics": {"reliability": 0.5}}
+    assert run(FlatOut, **tables, **call)[1].reserve_firm < 2e3
+
+
 def test_power_that_was_there_before_an_event_is_no_response():
     tables = {"grid_code": {"droop": {"on_schedule": True}}, "grid": {"frequency": [[20, 59.2]]}}
     _, metrics = run(Hopeful, irradiance=550, reference={"reserve": 0.2}, **tables)
@@ -297,11 +368,12 @@ def test_an_fmu_that_does_not_show_its_ceiling_still_keeps_its_grid_code(
                 name, new.read(name).replace(b'"supervisor.pLimit"', b'"supervisor.other"')
             )
     tables = {"reference": 4e5, "grid_code": {"volt_watt": {"response_time": 2}, "droop": True}}
-    tables["grid"] = {"voltage": [[3, 1.08], [12, 1]], "frequency": [[20, 60.3]]}
+    tables["grid"] = {"voltage": [[3, 1.08], [12, 1]], "frequency": [[18, 60.3], [22, 60]]}
     (found, scores), (expected, right) = run(fmu=tmp_path / "old.fmu", **tables), run(**tables)
-    assert "shows the limits of its grid code only once they bind. Build it again" in caplog.text
+    assert "hides the limits of its grid code, so the scores guess them. Build" in caplog.text
     assert expected.ppv.min() < 3e5
     pd.testing.assert_series_equal(found.ppv, expected.ppv, rtol=1e-4)
+    assert found.power_allowed.loc[18:].min() > 4e5  # the droop's return is no limit
     assert scores.tracking_error == pytest.approx(right.tracking_error, rel=0.02)
 
 

@@ -22,9 +22,7 @@ def test_the_default_plant_is_the_papers_and_sets_nothing(case_of, monkeypatch):
     assert case.fmu_parameters == {}
     assert case.nameplate == Nameplate()
     resistance = pytest.approx((3e-3 * 500e3 / 200**2 + 0.0024) / 500e3)
-    assert case.scoring == Scoring(
-        regulation_range=200e3, resistance=resistance, current_limit=500e3
-    )
+    assert case.scoring == Scoring(regulation_range=200e3, resistance=resistance)
     assert case.warnings == ()
 
 
@@ -66,7 +64,7 @@ def test_a_larger_plant_keeps_its_per_unit_values(case_of, rows_of):
     assert large.nameplate.min_voltage == pytest.approx(2 * 381.3, abs=0.2)
     assert large.nameplate.max_voltage == 1400
     scaled = {"ramp_margin": 120e3, "resistance": pytest.approx(paper.scoring.resistance / 8)}
-    assert large.scoring == Scoring(4e6, (900, 1000), 80e3, 1.6e6, current_limit=4e6, **scaled)
+    assert large.scoring == Scoring(4e6, (900, 1000), 80e3, 1.6e6, **scaled)
     assert large.initial_voltage == pytest.approx(2 * paper.initial_voltage, abs=0.01)
     assert rows_of(large)["reference"] == pytest.approx(8 * rows_of(paper)["reference"])
 

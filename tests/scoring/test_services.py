@@ -26,6 +26,7 @@ def respond(asked, came, serving=1.0, size=2000, case=CODED, schedule=3e5):
         pac=3e5 + came,
         inService=serving,
         frequency_event=np.sign(asked),
+        response=asked,
         response_due=asked,
         response_base=3e5,
         response_net_due=asked,

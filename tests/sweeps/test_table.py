@@ -38,6 +38,13 @@ def test_a_long_table_is_cut_to_the_lowest_errors():
     assert "30 of 100" in note
 
 
+def test_a_key_that_changes_only_a_services_score_is_not_folded():
+    rows = [Row((n,), "day", "pi", "") for n in range(2)]
+    outcomes = [metrics(1, 100, 7) | {"reserve_firm": firm} for firm in (5e4, 2e4)]
+    table = terminal_table(Grid({"reliability": [0.5, 0.95]}), list(pooled(rows, outcomes)))
+    assert [line.split()[-1] for line in table.splitlines()] == ["firm", "kW", "50.00", "20.00"]
+
+
 def test_a_service_that_only_a_later_point_offers_has_its_columns():
     study = {"irradiance": {"duration": 1, "value": 800}, "controllers": ["pi"]}
     table = pvmprt.sweep(study, {"grid_code.trip": [False, True]}, jobs=1)

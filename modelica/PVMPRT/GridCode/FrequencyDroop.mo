@@ -16,11 +16,13 @@ block FrequencyDroop "Real power from the frequency"
 protected
   constant Real patience(unit="s") = 0.1 "Time on one side that starts or ends an event";
   constant Real trusted(unit="1") = 0.7 "Voltage below which the PLL's frequency is not heeded";
+  constant Real memory(unit="s") = 10 "Time to 90% of a change in what the sun withholds";
   Integer side(start=0, fixed=true) "1 above the dead band, -1 below it, and 0 inside";
   discrete Real stay(unit="s", start=0, fixed=true) "Time on this side";
   discrete Real latest(unit="1", start=0, fixed=true) "Power before this side was reached";
   discrete Real base(unit="1", start=0, fixed=true) "Whichever of the two applies";
   discrete Real drift(unit="1", start=0, fixed=true) "Move of the schedule, which has no lag";
+  discrete Real short(unit="1", start=0, fixed=true) "Share of the schedule that the sun withheld";
   discrete Real target(unit="1", start=0, fixed=true) "Power before the response time";
   discrete Real gap(unit="1", start=0, fixed=true) "Way back to normal";
   Boolean started(start=false, fixed=true) "A sample has been taken";
@@ -37,8 +39,12 @@ equation
       elseif event == pre(event) then pre(before) else latest;
     base = if settings.onSchedule or side == event then before else latest;
     drift = if settings.onSchedule then before - pre(before) else 0;
+    short = if settings.onSchedule and inService and side == 0 and not pre(active)
+      then approach(pre(short), max(normal - power, 0)/max(normal, 0.01), period, memory)
+      else pre(short);
     target = if side > 0 then
-        max(base - (deviation - settings.overDeadBand)/(nominalFrequency*settings.overDroop), 0)
+        max((1 - short)*base
+          - (deviation - settings.overDeadBand)/(nominalFrequency*settings.overDroop), 0)
       elseif side < 0 then
         min(base - (deviation + settings.underDeadBand)/(nominalFrequency*settings.underDroop),
           max(available, base))
@@ -53,7 +59,9 @@ equation
   annotation(Documentation(info="<html>
 <p>Outside the dead band, the power is that before the event, moved in proportion to the
 frequency. Afterwards it returns to normal with the same response time. With
-<code>settings.onSchedule</code>, it is <code>normal</code> that is moved, wherever that goes.</p>
+<code>settings.onSchedule</code>, it is <code>normal</code> that is moved, wherever that goes. A
+plant that could not reach it before the event, as with too high an estimate, comes down from the
+share that it did reach.</p>
 <p>Each move of the plant's own power shifts the phase, which the PLL reads as a short swing of
 the frequency. So an event starts and ends only once the frequency has stayed on one side for
 0.1 s. The response is worked out from the first sample all the same, and loses no time.</p>

@@ -68,6 +68,7 @@ protected
   discrete Real capability(unit="1", start=0, fixed=true) "Most reactive power at that power";
   discrete Real room(unit="1", start=0, fixed=true) "Most reactive power within the rating too";
   discrete Real q(unit="1", start=0, fixed=true) "Reactive power";
+  discrete Real bound(unit="1", start=1, fixed=true) "Most real power, the droop aside";
   discrete Real most(unit="W", start=unlimited, fixed=true) "Most power of the array";
   discrete Real softStart(unit="1", start=unlimited, fixed=true) "Most current on the d axis";
 initial equation
@@ -108,9 +109,11 @@ equation
       min(max(if settings.voltVar.enabled then voltVar.y else powerFactor.y, -room), room)
       else qRef/ratedPower;
 
+    bound = min(min(allowed, if droop.active then 1 else service.ramp),
+      if reactiveFirst then sqrt(max(1 - q^2, 0)) else 1);
+    // The loss at that power, and not at the present one.
     pLimit = if not on then unlimited elseif not service.inService then 0
-      else ratedPower*(loss.y + min(min(allowed, if droop.active then 1 else service.ramp),
-        if reactiveFirst then sqrt(max(1 - q^2, 0)) else 1));
+      else ratedPower*(bound + max(loss.y + resistance*(bound^2 - power.y^2), 0));
     most = if droop.active then min(pLimit, ratedPower*(loss.y + drooped)) else pLimit;
     pResponse = if droop.event <> 0 and service.inService
       then most - ratedPower*(loss.y + droop.before) else 0;

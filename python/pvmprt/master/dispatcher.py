@@ -21,9 +21,10 @@ class Dispatcher:
         self._ramp = plan.ramp_limit and Ramp(plan.ramp_limit * period, rating)
         # To the point that the reference is for, so there are none unless that is the meter.
         self._losses = Losses(case.scoring.line if plan.at_grid else Line(), period, rating)
+        self._line = Line() if plan.at_grid else case.scoring.line  # from there on to the meter
         self._offer: tuple[float, float] | None = None  # the grid code's last two inputs
-        self._on_schedule = case.droop.on_schedule
-        self.droop_holds = False
+        self._droop = case.droop
+        self.droop_holds = self._was_drooped = False
         self.columns = ["setpoint", "reference"]
         if plan.grid_code:
             self.columns += ["response"]
@@ -57,7 +58,13 @@ class Dispatcher:
             asked = delivered(reference)
             self.reserve_promise = max(min(most, allowed) - asked, 0.0)
             regulated = min(wanted, allowed) - min(standby, allowed)
-            self.reserve_called = regulated + asked - delivered(undrooped)
+            drooped = asked - delivered(undrooped)
+            if self.droop_holds and self._droop.change(cells["frequency"][row]):
+                # What it gave before the event was not called for.
+                drooped = min(
+                    drooped, asked - self._line.gross(self._line.net(asked) - self.response)
+                )
+            self.reserve_called = regulated + drooped
         self.reference = reference
         return reference
 
@@ -65,7 +72,9 @@ class Dispatcher:
         """Fill in the grid code's ceiling for an FMU that shows it only where it binds."""
         for row in rows:
             asked = cells["pAsked"][row]
-            binds = self._offer and asked < self._offer[0] and not cells["pResponse"][row]
+            is_less = self._offer is not None and asked < self._offer[0]
+            self._was_drooped = bool(cells["pResponse"][row] or (self._was_drooped and is_less))
+            binds = is_less and not self._was_drooped
             cells[CEILING][row] = asked if binds or not cells["inService"][row] else 1e12
 
     def _by_code(
@@ -77,7 +86,7 @@ class Dispatcher:
         is to the last reference, and this one takes its place unless the droop has taken over.
         """
         if self._plan.limit < math.inf:
-            estimate = min(estimate, self._losses.to_array(self._plan.limit))
+            estimate = min(estimate, max(self._losses.to_array(self._plan.limit), reference))
         offer = reference, estimate
         last, self._offer = self._offer, offer
         plant.offer(*offer)
@@ -86,6 +95,6 @@ class Dispatcher:
         self.droop_holds = last is not None and asked != min(last[0], ceiling)
         if last is None or not self.droop_holds:
             return min(reference, ceiling)
-        if self._on_schedule:
+        if self._droop.on_schedule:
             return min(max(asked + min(offer) - min(last), 0.0), max(offer), ceiling)
         return asked

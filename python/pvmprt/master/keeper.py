@@ -40,8 +40,8 @@ class Keeper(ExitStack):
             self._writer.add(*records)
 
     def scored(self) -> Scored:
-        warnings = [self._warning, self._scorer.warning()]
-        return Scored(self._scorer.metrics(), [text for text in warnings if text])
+        own = [self._warning] if self._warning else []
+        return Scored(self._scorer.metrics(), own + self._scorer.warnings())
 
     def _other_array(self, block: Block) -> str:
         """Warn if an edited FMU's array is not the one for which ``available`` was worked out."""

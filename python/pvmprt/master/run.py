@@ -156,7 +156,7 @@ class Run:
                 self.plant.binary.is_fmi3 and not self.plant.layout.ramps
             ),
             "does not check that its step is short enough": self._has_unchecked_step,
-            "shows the limits of its grid code only once they bind": self._lacks_ceiling,
+            "hides the limits of its grid code, so the scores guess them": self._lacks_ceiling,
         }
         return [f"this FMU {lack}. Build it again" for lack, holds in lacks.items() if holds] + [
             f"at {self._clock(row)}, the FMU warned: {message}"

@@ -24,7 +24,7 @@ _Wait = Annotated[float, Field(ge=0, le=1e6)]
 SWITCHES = tuple(
     f"gridCode.{name}.enabled" for name in ("droop", "voltVar", "voltWatt", "powerFactor", "trip")
 )
-_PRIORITIES = {"automatic": 0, "real": 1, "reactive": 2}
+PRIORITIES = {"automatic": 0, "real": 1, "reactive": 2}
 _RELATIONS = {"<": (operator.lt, "must be below"), "<=": (operator.le, "must not be above")}
 
 
@@ -197,7 +197,7 @@ class GridCode(Table):
     def fmu_parameters(self) -> dict[str, float | bool]:
         """Return what was set, by the FMU's names. The rest keeps the FMU's own defaults."""
         return {
-            f"gridCode.{to_camel(name)}.{to_camel(key)}": _PRIORITIES.get(value, value)
+            f"gridCode.{to_camel(name)}.{to_camel(key)}": PRIORITIES.get(value, value)
             for name, table in self
             if name in self.model_fields_set
             for key, value in table

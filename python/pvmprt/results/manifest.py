@@ -12,6 +12,7 @@ import numpy as np
 
 from pvmprt.atomic import OutputError, write_text
 from pvmprt.case import Scoring
+from pvmprt.orders import Capability
 from pvmprt.plant.zoned_array import ZonedArray
 
 FORMAT = "pvmprt-results"
@@ -113,6 +114,8 @@ class Manifest:
 
 def _run(entry: dict[str, Any]) -> Run:
     scoring = entry["scoring"] | {"voltage_bins": tuple(entry["scoring"]["voltage_bins"])}
+    if scoring.get("capability"):
+        scoring["capability"] = Capability(**scoring["capability"])
     metrics = {
         name: math.nan if value is None else float(value)
         for name, value in entry["metrics"].items()

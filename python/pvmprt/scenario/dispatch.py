@@ -8,10 +8,10 @@ from typing import Any
 from pydantic.alias_generators import to_camel
 
 from pvmprt.case import Dispatch
-from pvmprt.orders import Droop
+from pvmprt.orders import Capability, Droop
 from pvmprt.plant.array import Array
 from pvmprt.plant.design import Design
-from pvmprt.plant.grid_code import SWITCHES
+from pvmprt.plant.grid_code import PRIORITIES, SWITCHES
 from pvmprt.plant.zoned_array import Light
 from pvmprt.scenario.schema import Settings
 from pvmprt.signals.conditions import CELL_TEMPERATURES, IrradianceSensor
@@ -21,7 +21,7 @@ from pvmprt.variables import Model
 def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatch | None:
     """Return how to work out the reference, or None if the scenario alone says it."""
     table, plant = settings.reference, design.nameplate
-    switches = in_force(SWITCHES, design, model)
+    switches = _in_force(SWITCHES, design, model)
     grid_code = any(switches.values())
     if not (table.held_back or table.ramp_limit or table.at == "grid" or grid_code):
         return None
@@ -44,11 +44,29 @@ def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatc
 def droop(design: Design, model: Model | None) -> Droop:
     """Return the droop's settings, as the FMU has them."""
     keys = {f"gridCode.droop.{to_camel(each.name)}": each.name for each in fields(Droop)}
-    found: dict[str, Any] = {keys[n]: value for n, value in in_force(keys, design, model).items()}
+    found: dict[str, Any] = {keys[n]: value for n, value in _in_force(keys, design, model).items()}
     return Droop(nominal=design.inverter.nominal_frequency, **found)
 
 
-def in_force(names: Iterable[str], design: Design, model: Model | None) -> Mapping[str, float]:
+def capability(design: Design, model: Model | None) -> Capability:
+    """Return the inverter's current limit, and the circuit that decides what power that is."""
+    usual = {"currentLimit": 1.0, "gridXOverR": 10.0, "gridCode.capability.priority": 0.0}
+    usual |= dict.fromkeys(("gridCode.voltVar.enabled", "gridCode.powerFactor.enabled"), 0.0)
+    current, ratio, priority, *sets_reactive = {**usual, **_in_force(usual, design, model)}.values()
+    inverter = design.inverter
+    resistance = 1 / inverter.short_circuit_ratio / math.hypot(1, ratio)
+    return Capability(
+        rating=inverter.rated_power,
+        current=current,
+        reactive_first=priority == PRIORITIES["reactive"]
+        or (priority == PRIORITIES["automatic"] and any(sets_reactive)),
+        leakage=inverter.leakage_reactance * inverter.rated_power / inverter.transformer_power,
+        grid_resistance=resistance,
+        grid_reactance=ratio * resistance,
+    )
+
+
+def _in_force(names: Iterable[str], design: Design, model: Model | None) -> Mapping[str, float]:
     """Return those of these parameters that are known, from the scenario or the FMU's defaults."""
     given = design.fmu_parameters
     return model.values(names, given) if model else {n: given[n] for n in names if n in given}

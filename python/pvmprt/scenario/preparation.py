@@ -14,7 +14,7 @@ from pvmprt.orders import Reserve
 from pvmprt.plant.design import Design, design_plant
 from pvmprt.plant.feasibility import check_plant, plant_warnings
 from pvmprt.scenario import wiring, zones
-from pvmprt.scenario.dispatch import dispatch, droop, in_force
+from pvmprt.scenario.dispatch import capability, dispatch, droop
 from pvmprt.scenario.faults import Origin
 from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
 from pvmprt.scenario.sensors import sensing
@@ -27,6 +27,7 @@ from pvmprt.signals.temperature import cell_temperature
 from pvmprt.variables import Model, Structure
 
 PAPER_REGULATION_RANGE = 200e3  # W
+_TRIFLE = 0.001  # of the rating
 
 Models = Callable[[Structure], Model]
 
@@ -136,6 +137,11 @@ def _conditions(
                 f"reference.reserve_power: {reserve.power:.0f} W is more than the plant may give, "
                 f"{limit:.0f} W (reference.limit)"
             )
+        if 0 < reserve.power < _TRIFLE * rating:
+            signals.warnings.append(
+                f"reference.reserve_power: {reserve.power:g} W is next to nothing. It is in W, and "
+                "reference.reserve takes a share"
+            )
         # This is where the true available power would put it. The run works out its own.
         signal = signals.regulation() if settings.regulation.kind else Curve.constant(-1.0)
         reference = RegulatedReference(signal, reserve, 0.0)
@@ -192,7 +198,6 @@ def _scoring(
     margin, regulation_range = metrics.overshoot_margin, 0.0
     if not isinstance(reference, Curve) and (settings.regulation.kind or not table.held_back):
         regulation_range = reference.reserve.size(conditions.reference_limit)
-    current_limit = in_force(["currentLimit"], design, model).get("currentLimit", 1.0)
     return Scoring(
         rated_power=plant.rated_power,
         voltage_bins=(low, high),
@@ -204,7 +209,7 @@ def _scoring(
         ramp_margin=metrics.ramp_margin or paper.ramp_margin * plant.power_scale,
         at_grid=table.at == "grid",
         resistance=design.inverter.impedance.real / plant.rated_power,
-        current_limit=current_limit * plant.rated_power,
+        capability=capability(design, model) if table.held_back else None,
     )
 
 

@@ -59,14 +59,17 @@ def headroom(rows: Block, scoring: Scoring) -> Headroom:
     top = allowed = np.minimum(
         most, np.minimum(rows.get("power_allowed", most), scoring.reserve_limit)
     )
-    if scoring.current_limit and "vac" in rows:
-        top = np.minimum(top, delivered(scoring.line.gross(scoring.current_limit * rows["vac"])))
+    if scoring.capability and "vac" in rows:
+        passed = scoring.capability.most(rows["vac"], rows["pac"], rows["qac"])
+        top = np.minimum(top, delivered(scoring.line.gross(passed)))
     serving, promise = rows.get("inService", 1.0), rows["reserve_promise"]
     held = (top - power).clip(0) * serving
     # A reserve stands on the schedule: a plant that is well below that must first make it up.
     undrawn = (np.minimum(due, top) - power - scoring.overshoot_margin).clip(0)
-    beyond_reach = (delivered(rows["reference"]) - top).clip(0)
-    firm = np.minimum(top - power - beyond_reach, promise) + rows["reserve_called"]
+    asked, called = delivered(rows["reference"]), rows["reserve_called"]
+    # A plant that is above its reference would be there with no call, too.
+    answered = np.minimum(called, (called - (power - asked).clip(0)).clip(0))
+    firm = np.minimum(top - power - (asked - top).clip(0), promise) + answered
     return Headroom(
         held=held,
         owed=np.maximum(promise, allowed - due),

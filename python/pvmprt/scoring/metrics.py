@@ -25,9 +25,8 @@ class Scorer:
 
     def __init__(self, case: Case) -> None:
         scoring, plan = case.scoring, case.dispatch
-        self._tracking = _Tracking(case)
         self._parts: list[_Part] = [
-            self._tracking,
+            _Tracking(case),
             Settling(scoring.rated_power),
             pjm.Market(case),
             _Estimate(),
@@ -56,14 +55,10 @@ class Scorer:
         found = {name: value for part in self._parts for name, value in part.metrics().items()}
         return completed(found, self._empty)
 
-    def warning(self) -> str:
-        """Say so if the scores of the rows so far mean little."""
-        if (share := self._tracking.share_unwanted) > _MOSTLY:
-            return (
-                f"the reference is zero while {share:.0%} of the available energy comes, so E_sum "
-                "says little. The sun gives less than regulation.range or the reserve holds back"
-            )
-        return ""
+    def warnings(self) -> list[str]:
+        """Say where the scores of the rows so far could mislead."""
+        texts = (part.warning() for part in self._parts if hasattr(part, "warning"))
+        return [text for text in texts if text]
 
 
 class _Tracking:
@@ -99,10 +94,15 @@ class _Tracking:
         self._travel += [steps[those].sum() for those in (low, high & ~low, ~high)]
         self._last_voltage = voltage[-1]
 
-    @property
-    def share_unwanted(self) -> float:
-        """Of the available energy: what came while a regulated reference was zero."""
-        return ratio(self._unwanted.seconds("energy"), self._integrals.seconds("energy_available"))
+    def warning(self) -> str:
+        """Say so if a regulated reference has mostly been zero."""
+        share = ratio(self._unwanted.seconds("energy"), self._integrals.seconds("energy_available"))
+        if not share > _MOSTLY:
+            return ""
+        return (
+            f"the reference is zero while {share:.0%} of the available energy comes, so E_sum "
+            "says little. The sun gives less than regulation.range or the reserve holds back"
+        )
 
     def metrics(self) -> dict[str, float]:
         return self._integrals.hours() | {

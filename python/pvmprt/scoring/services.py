@@ -14,6 +14,8 @@ from pvmprt.scoring.integrals import Integrals
 RISEN = 0.9  # of an event's largest request
 EVENT = 0.02  # of the rating: the smallest request that is timed
 ANSWERED = 0.5  # the share of an event's request that must be delivered
+_TRIFLE = 0.001  # of the rating: a smaller request is none
+_ASTRAY = 10.0  # s for which the plant's droop may act outside an event with no word
 _FIRM_STEP = 1e-5  # of the rating, to which a firm reserve is rounded down
 
 
@@ -56,6 +58,7 @@ class Response:
     def __init__(self, case: Case) -> None:
         self._least, self._period = EVENT * case.scoring.rated_power, case.record_period
         self._energies = Integrals(case.record_period)
+        self._trifle, self._astray = _TRIFLE * case.scoring.rated_power, Integrals(self._period)
         self._event: _Event | None = None
         self._rises: list[tuple[float, float]] = []
 
@@ -63,6 +66,8 @@ class Response:
         sides = rows["frequency_event"]
         asked, came = account.response(rows)
         net_asked, net_came = account.response(rows, on_schedule=True)
+        asked, net_asked = (each * (abs(each) >= self._trifle) for each in (asked, net_asked))
+        self._astray.add(time=((sides == 0) & (rows["response"] != 0)).astype(float))
         self._energies.add(
             response_asked=np.abs(asked),
             response_delivered=_delivered(asked, came),
@@ -79,6 +84,16 @@ class Response:
                 self._event.parts.append(
                     np.array([asked[part], came[part]], np.float32) * int(side)
                 )
+
+    def warning(self) -> str:
+        """Say so if the plant has answered events that the grid did not have."""
+        if (time := self._astray.seconds("time")) <= _ASTRAY:
+            return ""
+        return (
+            f"the droop held the power for {time:.0f} s in which the grid's frequency was inside "
+            "the dead band. The plant's own moves disturb what it measures, so the band may be too "
+            "narrow. The response's scores leave that time out, and E_sum counts it"
+        )
 
     def _all_rises(self) -> list[tuple[float, float]]:
         return self._rises + (self._event.rise(self._least, self._period) if self._event else [])

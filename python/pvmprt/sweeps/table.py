@@ -17,6 +17,11 @@ Outcome = Mapping[str, float] | Failure
 
 TERMINAL_ROWS = 30
 _ALWAYS = ("tracking_error", *TRAVEL, "overshoot_peak", "overshoot_energy")
+_SERVICES = ("reserve", "ramp", "response", "trips")
+_SHOWN = (
+    *("tracking_error", "vdc_travel", "overshoot_peak", "overshoot_energy"),
+    *("reserve_firm", "reserve_cost", "ramp_breaches", "response_share"),
+)
 
 
 class Total(NamedTuple):
@@ -28,6 +33,7 @@ class Total(NamedTuple):
     overshoot_peak: float  # W
     overshoot_energy: float  # Wh
     vdc_travel: float  # V, in all bins
+    services: tuple[tuple[str, float], ...] = ()  # the totals of those that the point offers
 
 
 def tidy_table(grid: Grid, rows: Sequence[Row], outcomes: Sequence[Outcome]) -> pd.DataFrame:
@@ -57,7 +63,9 @@ def pooled(rows: Sequence[Row], outcomes: Sequence[Outcome]) -> Iterator[Total]:
                 total = totals(finished)
                 overshoot = total["overshoot_peak"], total["overshoot_energy"]
                 travel = sum(total[name] for name in TRAVEL)
-                yield Total(point, controller, total["tracking_error"], *overshoot, travel)
+                services = tuple((n, v) for n, v in total.items() if METRICS[n].topic in _SERVICES)
+                error = total["tracking_error"]
+                yield Total(point, controller, error, *overshoot, travel, services)
 
 
 def idle_keys(scores: Sequence[Total]) -> set[int]:
@@ -89,10 +97,10 @@ def terminal_table(grid: Grid, scores: Sequence[Total]) -> str:
     texts, shown = zip(*(line for group in groups for line in group), strict=True)
     titles = [(tables.printable(title), "") for title in ("controller", *grid.cells)]
     cells = dict(zip(titles, map(list, zip(*texts, strict=True)), strict=True))
-    for name in ("tracking_error", "vdc_travel", "overshoot_peak", "overshoot_energy"):
+    for name in _SHOWN:
         metric = METRICS.get(name) or METRICS[TRAVEL[0]]._replace(title="")
         title = f"{metric.group} {metric.title}".strip()
-        values = [getattr(score, name) for score in shown]
+        values = [(score._asdict() | dict(score.services)).get(name, math.nan) for score in shown]
         for column in tables.formatted({title: values}, "", metric.unit):
             cells[title, column.unit] = column.cells
     lines = [line.rstrip() for line in pd.DataFrame(cells).to_string(index=False).splitlines()]

@@ -9,7 +9,7 @@ from pvmprt.scoring.account import delivery
 
 _OF_EVERY_RUN = ("available", "ppv", "reference", "regulation", "on_offer")
 _OF_SERVICES = (
-    *("available_at_meter", "pac", "vac", "inService"),
+    *("available_at_meter", "pac", "qac", "vac", "inService"),
     *(name for name, column in COLUMNS.items() if column.party in (Party.ASKED, Party.PROMISED)),
 )
 
