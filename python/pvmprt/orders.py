@@ -76,6 +76,8 @@ class Capability:
     current: float
     reactive_first: bool  # or else reactive power gives way at the limit
     leakage: float  # the transformer's reactance
+    core_loss: float  # and its conductance and susceptance at the meter
+    magnetizing: float
     grid_resistance: float
     grid_reactance: float
 
@@ -86,11 +88,12 @@ class Capability:
         """
         grid, voltage = complex(self.grid_resistance, self.grid_reactance), voltage.clip(0.01)
         source = abs(voltage - grid * (real - 1j * reactive) / self.rating / voltage)
-        kept = reactive / self.rating if self.reactive_first else -self.leakage * self.current**2
         for _ in range(_ITERATIONS):
+            kept = reactive / self.rating + self.magnetizing * voltage**2
+            kept = kept if self.reactive_first else -self.leakage * self.current**2
             lagging = (kept / voltage).clip(-self.current, self.current)
-            active = np.sqrt(self.current**2 - lagging**2)
-            drop = grid * (active - 1j * lagging)
+            active = np.sqrt(self.current**2 - lagging**2) - self.core_loss * voltage
+            drop = grid * (active - 1j * (lagging - self.magnetizing * voltage))
             voltage = (drop.real + np.sqrt((source**2 - drop.imag**2).clip(0))).clip(0.01)
         return self.rating * voltage * active
 

@@ -103,6 +103,14 @@ def test_a_call_neither_uses_up_the_firm_reserve_nor_adds_to_it(call, photocurre
     assert called.reserve_cost < 1.05 * quiet.reserve_cost
 
 
+def test_the_current_limit_caps_a_reserve_at_the_array_too():
+    tables = {"irradiance": 1200, "grid": {"voltage": 0.9}}
+    series, metrics = run(reference={"reserve": 0.2}, **tables)
+    gain = run(reference=5e5, **tables)[0].ppv[30] - series.ppv[30]
+    assert metrics.reserve_firm == pytest.approx(gain, abs=1.5e3)
+    assert gain < 8e4
+
+
 def test_a_tripped_plant_promises_and_holds_no_reserve():
     tables = {"grid_code": {"trip": True}, "grid": {"voltage": [[14.84, 1.3], [16, 1]]}}
     series, metrics = run(reference={"reserve_power": 5e4}, **tables)

@@ -17,6 +17,16 @@ from pvmprt.scenario.schema import Settings
 from pvmprt.signals.conditions import CELL_TEMPERATURES, IrradianceSensor
 from pvmprt.variables import Model
 
+_USUAL = {  # where the FMU does not say
+    "currentLimit": 1.0,
+    "coreResistance": 200.0,
+    "magnetizingReactance": 200.0,
+    "gridXOverR": 10.0,
+    "gridCode.capability.priority": 0.0,
+    "gridCode.voltVar.enabled": 0.0,
+    "gridCode.powerFactor.enabled": 0.0,
+}
+
 
 def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatch | None:
     """Return how to work out the reference, or None if the scenario alone says it."""
@@ -50,17 +60,19 @@ def droop(design: Design, model: Model | None) -> Droop:
 
 def capability(design: Design, model: Model | None) -> Capability:
     """Return the inverter's current limit, and the circuit that decides what power that is."""
-    usual = {"currentLimit": 1.0, "gridXOverR": 10.0, "gridCode.capability.priority": 0.0}
-    usual |= dict.fromkeys(("gridCode.voltVar.enabled", "gridCode.powerFactor.enabled"), 0.0)
-    current, ratio, priority, *sets_reactive = {**usual, **_in_force(usual, design, model)}.values()
-    inverter = design.inverter
+    found, inverter = {**_USUAL, **_in_force(_USUAL, design, model)}, design.inverter
+    priority, ratio = found["gridCode.capability.priority"], found["gridXOverR"]
+    sets_reactive = found["gridCode.voltVar.enabled"] or found["gridCode.powerFactor.enabled"]
+    transformer = inverter.transformer_power / inverter.rated_power
     resistance = 1 / inverter.short_circuit_ratio / math.hypot(1, ratio)
     return Capability(
         rating=inverter.rated_power,
-        current=current,
+        current=found["currentLimit"],
         reactive_first=priority == PRIORITIES["reactive"]
-        or (priority == PRIORITIES["automatic"] and any(sets_reactive)),
-        leakage=inverter.leakage_reactance * inverter.rated_power / inverter.transformer_power,
+        or (priority == PRIORITIES["automatic"] and bool(sets_reactive)),
+        leakage=inverter.leakage_reactance / transformer,
+        core_loss=transformer / found["coreResistance"],
+        magnetizing=transformer / found["magnetizingReactance"],
         grid_resistance=resistance,
         grid_reactance=ratio * resistance,
     )

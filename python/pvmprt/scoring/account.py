@@ -61,7 +61,9 @@ def headroom(rows: Block, scoring: Scoring) -> Headroom:
     )
     if scoring.capability and "vac" in rows:
         passed = scoring.capability.most(rows["vac"], rows["pac"], rows["qac"])
-        top = np.minimum(top, delivered(scoring.line.gross(passed)))
+        if not scoring.at_grid:
+            passed = scoring.line.gross(net(rows["ppv"].clip(0)) + passed - rows["pac"])
+        top = np.minimum(top, passed)
     serving, promise = rows.get("inService", 1.0), rows["reserve_promise"]
     held = (top - power).clip(0) * serving
     # A reserve stands on the schedule: a plant that is well below that must first make it up.
