@@ -134,7 +134,7 @@ _BY_TOPIC: dict[str, dict[str, tuple[str, str, str, Pool, str]]] = {
         "pjm_hours": ("offered", "time", "h", _SUM, "The time for which regulation was offered"),
         "pjm_coverage": (
             "offered", "share", "fraction", _BY_TIME,
-            "The share of the run that that is. PJM's scores cover no more.",
+            "That time as a share of the run. PJM's scores cover no more.",
         ),
     },
     "estimate": {
