@@ -119,8 +119,13 @@ class Loop:
     seed: int = 0
 
 
-def closed_loop(controller, curves, reference, loop=Loop(), plant=PAPER, reserve=None, off=None):
-    """Return a row for each record. Where `off` is true, the link sits at open circuit."""
+def closed_loop(
+    controller, curves, reference, loop=Loop(), plant=PAPER, reserve=None, off=None, limits=None
+):
+    """Return a row for each record. Where `off` is true, the link sits at open circuit.
+
+    `limits` maps records to the W in a step that the controller may move unasked from then on.
+    """
     count, grid = len(curves), voltages(plant)
     at_floor = between(grid, curves.T, [plant.min_voltage])[0] * plant.min_voltage
     powers = np.where(grid >= plant.min_voltage, grid * curves, at_floor[:, None]).clip(0)
@@ -152,6 +157,8 @@ def closed_loop(controller, curves, reference, loop=Loop(), plant=PAPER, reserve
         current = max((1 - part) * flat[at] + part * flat[at + 1], 0.0)
         if reserve is not None and k:
             references[k] = (1 - reserve) * controller.available_estimate
+        if limits and k in limits:
+            controller.limit_probes(limits[k])
         if k % loop.records == 0:
             seen = (
                 round((voltage * v_gains[k] + v_offsets[k]) / v_step) * v_step,

@@ -35,12 +35,13 @@ EXACT = Loop(Sensor(scatter=0), Sensor(scatter=0))
 
 
 @pytest.mark.parametrize("temperature", [-10.0, 30.0, 75.0])
-@pytest.mark.parametrize("reference", [20e3, 100e3, 600e3])
+@pytest.mark.parametrize("reference", [0.0, 20e3, 100e3, 600e3])
 def test_it_finds_an_unknown_temperature_from_any_start(temperature, reference):
     run = closed_loop(Estimator(), curves(np.full(200, 600.0), temperature), reference)[100:]
-    assert run.temperature_estimate.mean() == pytest.approx(temperature, abs=4)
-    assert estimate_error(run) < 0.12
-    assert run.error.mean() < 1e3
+    assert run.temperature_estimate.mean() == pytest.approx(temperature, abs=2)
+    assert estimate_error(run) < 0.06
+    assert run.error.max() < 5e3
+    assert run.error.mean() < 1e3 or not reference  # at zero it draws a little on purpose
 
 
 def test_rounding_does_not_choose_the_probes_at_the_maximum():

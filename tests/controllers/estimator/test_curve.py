@@ -54,6 +54,6 @@ def test_the_gradient_against_differences(sample):
 def test_any_table_is_made_a_curve_that_falls():
     curve = Curve(PAPER, 40)
     curve.set(np.random.RandomState(0).normal(0, 1, TABLE + len(KNOTS)))
-    voltages, currents = curve.points(1000.0)
+    voltages, currents = np.transpose([curve.point(1000.0, knot) for knot in range(len(KNOTS))])
     assert (np.diff(voltages) < 0).all()
     assert (np.diff(currents) > -1e-9).all()

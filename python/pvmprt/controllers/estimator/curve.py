@@ -8,7 +8,6 @@ about 3 at the maximum of a sound array, for which c is all but constant.
 
 from bisect import bisect
 from math import exp, log
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,10 +34,10 @@ def _knots() -> Floats:
 
 
 KNOTS = _knots()
-SHARES = np.exp(-KNOTS)  # I_d / (I + I_d), in which c is linear between the knots
-_RISING_SHARES: list[float] = (-SHARES).tolist()
+_SHARES = np.exp(-KNOTS)  # I_d / (I + I_d), in which c is linear between the knots
+_RISING_SHARES: list[float] = (-_SHARES).tolist()
 _LAST = len(KNOTS) - 1
-_LIT = 1.0 - SHARES
+_LIT = 1.0 - _SHARES
 _LOG_LIT = np.log(np.maximum(_LIT, 1e-9))
 _STEEPEST = 0.9 * KNOTS
 
@@ -54,12 +53,12 @@ class Curve:
         """Scale the module to the array, at a cell temperature in C."""
         module, series, strings = plant.module, plant.modules_in_series, plant.strings
         self.one_sun = module.photocurrent * strings  # A
-        self._floor = plant.min_voltage
+        self._floor = self.best = plant.min_voltage  # V; `best` is that of the last maximum found
         self._log_leak = log(module.saturation_current / module.photocurrent)
         self._ideality = module.ideality_voltage * series
         self._resistance = module.series_resistance * series / strings
         shunt = module.ideality_voltage / (module.shunt_resistance * module.photocurrent)
-        self._knot = self._crossing = 1  # where the last searches ended
+        self._knot = 1  # where the last search ended
         # Of the last point asked about: the knot on its left, its share of the way there, exp(-s).
         self.place, self._part, self.share = 1, 0.0, 1.0
         self.set(np.concatenate([[temperature, 1.0, 1.0, 0.0], -shunt * KNOTS]))
@@ -78,7 +77,6 @@ class Curve:
         warmth = kelvin / _STANDARD_TEMPERATURE
         leak = self._log_leak + 3.0 * log(warmth) + _BAND_GAP * (warmth - 1.0) / kelvin
         self._log_saturation = log(self.one_sun) + steepness * leak
-        self._steepness = steepness
         self.ideality = self._ideality * warmth / steepness  # a, V
         self.resistance = self._resistance * resistance  # R_s, ohm
         factors = np.exp(table)
@@ -89,23 +87,14 @@ class Curve:
         self._junction: list[float] = self._junctions.tolist()
         self._peak, self._peak_light = 0, 0.0
 
-    def warm(self, change: float) -> None:
-        """Change the temperature (K)."""
-        parameters = self.parameters.copy()
-        parameters[TEMPERATURE] += change
-        self.set(parameters)
-
     def light(self, voltage: float, current: float) -> float:
         """Return the photocurrent (A) of the curve that goes through a point, and note where."""
         exponent = (voltage + self.resistance * current) / self.ideality + self._log_saturation
-        if not -_MAX_EXPONENT < exponent < _MAX_EXPONENT:
-            exponent = _MAX_EXPONENT if exponent > 0.0 else -_MAX_EXPONENT
-        diode = exp(exponent)
+        diode = exp(min(max(exponent, -_MAX_EXPONENT), _MAX_EXPONENT))
         self.share = share = diode / (current + diode)
         self.place = knot = bisect(_RISING_SHARES, -share, 1, _LAST)
         right = _RISING_SHARES[knot - 1]
-        part = (-share - right) / (_RISING_SHARES[knot] - right)
-        self._part = part = part if part < 1.0 else 1.0
+        self._part = part = min((-share - right) / (_RISING_SHARES[knot] - right), 1.0)
         factor = self._factor[knot - 1]
         return (current + diode) * (factor + part * (self._factor[knot] - factor))
 
@@ -116,46 +105,44 @@ class Curve:
         right, left = self._factor[knot - 1 : knot + 1]
         factor = right + part * (left - right)
         bend = (right - left) / (_RISING_SHARES[knot] - _RISING_SHARES[knot - 1]) / factor
+        gradient, steepness = np.zeros(len(self.parameters)), self.parameters[STEEPNESS]
+        exponent = (voltage + self.resistance * current) / self.ideality
         by_diode = share * (1.0 + (1.0 - share) * bend)
-        gradient = np.zeros(len(self.parameters))
-        gradient[:WARMING] = [by_diode * each for each in self.diode_gradient(voltage, current)]
+        gradient[:WARMING] = (
+            by_diode * (steepness * (3.0 + _BAND_GAP / self._kelvin) - exponent) / self._kelvin,
+            by_diode * self._resistance / self.ideality * current,
+            by_diode * (exponent + self._log_saturation - log(self.one_sun)) / steepness,
+        )
         gradient[TABLE + knot - 1] = (1.0 - part) * right / factor
         gradient[TABLE + knot] = part * left / factor
         return log(light), gradient
 
-    def diode_gradient(self, voltage: Any, current: Any) -> tuple[Any, Any, Any]:
-        """Return the derivatives of ln(I_d) by the first three parameters."""
-        exponent = (voltage + self.resistance * current) / self.ideality
-        return (
-            (self._steepness * (3.0 + _BAND_GAP / self._kelvin) - exponent) / self._kelvin,
-            self._resistance / self.ideality * current,
-            (exponent + self._log_saturation - log(self.one_sun)) / self._steepness,
-        )
-
-    def points(self, light: float) -> tuple[Floats, Floats]:
-        """Return the voltage (V) and the current (A) at each knot."""
-        currents = light * self._currents
-        return self._junctions + self.ideality * log(light) - self.resistance * currents, currents
-
     def point(self, light: float, knot: int) -> tuple[float, float]:
         """Return the voltage (V) and the current (A) at one knot."""
         current = light * self._current[knot]
-        return self._junction[knot] + self.ideality * log(
-            light
-        ) - self.resistance * current, current
+        junction = self._junction[knot] + self.ideality * log(light)
+        return junction - self.resistance * current, current
 
     def current(self, light: float, voltage: float) -> float:
         """Return the current (A) at a voltage, on straight lines between the knots."""
-        junctions, currents, knot = self._junction, self._current, self._crossing
+        junctions, currents = self._junction, self._current
         height, drop = voltage - self.ideality * log(light), self.resistance * light
-        while knot < _LAST and junctions[knot] - drop * currents[knot] > height:
-            knot += 1
-        while (right := junctions[knot - 1] - drop * currents[knot - 1]) < height and knot > 1:
-            knot -= 1
-        self.place = self._crossing = knot
+        knot = bisect(range(_LAST), -height, 1, key=lambda k: drop * currents[k] - junctions[k])
+        self.place, right = knot, junctions[knot - 1] - drop * currents[knot - 1]
         part = (right - height) / (right - junctions[knot] + drop * currents[knot])
-        part = 0.0 if part < 0.0 else 1.0 if part > 1.0 else part
+        part = min(max(part, 0.0), 1.0)
         return light * (currents[knot - 1] + part * (currents[knot] - currents[knot - 1]))
+
+    def power(self, light: float, voltage: float) -> float:
+        """Return the power (W) at a voltage."""
+        return voltage * self.current(light, voltage)
+
+    def towards(self, light: float, start: float, goal: float, most: float) -> float:
+        """Return a voltage on the way to a goal, with a power within `most` (W) of the start's."""
+        power = self.power(light, start)
+        while (change := abs(self.power(light, goal) - power)) > most + 1e-3:  # past rounding
+            goal = start + (goal - start) * 0.95 * most / change
+        return goal
 
     def operating_point(self, light: float, power: float) -> tuple[float, float]:
         """Return the voltage (V) that gives a power (W) or else the most, and that most.
@@ -167,10 +154,10 @@ class Curve:
         junctions, currents, peak = self._junction, self._current, self._peak
         lift, drop = self.ideality * log(light), self.resistance * light
         best = junctions[peak] + lift - drop * currents[peak]
-        if best > self._floor:
-            available = best * light * currents[peak]
-        else:
-            best, available = self._floor, self._floor * self.current(light, self._floor)
+        available = best * light * currents[peak]
+        if best <= self._floor:
+            best, available = self._floor, self.power(light, self._floor)
+        self.best = best
         if power >= available:
             self._knot = 1
             return best, available
@@ -199,8 +186,8 @@ class Curve:
 
     def _find_peak(self, light: float) -> None:
         """Find the knot with the most power, where all those below the floor stand for it."""
-        voltages, currents = self.points(light)
+        currents = light * self._currents
+        voltages = self._junctions + self.ideality * log(light) - self.resistance * currents
         powers = voltages * currents * (voltages > self._floor)
         peak, self._peak_light = max(int(powers.argmax()), 1), light
-        at_floor = self._floor * self.current(light, self._floor)
-        self._peak = peak if powers[peak] > at_floor else _LAST
+        self._peak = peak if powers[peak] > self.power(light, self._floor) else _LAST

@@ -10,7 +10,8 @@ from pvmprt.controllers.estimator.trend import Trend
 DARK = 1e-6  # A, the least photocurrent
 _BRIGHTEST = 1.7  # suns: a curve that needs more to reach a sample is too hot
 # Shares of the photocurrent. The search is gentle while no power is wanted.
-_FIRST_SEARCH, _GENTLE_SEARCH, _LAST_SEARCH = 0.002, 0.015, 0.5
+_FIRST_SEARCH, _GENTLE_SEARCH, _LAST_SEARCH = 0.002, 0.008, 0.5
+_UNTIMED, _GUESSES = 30, 40  # samples after which it learns, and moves freely, in any case
 _WARMING = 6.0  # K, which takes 40% off a move
 _CLEAR = 8.0**2  # in variances: a move that stands out from the clouds and the noise
 _LEAST_MOVE = 0.02**2  # and its least square, as a share of the photocurrent
@@ -32,20 +33,19 @@ class Observer:
         self.trend = Trend(self._brightest)
         self.roughness = 1e-6  # the mean square of the light's second difference, relative
         self.slope_doubt = 0.25  # the variance of the curve's slope, relative
-        self.lit = 0  # samples in a row with a current
+        self.lit = self._seen = 0  # samples with a current: in a row, and in all
+        self.guessing = True  # early in the run, until the slope is roughly known
         self._noise = 3e-4 * curve.one_sun  # A, of the light that a sample implies
         self._search = self._bend = 0.0
         self._samples = [(0.0, 0.0)] * 4  # the latest last
         self._lights = (0.0, 0.0)  # of the last two samples
         self._lesson: tuple[tuple[float, ...], tuple[float, ...]] | None = None
-        self._lesson_roughness = 0.0
-        self._skip = 0
+        self._lesson_roughness, self._skip = 0.0, 0
 
     def update(self, voltage: float, current: float, probed: bool, idle: bool) -> None:
         """Take in a sample (V, A), which may be a probe's, and may be at a reference of zero."""
         curve, trend, link, samples = self.curve, self.trend, self.link, self._samples
-        samples.append((voltage, current))
-        del samples[0]
+        samples[:] = *samples[1:], (voltage, current)
         light = curve.light(voltage, current)
         if probed and self.lit > 2:
             self._lesson, self._lesson_roughness, self._skip = _PROBE, 0.25 * self.roughness, 2
@@ -63,6 +63,8 @@ class Observer:
             self._search, self._lesson, self._lights, self.lit = 0.0, None, (light, light), 1
             return
         self.lit += 1
+        self._seen += link.following
+        self.guessing = self._seen < _GUESSES and self.slope_doubt > 0.15**2
         by_voltage = (curve.share + 0.02) / curve.ideality  # about d ln(I_L) / dV
         if self._lesson:
             light = self._learn(*self._lesson, by_voltage)
@@ -84,7 +86,7 @@ class Observer:
     def cool(self, voltage: float, current: float, suns: float) -> None:
         """Cool the curve until this much light can explain a sample, if its diode is to blame."""
         curve = self.curve
-        while current > self.link.faint and curve.light(voltage, current) > suns * curve.one_sun:
+        while curve.light(voltage, current) > suns * curve.one_sun:
             if curve.share < 0.2 or curve.temperature <= COLDEST:
                 break
             self.fit.warm(-2.0)
@@ -92,8 +94,7 @@ class Observer:
     def _listen(self, bend: float, light: float) -> None:
         """Take in the light's second difference (A). Noise turns its sign, and clouds do not."""
         roughness = self.roughness + 0.15 * ((bend / light) ** 2 - self.roughness)
-        self.roughness = roughness if roughness < self._roughest else self._roughest
-        noise = self._noise
+        self.roughness, noise = min(roughness, self._roughest), self._noise
         if bend * self._bend < 0.0 and abs(bend) > noise and abs(self._bend) > noise:
             self._noise = noise * 1.03
         elif noise > 1e-5 * light:
@@ -112,10 +113,11 @@ class Observer:
         variance = self._lesson_roughness + clouds * clouds + _ROUGH_MODEL * move * move + 1e-10
         variance += (self._noise / self.trend.level) ** 2
         variance += 2.0 * self.link.variance * by_voltage * by_voltage
-        if self.link.timed > len(DELAYS) or self.lit > 30:
+        if self.link.timed > len(DELAYS) or self._seen > _UNTIMED:
             taken = samples[2 if weights[0] else 1]  # the last one that the trend took in
             before = curve.light(*taken)
-            self.fit.learn(samples, weights, variance)
+            lesson = [pair for pair in zip(weights, samples, strict=True) if pair[0]]
+            self.fit.learn(lesson, variance)
             self.trend.scale(curve.light(*taken) / before)
         self._lights = 0.0, curve.light(*samples[2])
         return curve.light(*samples[3])
@@ -123,7 +125,8 @@ class Observer:
     def _look_below(self, bound: float, idle: bool) -> None:
         """Beyond open circuit a sample only bounds the light: search twice as far each time."""
         level, was_lit, self.lit = self.trend.level, self.lit, 0
-        if self.link.following:  # else the inverter has stopped, and the light is not to blame
+        # The light is not to blame if the inverter has stopped, or the voltage is known to be high.
+        if self.link.following and bound < 1.5 * level:
             (before, current), (voltage, _) = self._samples[2:]
             leapt = was_lit and current > self.link.faint and voltage > 1.02 * before
             if leapt and (bound < 0.7 * level or was_lit < 8):

@@ -6,7 +6,7 @@ from pvmprt.controllers.settings import faint_current
 from pvmprt.nameplate import Nameplate
 
 DELAYS = range(5)  # control periods
-_OUTLIER = 9.0  # in variances: a reading this far from the command is believed
+_OUTLIER = 16.0  # in variances: a reading this far from a command that has settled is believed
 _FIRST_NOISE = 2.5e-7  # 66 dB, until readings say otherwise
 _LEAST_NOISE = 1e-9  # 90 dB
 _MEMORY = 200  # samples
@@ -29,6 +29,7 @@ class Link:
 
     def __init__(self, plant: Nameplate, voltage: float, current: float) -> None:
         self.clear = 1.04 * plant.min_voltage  # V: above this the inverter's floor is not felt
+        self._full = 0.99 * plant.rated_power  # W: above this its current limit may be felt
         self.faint = faint_current(plant)
         self.commands = [max(voltage, plant.min_voltage)] * (len(DELAYS) + 2)  # the latest first
         self.delay = 0  # control periods by which the current answers a command late
@@ -44,7 +45,8 @@ class Link:
         self._current, self._rise = current, 0.0
         self._voltage_delay = 0
         self._watch = self._pause = 0  # samples for which to study the delays, and not to
-        self._misfits, self._echoes = [0.0] * len(DELAYS), [0.0] * len(DELAYS)
+        self._misfits = [0.1 * late for late in DELAYS]  # so that a tie goes to the least delay
+        self._echoes = [0.0] * len(DELAYS)
 
     def send(self, command: float) -> None:
         """Note a command (V)."""
@@ -55,34 +57,35 @@ class Link:
             bend = command - 2.0 * commands[0] + commands[1]
             if bend * bend > _SHARP * self.noise * command * command:
                 self._watch, self._pause = len(DELAYS), min(self.timed // 8, _LONGEST_PAUSE)
-        commands.insert(0, command)
-        commands.pop()
+        commands[:] = command, *commands[:-1]
 
     def read(self, reading: float, current: float) -> float:
         """Return the voltage (V) at which this current (A) flowed."""
         change, self._reading = (reading - self._reading) / self.gain, reading
         rise, lit = current - self._current, current > self.faint  # or the inverter may be off
+        full = reading * current > self._full
         reading /= self.gain
         if self._watch:
             self._watch -= 1
-            if lit:
+            if lit and (self.following or not full):
                 self._time_voltage(reading, change)
                 self._time_current(rise - self._rise)
         self._current, self._rise = current, rise
 
         command = self.commands[self._voltage_delay]
         left, offset = self.lag * (self._voltage - command), reading / command - 1.0
-        self.following = following = -_OFF_COMMAND < offset < _OFF_COMMAND
-        limit, square = _OUTLIER * self.noise, offset * offset
-        self.rescaled = False
+        clipped = full and offset > 0.0 and offset * offset > 2.0 * self.noise
+        self.following = following = -_OFF_COMMAND < offset < _OFF_COMMAND and not clipped
+        limit, square = _OUTLIER * (1.0 - self.lag) * self.noise, offset * offset
+        self.rescaled, early = False, self._samples < _FIRST_SAMPLES
         if self._samples < 0:
             self._samples += 1
-        elif following and command > self.clear and (lit or self._samples < _FIRST_SAMPLES):
+        elif following and not full and command > self.clear and (lit or early):
             self._calibrate(offset, limit)
         self._offset = 0.0 if self.rescaled else offset
 
         noise, doubt = self.noise * command * command, left * left
-        trust = 1.0 - limit / square if square > limit else 0.0
+        trust = 1.0 if clipped else 1.0 - limit / square if square > limit else 0.0
         trust += (1.0 - trust) * doubt / (doubt + noise)
         self.variance = trust * noise
         self._voltage = voltage = command * (1.0 + trust * offset)
@@ -92,8 +95,7 @@ class Link:
         """Clip what is taken in, so that a link held off its command is not blamed on a sensor."""
         self._samples = samples = self._samples + (self._samples < _MEMORY)
         change = offset - self._offset
-        spread = 0.5 * change * change
-        spread = spread if spread < limit else limit
+        spread = min(0.5 * change * change, limit)
         self.noise += (spread + _LEAST_NOISE - self.noise) / (samples + 1)
         if offset * offset > limit and samples > _FIRST_SAMPLES:
             offset *= sqrt(limit) / abs(offset)
@@ -104,6 +106,8 @@ class Link:
         """See which command the reading has followed."""
         commands, misfits, sharp = self.commands, self._misfits, _SHARP * self.noise * reading**2
         misses = [(change - commands[late] + commands[late + 1]) ** 2 for late in DELAYS]
+        if min(misses) >= 0.5 * change * change:  # none explains it, as when a limit holds the link
+            return
         total = sum(misses) + sharp + 1e-12
         for late in DELAYS:
             misfits[late] = 0.97 * misfits[late] + misses[late] / total

@@ -71,8 +71,7 @@ class Trend:
             covariance *= rest
         self.level, self.rate = level, rate
         self._variance, self._covariance, self._rate_variance = variance, covariance, rate_variance
-        self._past.insert(0, (level, rate))
-        self._past.pop()
+        self._past = [(level, rate), *self._past[:-1]]
 
     def forecast(self, steps: float) -> float:
         """Return the level (A) to act on, that many steps ahead. Call it once a step."""
