@@ -55,8 +55,8 @@ class Conditions(Protocol):
         lags, which starts empty. The first row is the last that stands, and it returns the rest.
         """
 
-    def departure(self, records: Block) -> Floats:
-        """Return the records' ``ppv`` less the power (W) of the array behind ``available``."""
+    def power_at(self, voltage: Floats, rows: Block) -> Floats:
+        """Return the power (W) of the array behind ``available``, at a voltage for each row."""
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,9 @@ class Capability:
     current: float
     reactive_first: bool  # or else reactive power gives way at the limit
     leakage: float  # the transformer's reactance
-    core_loss: float  # and its conductance and susceptance at the meter
+    series_resistance: float  # of the filter and the transformer together
+    series_reactance: float
+    core_loss: float  # the transformer's conductance and susceptance at the meter
     magnetizing: float
     grid_resistance: float
     grid_reactance: float
@@ -96,6 +98,12 @@ class Capability:
             drop = grid * (active - 1j * (lagging - self.magnetizing * voltage))
             voltage = (drop.real + np.sqrt((source**2 - drop.imag**2).clip(0))).clip(0.01)
         return self.rating * voltage * active
+
+    def modulation(self, voltage: Any, real: Any, reactive: Any) -> Any:
+        """Return the dc voltage that these need, over that for the rated current at 1 pu."""
+        series = complex(self.series_resistance, self.series_reactance)
+        current = (real - 1j * reactive) / self.rating / voltage.clip(0.01)
+        return abs(voltage + series * current) / abs(1 + series)
 
 
 class Losses:

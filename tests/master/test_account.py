@@ -111,6 +111,19 @@ def test_the_current_limit_caps_a_reserve_at_the_array_too():
     assert gain < 8e4
 
 
+@pytest.mark.parametrize(
+    ("cell", "grid"), [(45, {}), (58, {"voltage": 1.1, "reactive_power": 2e5}), (85, {})]
+)
+def test_a_reserve_below_the_lowest_dc_voltage_is_warned_of(cell, grid, caplog):
+    tables = {"irradiance": 1000, "temperature": {"cell": cell}, "grid": grid}
+    series, metrics = run(reference={"reserve_power": 1e5}, **tables)
+    gain = run(reference=5e5, **tables)[0].ppv.loc[20:].max() - series.ppv[30]
+    said = re.search(r"about (\d+) kW of the reserve", caplog.text)
+    lost = 1e3 * float(said[1]) if said else 0
+    assert lost == pytest.approx(metrics.reserve_held / HOURS - gain, rel=0.25, abs=1e3)
+    assert bool(said) == (cell > 45)
+
+
 def test_a_tripped_plant_promises_and_holds_no_reserve():
     tables = {"grid_code": {"trip": True}, "grid": {"voltage": [[14.84, 1.3], [16, 1]]}}
     series, metrics = run(reference={"reserve_power": 5e4}, **tables)

@@ -71,6 +71,8 @@ def capability(design: Design, model: Model | None) -> Capability:
         reactive_first=priority == PRIORITIES["reactive"]
         or (priority == PRIORITIES["automatic"] and bool(sets_reactive)),
         leakage=inverter.leakage_reactance / transformer,
+        series_resistance=inverter.impedance.real,
+        series_reactance=inverter.impedance.imag,
         core_loss=transformer / found["coreResistance"],
         magnetizing=transformer / found["magnetizingReactance"],
         grid_resistance=resistance,

@@ -135,8 +135,8 @@ class SampledConditions:
         most = np.minimum(estimate, self.reference_limit)
         return self.reference.reserve.leaves(most, signal).clip(0.0, self.reference_limit)
 
-    def departure(self, records: Block) -> Floats:
-        return records["ppv"] - records["vdc"] * self.zoned_array.current(records["vdc"], records)
+    def power_at(self, voltage: Floats, rows: Block) -> Floats:
+        return voltage * self.zoned_array.current(voltage, rows)
 
     def _available(self, rows: Block, table: PowerTable, points: int = POINTS) -> Floats:
         if self.zones:

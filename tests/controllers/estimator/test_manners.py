@@ -78,6 +78,15 @@ def test_an_even_array_dips_once_in_15_minutes(temperature, reserve, loop):
     assert starts[1] - starts[0] >= 900
 
 
+@pytest.mark.parametrize("step", [SLOW, 2e3, math.inf])
+@pytest.mark.parametrize("late", [{"late_commands": 1}, {"late_readings": 2}])
+@pytest.mark.parametrize("seed", range(2))
+def test_probes_too_small_to_show_a_delay_do_not_set_it_swinging(seed, late, step):
+    loop = Loop(Sensor(1.01, 0, 3e-4, 12), Sensor(0.99, 0.003, 3e-4, 12), seed=seed, **late)
+    run = closed_loop(Estimator(), sun(80, 45.0), 150e3, loop, limits={0: step})
+    assert lead(run.power[60:], SLOW) < 0.035
+
+
 def test_a_sign_of_shade_lifts_the_ration():
     """The first look finds the shade, and later ones find the maximum after it has gone."""
     array = np.vstack([sun(60, 15.0, shaded=2), sun(140, 15.0)])
@@ -100,6 +109,11 @@ def test_one_dip_at_the_meter(fmu_path, light):
 def test_a_ramp_limit_at_the_meter(fmu_path):
     run = meter(fmu_path, 150, reference={"reserve": 0.2, "ramp_limit": 833})
     assert lead(run.pac, 833 * 0.02) < 0.01
+
+
+def test_no_look_left_leaves_it_at_the_current_limit(fmu_path):
+    run = meter(fmu_path, 130, 850, temperature={"cell": 25}, reference=450e3)
+    assert run.ppv[run.time > 20].max() < 465e3
 
 
 def test_a_frequency_event_at_the_meter(fmu_path):

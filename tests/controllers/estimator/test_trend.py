@@ -9,7 +9,7 @@ def forecasts(samples, steps):
     trend.restart(samples[0], 1.0)
     for sample in samples[1:]:
         trend.update(sample, 1.0, 0.0, 0)
-        results.append(trend.forecast(steps))
+        results.append(trend.forecast(steps, True))
     return np.array(results)
 
 

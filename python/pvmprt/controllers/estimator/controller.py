@@ -78,7 +78,7 @@ class Estimator(CheckedSettings):
         observer.update(voltage, current, probed, reference < self._faint_power)
         self._probes.see(step, voltage * current, probed)
 
-        light = max(observer.trend.forecast(self.lead + link.delay), DARK)
+        light = max(observer.trend.forecast(self.lead + link.delay, link.knows_delay), DARK)
         # Nothing tells late commands from late readings, and only those make the reference old.
         power = self._look_ahead(reference, self.lead + 0.5 * link.delay)
         # With no current there is nothing to see, so draw a little even at zero reference.
@@ -101,7 +101,7 @@ class Estimator(CheckedSettings):
                 observer.fit.warm(_NIGHT - curve.temperature)
                 observer.lit = 0
         elif step >= self._probes.due and observer.lit > 3 and link.following:
-            room = max(self._spare, min(self._limit, 0.5 * SLACK * plant.rated_power))
+            room = max(self._spare, SLACK * plant.rated_power) if self._limit else 0.0
             probe = self._probes.plan(step, light, target, reference, self._tied > 0.5, room)
             if probe != target:
                 target, self._probed = probe, step
@@ -111,7 +111,7 @@ class Estimator(CheckedSettings):
     def _send(self, target: float) -> float:
         target = min(max(target, self._plant.min_voltage), self._plant.max_voltage)
         self.voltage_step = abs(target - self._link.commands[0])
-        self._link.send(target)
+        self._link.send(target, self._probed == self._steps)
         return target
 
     def _start(self, voltage: float, current: float, reference: float) -> None:

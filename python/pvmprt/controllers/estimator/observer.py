@@ -4,14 +4,15 @@ from math import log
 
 from pvmprt.controllers.estimator.curve import COLDEST, Curve
 from pvmprt.controllers.estimator.fit import Fit
-from pvmprt.controllers.estimator.sensing import DELAYS, Link
+from pvmprt.controllers.estimator.sensing import Link
 from pvmprt.controllers.estimator.trend import Trend
 
+Weights = tuple[float, ...]
 DARK = 1e-6  # A, the least photocurrent
 _BRIGHTEST = 1.7  # suns: a curve that needs more to reach a sample is too hot
 # Shares of the photocurrent. The search is gentle while no power is wanted.
 _FIRST_SEARCH, _GENTLE_SEARCH, _LAST_SEARCH = 0.002, 0.008, 0.5
-_UNTIMED, _GUESSES = 30, 40  # samples after which it learns, and moves freely, in any case
+_GUESSES = 40  # samples after which it moves freely in any case
 _WARMING = 6.0  # K, which takes 40% off a move
 _CLEAR = 8.0**2  # in variances: a move that stands out from the clouds and the noise
 _LEAST_MOVE = 0.02**2  # and its least square, as a share of the photocurrent
@@ -35,11 +36,11 @@ class Observer:
         self.slope_doubt = 0.25  # the variance of the curve's slope, relative
         self.lit = self._seen = 0  # samples with a current: in a row, and in all
         self.guessing = True  # early in the run, until the slope is roughly known
-        self._noise = 3e-4 * curve.one_sun  # A, of the light that a sample implies
+        self.noise = 3e-4 * curve.one_sun  # A, of the light that a sample implies
         self._search = self._bend = 0.0
         self._samples = [(0.0, 0.0)] * 4  # the latest last
         self._lights = (0.0, 0.0)  # of the last two samples
-        self._lesson: tuple[tuple[float, ...], tuple[float, ...]] | None = None
+        self._lesson: tuple[Weights, Weights] | None = None
         self._lesson_roughness, self._skip = 0.0, 0
 
     def update(self, voltage: float, current: float, probed: bool, idle: bool) -> None:
@@ -59,7 +60,7 @@ class Observer:
             self.cool(voltage, current, _BRIGHTEST)
             light, self.lit = curve.light(voltage, current), 0
         if not self.lit:
-            trend.restart(light, self._noise**2)
+            trend.restart(light, self.noise**2)
             self._search, self._lesson, self._lights, self.lit = 0.0, None, (light, light), 1
             return
         self.lit += 1
@@ -80,7 +81,7 @@ class Observer:
             else:
                 self._listen(light - 2.0 * self._lights[1] + self._lights[0], light)
         self._lights = self._lights[1], light
-        noise = self._noise * self._noise + link.variance * (by_voltage * light) ** 2
+        noise = self.noise * self.noise + link.variance * (by_voltage * light) ** 2
         trend.update(light, noise, doubt * move * light * light, link.delay)
 
     def cool(self, voltage: float, current: float, suns: float) -> None:
@@ -94,16 +95,14 @@ class Observer:
     def _listen(self, bend: float, light: float) -> None:
         """Take in the light's second difference (A). Noise turns its sign, and clouds do not."""
         roughness = self.roughness + 0.15 * ((bend / light) ** 2 - self.roughness)
-        self.roughness, noise = min(roughness, self._roughest), self._noise
+        self.roughness, noise = min(roughness, self._roughest), self.noise
         if bend * self._bend < 0.0 and abs(bend) > noise and abs(self._bend) > noise:
-            self._noise = noise * 1.03
+            self.noise = noise * 1.03
         elif noise > 1e-5 * light:
-            self._noise = noise * 0.975
+            self.noise = noise * 0.975
         self._bend = bend
 
-    def _learn(
-        self, weights: tuple[float, ...], check: tuple[float, ...], by_voltage: float
-    ) -> float:
+    def _learn(self, weights: Weights, check: Weights, by_voltage: float) -> float:
         """Learn from the last four samples, and return the light (A) of the latest."""
         curve, samples, self._lesson = self.curve, self._samples, None
         clouds = move = 0.0
@@ -111,13 +110,12 @@ class Observer:
             clouds += blind * log(curve.light(*sample))
             move += weight * curve.share
         variance = self._lesson_roughness + clouds * clouds + _ROUGH_MODEL * move * move + 1e-10
-        variance += (self._noise / self.trend.level) ** 2
+        variance += (self.noise / max(self.trend.level, DARK)) ** 2
         variance += 2.0 * self.link.variance * by_voltage * by_voltage
-        if self.link.timed > len(DELAYS) or self._seen > _UNTIMED:
+        if self.link.knows_delay:  # or it would look for a move's answer at the wrong step
             taken = samples[2 if weights[0] else 1]  # the last one that the trend took in
             before = curve.light(*taken)
-            lesson = [pair for pair in zip(weights, samples, strict=True) if pair[0]]
-            self.fit.learn(lesson, variance)
+            self.fit.learn([p for p in zip(weights, samples, strict=True) if p[0]], variance)
             self.trend.scale(curve.light(*taken) / before)
         self._lights = 0.0, curve.light(*samples[2])
         return curve.light(*samples[3])

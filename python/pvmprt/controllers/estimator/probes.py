@@ -7,7 +7,6 @@ from numpy import linspace
 
 from pvmprt.controllers.estimator.observer import Observer
 from pvmprt.controllers.estimator.pace import SLACK
-from pvmprt.controllers.estimator.sensing import DELAYS
 from pvmprt.nameplate import Nameplate
 
 _FIRST, _FIRST_FAR = 8, 30  # steps before which the sensors, and then the slope, are unknown
@@ -21,6 +20,7 @@ _JUST_ABOVE = 1.0 + 1e-9
 
 _KNOWN, _LOST = 0.04**2, 0.3**2  # variances of the slope: no need of a near probe, and haste
 _ABOVE_NOISE = 8.0  # its size, in standard deviations of the light's second difference
+_AUDIBLE = 3.0  # and its least, in those of the sensors: a fainter one would lead the fit astray
 _WIDEST = 0.04  # of the voltage
 _ABOVE_LAG = 50.0  # its least size were the link to lag fully, in deviations of the voltage
 
@@ -87,7 +87,8 @@ class Probes:
         self._far = None
         # However wrong the slope, the power changes by no more than V dI or I dV.
         widest = min(room + SLACK * rating, small) / max(slope * light * target, current)
-        return curve.towards(light, target, self._near_probe(light, target, slope, widest), room)
+        probe = curve.towards(light, target, self._near_probe(light, target, slope, widest), room)
+        return probe if abs(probe - target) * slope * light > _AUDIBLE * observer.noise else target
 
     def _far_probes(
         self, light: float, here: tuple[float, float], reference: float, tied: bool
@@ -107,9 +108,10 @@ class Probes:
         wait = _LOOK_LEFT_IN_SHADE if fit.shaded else _LOOK_LEFT
         if step >= _FIRST_FAR and self._unseen > wait:
             excess = _EXCESS * plant.rated_power
-            least = 0.0 if tied or fit.shaded or power < 0.99 * reference else power - excess
+            free = tied or fit.shaded or power < 0.99 * reference  # to give much less for a step
+            least = 0.0 if free else power - excess
             most = inf if tied else max(reference, power) + excess
-            for probe in linspace(plant.min_voltage, curve.best, 6, endpoint=False).tolist():
+            for probe in linspace(plant.min_voltage, curve.best, 6 if free else 1, False).tolist():
                 if probe < 0.98 * here[0] and least < curve.power(light, probe) < most:
                     yield probe
 
@@ -122,8 +124,7 @@ class Probes:
             self.due = self._step + _IDLE * self._interval
         if not again and doubt < min(_KNOWN * size / self._size, _LOST):
             return target  # or wait for a calmer sky, in which a smaller probe will do
-        untimed = observer.guessing and link.timed < 2 * len(DELAYS)
-        least = target * sqrt(link.noise) * max(_ABOVE_LAG * link.lag, _ABOVE_NOISE * untimed)
+        least = target * sqrt(link.noise) * _ABOVE_LAG * link.lag
         move = min(max(size / slope, least), _WIDEST * target, widest)
         most = _EXCESS * plant.rated_power / (slope * light * target)  # towards more power
         if target - move < plant.min_voltage:

@@ -15,7 +15,7 @@ _LAG_TIME = 0.02  # s, a slow dc link's
 _RESCALED = 1e-3  # a change of the gain that would pass for a move
 _OFF_COMMAND = 0.03  # a dc link this share from its command is held there by a limit
 _SHARP = 36.0  # in variances: a bend in the commands that shows how the readings follow them
-_TOGETHER = 0.7  # the head start of the guess that both readings are equally late
+_TOGETHER, _CLEAR_ECHO = 0.7, 3.0  # a head start for equally late readings; an echo beyond chance
 _LONGEST_PAUSE = 100  # steps between two studies of them, to save time
 _ZERO_SAMPLES = 8
 _ZERO_LIFE = 3600.0  # s
@@ -39,24 +39,26 @@ class Link:
         self.variance = 0.0  # V2, of the last result
         self.following = True
         self.rescaled = False  # whether the last reading changed the gain much
-        self.timed = 0  # samples that have shown the delays
+        self._timed, self.knows_delay = 0, False  # samples that have shown the delays
         self._samples = -len(DELAYS)  # the first ones may be from before the first command
         self._offset, self._reading, self._voltage = 0.0, voltage, voltage
         self._current, self._rise = current, 0.0
         self._voltage_delay = 0
-        self._watch = self._pause = 0  # samples for which to study the delays, and not to
+        self._watch = self._listen = self._pause = 0  # samples: to study both, the current, neither
         self._misfits = [0.1 * late for late in DELAYS]  # so that a tie goes to the least delay
         self._echoes = [0.0] * len(DELAYS)
 
-    def send(self, command: float) -> None:
-        """Note a command (V)."""
+    def send(self, command: float, is_probe: bool = False) -> None:
+        """Note a command (V). A probe that is lost in the voltage's noise shows in the current."""
         commands = self.commands
+        if is_probe and not self.knows_delay:
+            self._listen = len(DELAYS)
         if self._pause:
             self._pause -= 1
         else:
             bend = command - 2.0 * commands[0] + commands[1]
             if bend * bend > _SHARP * self.noise * command * command:
-                self._watch, self._pause = len(DELAYS), min(self.timed // 8, _LONGEST_PAUSE)
+                self._watch, self._pause = len(DELAYS), min(self._timed // 8, _LONGEST_PAUSE)
         commands[:] = command, *commands[:-1]
 
     def read(self, reading: float, current: float) -> float:
@@ -65,11 +67,12 @@ class Link:
         rise, lit = current - self._current, current > self.faint  # or the inverter may be off
         full = reading * current > self._full
         reading /= self.gain
-        if self._watch:
-            self._watch -= 1
-            if lit and (self.following or not full):
-                self._time_voltage(reading, change)
-                self._time_current(rise - self._rise)
+        if watched := bool(self._watch and lit and (self.following or not full)):
+            self._time_voltage(reading, change)
+            self._timed += 1
+        if watched or (self._listen and self.following):
+            self._time_current(rise - self._rise)
+        self._watch, self._listen = max(self._watch - 1, 0), max(self._listen - 1, 0)
         self._current, self._rise = current, rise
 
         command = self.commands[self._voltage_delay]
@@ -117,12 +120,12 @@ class Link:
         """See which of the commands' second differences the current's (A) mirrors."""
         commands, echoes = self.commands, self._echoes
         bends = [commands[late] - 2.0 * commands[late + 1] + commands[late + 2] for late in DELAYS]
-        weight = bend / (abs(bend) + self.faint) / (max(map(abs, bends)) + 1e-3 * self.clear)
+        weight = bend / (abs(bend) + 0.25 * self.faint) / (max(map(abs, bends)) + 1e-6)
         for late in DELAYS:
             echoes[late] = 0.995 * echoes[late] - weight * bends[late]
         best, together = max(echoes), self._voltage_delay
         self.delay = echoes.index(best) if best > echoes[together] + _TOGETHER else together
-        self.timed += 1
+        self.knows_delay |= self._timed > len(DELAYS) or best > _CLEAR_ECHO
 
 
 class Ammeter:

@@ -22,12 +22,11 @@ class Trend:
 
     def __init__(self, level: float) -> None:
         self._right = self._bold = 0.0  # sums of forecast times outcome, and of forecast squared
-        self._forecast = level
         self.restart(level, 0.0)
 
     def restart(self, level: float, variance: float) -> None:
         """Forget the rate, and take a level (A) with a variance (A2)."""
-        self.level, self.rate = level, 0.0
+        self.level, self.rate, self._forecast = level, 0.0, level
         self._variance, self._covariance = variance, 0.0
         self._rate_variance = self._roughness = (_FIRST_RATE * level) ** 2  # the process noise
         self._past = [(level, 0.0)] * len(DELAYS)
@@ -73,11 +72,11 @@ class Trend:
         self._variance, self._covariance, self._rate_variance = variance, covariance, rate_variance
         self._past = [(level, rate), *self._past[:-1]]
 
-    def forecast(self, steps: float) -> float:
+    def forecast(self, steps: float, knows_delay: bool) -> float:
         """Return the level (A) to act on, that many steps ahead. Call it once a step."""
         level = self.level
         trifle = _TRIFLE * level * level + 1e-30
-        trust = (self._right + trifle) / (self._bold + trifle)
+        trust = (self._right + trifle) / (self._bold + trifle) if knows_delay else -1.0
         if trust < 0.0:
             self._forecast += (level - self._forecast) / (1.0 - _CAUTION * max(trust, -2.0))
         else:
