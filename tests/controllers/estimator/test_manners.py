@@ -116,6 +116,12 @@ def test_no_look_left_leaves_it_at_the_current_limit(fmu_path):
     assert run.ppv[run.time > 20].max() < 465e3
 
 
+def test_cells_that_warm_during_a_slow_walk_do_not_take_the_power_away(fmu_path):
+    tables = {"temperature": {"cell": {"points": [[0, 20], [300, 29]]}}, "record_period": 0.1}
+    run = meter(fmu_path, 300, 800, reference={"reserve": 0.2, "ramp_limit": 100}, **tables)
+    assert (run.ppv / run.available).min() > 0.75
+
+
 def test_a_frequency_event_at_the_meter(fmu_path):
     grid = {"frequency": {"points": [[20, 60], [21, 59.9]]}}
     run = meter(fmu_path, 160, reference={"reserve": 0.2}, grid_code={"droop": True}, grid=grid)

@@ -12,7 +12,7 @@ DARK = 1e-6  # A, the least photocurrent
 _BRIGHTEST = 1.7  # suns: a curve that needs more to reach a sample is too hot
 # Shares of the photocurrent. The search is gentle while no power is wanted.
 _FIRST_SEARCH, _GENTLE_SEARCH, _LAST_SEARCH = 0.002, 0.008, 0.5
-_GUESSES = 40  # samples after which it moves freely in any case
+ROUGHLY, _GUESSES = 0.15**2, 40  # the slope's variance, or else the samples, that end the guessing
 _WARMING = 6.0  # K, which takes 40% off a move
 _CLEAR = 8.0**2  # in variances: a move that stands out from the clouds and the noise
 _LEAST_MOVE = 0.02**2  # and its least square, as a share of the photocurrent
@@ -38,8 +38,7 @@ class Observer:
         self.guessing = True  # early in the run, until the slope is roughly known
         self.noise = 3e-4 * curve.one_sun  # A, of the light that a sample implies
         self._search = self._bend = 0.0
-        self._samples = [(0.0, 0.0)] * 4  # the latest last
-        self._lights = (0.0, 0.0)  # of the last two samples
+        self._samples, self._lights = [(0.0, 0.0)] * 4, (0.0, 0.0)  # the latest last
         self._lesson: tuple[Weights, Weights] | None = None
         self._lesson_roughness, self._skip = 0.0, 0
 
@@ -65,7 +64,7 @@ class Observer:
             return
         self.lit += 1
         self._seen += link.following
-        self.guessing = self._seen < _GUESSES and self.slope_doubt > 0.15**2
+        self.guessing = self._seen < _GUESSES and self.slope_doubt > ROUGHLY
         by_voltage = (curve.share + 0.02) / curve.ideality  # about d ln(I_L) / dV
         if self._lesson:
             light = self._learn(*self._lesson, by_voltage)

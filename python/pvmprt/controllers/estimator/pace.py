@@ -2,7 +2,7 @@
 
 from math import inf
 
-from pvmprt.controllers.estimator.observer import Observer
+from pvmprt.controllers.estimator.observer import ROUGHLY, Observer
 
 SLACK = 0.004  # of the rating: a change of power that is lost among the meter's others
 _GUESSING = 0.002  # of the rating in a step: the pace until the slope is known
@@ -31,8 +31,8 @@ class Pace:
             here, slack = best + gap, SLACK * self._rating
             current = curve.current(light, here)
             self._ceiling = min(ceiling + most, here * current + slack)
-            if here * current > self._ceiling:  # the curve is wrong, and the power ahead of time
-                most = 0.0
+            behind = max(self._ceiling - here * current, 0.0)  # as when the cells warm meanwhile
+            most = behind if gap > 0.0 and observer.slope_doubt < ROUGHLY else min(most, behind)
             stride = most / (current + observer.link.faint)  # as if the current were constant
             here = curve.towards(light, here, min(max(best, here - stride), here + stride), most)
             # Too much power ends the walk. From the left that is a jump across the maximum.
