@@ -95,7 +95,7 @@ class Estimator(CheckedSettings):
             return self._send(last)
         if not observer.lit and last > (1.0 + _STRIDE) * curve.point(light, 0)[0]:
             target = max(target, (1.0 - _STRIDE) * last)
-        target = self._pace.walk(light, target, power, max(self._limit, self._reference_change))
+        target = self._pace.walk(light, target, power, self._limit, self._reference_change)
         if available < self._faint_power:
             if curve.temperature > _NIGHT + 1.0 and voltage < link.clear:
                 observer.fit.warm(_NIGHT - curve.temperature)

@@ -17,15 +17,15 @@ class Pace:
         self._gap, self._ceiling = 0.0, inf  # V from the maximum, and W that the walk may reach
         self._parameters = observer.curve.parameters
 
-    def walk(self, light: float, target: float, power: float, most: float) -> float:
-        """Return the voltage (V) for a power (W), if a step of the walk may be `most` (W)."""
+    def walk(self, light: float, target: float, power: float, most: float, rise: float) -> float:
+        """Return the voltage (V) for a power (W). A step may be `most`, or the asked `rise`."""
         observer, curve = self._observer, self._observer.curve
         best, gap, taught = curve.best, self._gap, curve.parameters is not self._parameters
         if observer.guessing:
             gap, most = self._last - best, min(most, _GUESSING * self._rating)
         elif taught and (gap or min(self._last, target) <= best):  # unless it curtails as before
             gap = self._last - best
-        ceiling, self._ceiling = self._ceiling, inf
+        most, ceiling, self._ceiling = max(most, rise), self._ceiling, inf
         self._parameters, self._last, self._gap = curve.parameters, target, 0.0
         if gap and most < inf and observer.lit:
             here, slack = best + gap, SLACK * self._rating
