@@ -41,7 +41,7 @@ class Control:
             *(f"controller.{name}" for name in self._logged),
         )
         self._width = len(self._said) + len(self._logged)
-        self._rows = array("d")
+        self.rows = array("d")
         self._estimate = nan  # before its first step, a controller has seen nothing
         self._has_estimate = bool(self.dispatcher)
 
@@ -71,7 +71,7 @@ class Control:
         controller = self.controller
         try:
             command = controller.step(voltage, current, reference)
-            if not self._rows:
+            if not self.rows:
                 self._has_estimate |= hasattr(controller, "available_estimate")
             estimate = getattr(controller, "available_estimate", None)
         except (Exception, SystemExit) as error:
@@ -84,24 +84,24 @@ class Control:
         else:
             self._estimate, self._in_use = nan, sensed
         try:
-            self._rows.extend(self._read(self))
+            self.rows.extend(self._read(self))
         except Exception as error:
             reason = f"the controller must log numbers, as {self._logged}: {error}"
             raise SimulationError(reason) from None
 
     def overrule(self, command: float) -> None:
         """Put this in the place of the last command."""
-        self.command = self._rows[-self._width] = command
+        self.command = self.rows[-self._width] = command
 
     def columns(self, every: int) -> tuple[Block, Block]:
         """Return the plant's word and the log, each value held for the rows of its period."""
-        whole = len(self._rows) // self._width * self._width
-        table = np.array(self._rows[:whole]).reshape(-1, self._width)
+        whole = len(self.rows) // self._width * self._width
+        table = np.array(self.rows[:whole]).reshape(-1, self._width)
         return self._apart(table.T.repeat(every, axis=1))
 
-    def last(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Return the same of the last step."""
-        return self._apart(self._rows[-self._width :])
+    def places(self) -> tuple[dict[str, int], dict[str, int]]:
+        """Return where in ``rows`` the last step's value of each of those is."""
+        return self._apart(range(-self._width, 0))
 
     def _apart(self, values: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         said = dict(zip(self._said, values, strict=False))
@@ -114,7 +114,7 @@ class Control:
 
     def turn_page(self) -> None:
         """Forget all but the last step, with which the next stretch begins."""
-        del self._rows[: -self._width]
+        del self.rows[: -self._width]
 
     def _checked(self, command: object) -> float:
         if isinstance(command, _NUMBERS) and 0 <= command < inf:

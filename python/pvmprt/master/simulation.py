@@ -140,8 +140,8 @@ class Simulation:
         """The latest row of the time series, by column."""
         run = self._run
         run.write_ledger()
-        row, (said, log) = run.lane.row, run.control.last()
-        values = [*(cells[row] for cells in self._cells), *said.values(), *log.values()]
+        row, said = run.lane.row, run.control.rows
+        values = [cells[row] for cells in self._cells] + [said[place] for place in self._places]
         return dict(zip(self._names, values, strict=True))
 
     @property
@@ -267,8 +267,9 @@ class Simulation:
         self._bind()
 
     def _bind(self) -> None:
-        cells, (said, log) = self._run.recorded(self._run.stretch.cells), self._run.control.last()
-        self._cells, self._names = [*cells.values()], [*stored_names([*cells, *said], log), *log]
+        cells, (said, log) = self._run.recorded(self._run.stretch.cells), self._run.control.places()
+        self._cells, self._places = [*cells.values()], [*said.values(), *log.values()]
+        self._names = [*stored_names([*cells, *said], log), *log]
 
     def _checked(self, name: str, value: object) -> float:
         if name == "vdc_ref" and not self._is_callers:
