@@ -29,6 +29,8 @@ _MENDS = Path(__file__).with_name("openmodelica_mends.cmake")
 _HEADERS = ("openmodelica_step_check.h", "embedded/runtime/modes.h")
 _KNOWN_VERSIONS = ("1.26.", "1.27.")
 _UNDIVIDED = "Euler takes one step for each communication step"
+_TOLERANCE = re.compile(rb'(<DefaultExperiment\b[^>]*\btolerance=)"([^"]+)"')
+_EXCHANGE_TOLERANCE = 1e-8
 _CAVEATS = "documentation/caveats.txt"
 _SLOW = (
     "OpenModelica's own FMU is over 100 times slower with the fixed solver than the embedded "
@@ -169,6 +171,10 @@ def _wrapper(model: str, text: str, structure: Mapping[str, object], addition: s
     )
 
 
+def _tightened(found: re.Match[bytes]) -> bytes:
+    return b'%s"%g"' % (found[1], min(float(found[2]), _EXCHANGE_TOLERANCE))
+
+
 def _finish(
     files: dict[str, bytes],
     path: Path,
@@ -185,6 +191,8 @@ def _finish(
     description = files["modelDescription.xml"]
     if not exchanges:
         description = re.sub(rb"(?s)\s*<ModelExchange\b.*</ModelExchange>", b"", description)
+    else:  # at the usual tolerance, the noise of its loops now and then leads a solver astray
+        description = _TOLERANCE.sub(_tightened, description)
     if solver == "cvode":  # the CVODE FMU accepts an input's derivative, and ignores it
         description = description.replace(b'InterpolateInputs="true"', b'InterpolateInputs="false"')
     files["modelDescription.xml"] = description
