@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -17,6 +18,9 @@ Block = dict[str, Floats]
 
 OUTPUTS = ("vdc", "ipv", "ppv", "pac", "qac")  # that every FMU of the plant has
 CEILING = "supervisor.pLimit"  # the FMU's variable for the most that its grid code allows
+RIDING = "ridingThrough"  # the FMU's output that is 1 while a fault holds the dc link
+JOLT_TIME = 0.1  # s, within which a signal of the grid must move to jolt the plant
+WATCH_TIME = 0.5  # s after a jolt, in which the FMU is read at each of the solver's steps
 
 
 class Records(NamedTuple):
@@ -59,13 +63,30 @@ class Conditions(Protocol):
         """Return the power (W) of the array behind ``available``, at a voltage for each row."""
 
 
+class Signal(Protocol):
+    """Samples joined by straight lines, or each held until the next."""
+
+    @property
+    def times(self) -> Floats: ...
+
+    @property
+    def values(self) -> Floats: ...
+
+    @property
+    def hold(self) -> bool: ...
+
+    def __call__(self, times: Floats) -> Floats:
+        """Return the values at these rising times (s)."""
+
+
 @dataclass(frozen=True)
 class Wire:
     """How a column of the conditions drives an input of the FMU from one record to the next.
 
     The input holds the value at the ``start`` of that step, or at its ``end``, or is a ``ramp``
     between the two. A record's available power is for its own weather, so weather must reach its
-    value by the end. Such a column is recorded, too.
+    value by the end. Such a column is recorded, too. One that has the timing ``start`` and is
+    among the case's ``moving`` signals follows that signal between the records.
     """
 
     column: str
@@ -74,6 +95,7 @@ class Wire:
     limits: tuple[float, float, str]  # the column's lowest and highest value, and their unit
     offset: float = 0.0  # from the column's unit to the input's
     follows: str = ""  # another column: a value that a caller gives for that one goes here too
+    jolt: float = inf  # a quick move of more than this is an event of the grid
 
 
 @dataclass(frozen=True)
@@ -156,6 +178,21 @@ class Case:
     array: Mapping[str, Any] | None = None  # the fields of the true ZonedArray, for the report
     dispatch: Dispatch | None = None  # None where the reference is known beforehand
     droop: Droop = field(default_factory=Droop)
+    moving: Mapping[str, Signal] = field(default_factory=dict)  # by the columns of their wires
+    noise: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)  # likewise
+    # s. Noise is drawn for each record, but with grid events alike for every record period.
+    noise_period: float | None = None
+    solver_step: float = 1e-4  # s
+
+    @property
+    def jolting(self) -> list[Wire]:
+        """The wires of the grid whose signals move. With any, the case has grid events."""
+        return [wire for wire in self.wires if wire.column in self.moving and wire.jolt < inf]
+
+    @property
+    def times_trips(self) -> bool:
+        """Whether the plant can trip on a grid event, and so is read at each of its samples."""
+        return bool(self.dispatch and self.dispatch.can_trip and self.jolting)
 
     @property
     def rows(self) -> int:

@@ -35,6 +35,19 @@ _BY_PARTY = {
         "vac": ("pu", "The voltage there"),
         "frequency": ("Hz", "The frequency, as the plant measures it"),
         "inService": ("", "0 from a trip until the plant starts to ramp up again, and else 1"),
+        "watched": (
+            "",
+            "With grid events: 1 if the FMU was read at every solver step since the last record. "
+            "Where it is 0, the next five columns hold the value at the record itself.",
+        ),
+        "current_max": ("pu", "The inverter's highest current since the last record"),
+        "vdc_min": ("V", "The lowest `vdc` since then"),
+        "vdc_max": ("V", "The highest"),
+        "vac_min": ("pu", "The lowest `vac` since then"),
+        "vac_max": ("pu", "The highest"),
+        "trips": ("", "With grid events and trips: the number of trips since the last record"),
+        "trip_age": ("s", "The time since the first of those, or 0"),
+        "time_out": ("s", "The time out of service since the last record"),
     },
     Party.ASKED: {
         "regulation": ("", "The signal in [-1, 1], where the reference is made from one"),

@@ -11,7 +11,7 @@ import pytest
 import pvmprt
 from account_rig import run, study
 from pvmprt.controllers import Pi
-from pvmprt.master import instance
+from pvmprt.master import calls
 
 
 class Listener(Pi):
@@ -59,7 +59,7 @@ def test_no_output_is_read_between_setting_an_input_and_the_step(monkeypatch):
         return bind
 
     for name in ("_BRIEF_CALL", "_LONG_CALL"):
-        monkeypatch.setattr(instance, name, traced(getattr(instance, name)))
+        monkeypatch.setattr(calls, name, traced(getattr(calls, name)))
     # A Boolean in the record takes the run out of the lanes, to the standard's own calls.
     tables = {"reference": 3e5, "grid_code": {"droop": True}, "record": ["supervisor.trip.due"]}
     with pvmprt.Simulation(study(**tables), "pi") as simulation:

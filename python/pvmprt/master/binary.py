@@ -16,7 +16,7 @@ from fmpy.model_description import ModelDescription
 from pvmprt.errors import SimulationError
 from pvmprt.variables import Variable
 
-WARNING, FATAL = 1, 4  # FMI's statuses. A run goes on after a warning.
+WARNING, ERROR, FATAL = 1, 3, 4  # FMI's statuses. A run goes on after a warning.
 _LOADING = threading.Lock()  # FMPy changes the working folder while it loads a binary
 _listeners: dict[int, Callable[[int, bytes], None]] = {}  # by FMI 2's component environment
 

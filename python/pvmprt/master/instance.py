@@ -1,27 +1,24 @@
-"""The plant in a run: an FMU instance, with calls that are cheap enough to make a million times."""
+"""The plant in a run: an FMU instance, stepped a control period at a time."""
 
 import ctypes
-from collections.abc import Callable, Sequence
-from ctypes import byref, c_bool, c_double, c_int, c_int64, c_size_t, c_uint, c_void_p
-from functools import partial
+from collections.abc import Callable
+from ctypes import byref, c_double, c_int, c_int64, c_size_t, c_uint, c_void_p
 from math import inf
-from typing import Any
 
 from fmpy.fmi1 import FMICallException
 
-from pvmprt.case import CEILING, Case
+from pvmprt.case import CEILING, RIDING, Case
 from pvmprt.errors import SimulationError
-from pvmprt.master.binary import WARNING
+from pvmprt.master import extremes
+from pvmprt.master.binary import ERROR, WARNING
+from pvmprt.master.calls import Calls, Tables, vector
 from pvmprt.master.fmu import Fmu
+from pvmprt.master.pieces import Page, Pieces
 from pvmprt.master.stretch import Layout, Stretch
 from pvmprt.variables import Variable
 
-_ERROR = 3  # FMI's status
 _MOST_WARNINGS = 3
 _SHORTENED = "the run takes solverStep ="
-# A call that keeps Python's lock, which costs less to hold than to give up and take again.
-_BRIEF_CALL = ctypes.PYFUNCTYPE(c_int)
-_LONG_CALL = ctypes.CFUNCTYPE(c_int)
 
 
 class Lane(ctypes.Structure):
@@ -40,11 +37,7 @@ class Lane(ctypes.Structure):
 
 
 class Instance:
-    """Steps through the rows of a stretch. Its ``lane`` has its command, its last row and status.
-
-    FMPy's methods build new argument arrays on every call, which costs more than the controller
-    does. So the calls of a step are bound once, to addresses that move along the tables.
-    """
+    """Steps through a stretch. Its ``lane`` has its command, its last row and its status."""
 
     def __init__(self, fmu: Fmu, case: Case, pace: Callable[[float], None] | None = None) -> None:
         self._case, self._pace = case, pace
@@ -56,14 +49,17 @@ class Instance:
             self._offered = fmu.find(["pRef", "pAvailable"], "input")
             read += [each.name for each in fmu.find(["pAsked", "pResponse"], "output")]
             read += [CEILING] if CEILING in fmu.variables else []
+        wanted = [RIDING, *(extremes.READ if case.jolting else ())]
+        read += [name for name in wanted if name in fmu.variables]
         wired = fmu.find([wire.input for wire in case.wires], "input")
         self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
+        sloping = {column for column, signal in case.moving.items() if not signal.hold}
         slopes = {
             wire: slope
             for wire in case.wires
-            if wire.timing == "ramp" and (slope := _slope(fmu, wire.input))
+            if (wire.timing == "ramp" or wire.column in sloping)
+            and (slope := _slope(fmu, wire.input))
         }
-        self._slopes = list(slopes.values())
         self._outputs = sorted((fmu.variables[n] for n in dict.fromkeys(read)), key=_is_not_real)
         columns = sorted(
             [*self._inputs, *(f"slope {wire.column}" for wire in slopes)],
@@ -75,15 +71,22 @@ class Instance:
             {name: k for k, name in enumerate(columns)},
             {name: self._outputs.index(fmu.variables[name]) for name in read},
         )
-        self._has_others = any(map(_is_not_real, [*wired, *self._outputs]))
+        self.pieces = Pieces(case, self.layout) if case.moving else None
+        self.extremes = None
+        if self.pieces and case.jolting:
+            self.extremes = extremes.Extremes(case, self.layout, self.pieces.timeline.tick)
         self.warnings: dict[str, int] = {}  # the FMU's, with the last record before each
         self.binary = fmu.load()
         self.binary.on_warning = self._note
-        self._bind()
+        inputs = {self.layout.inputs[name]: variable for name, variable in self._inputs.items()}
+        self._calls = calls = Calls(self.binary, inputs, [*slopes.values()], self._outputs)
+        self._command, self._offer = c_double(), (c_double * 2)()
+        self._set_command = calls.transfer("Set", [self._vdc_ref], byref(self._command))
+        self._set_offer = calls.transfer("Set", self._offered, self._offer)
         has_lanes = hasattr(self.binary.slave.dll, "pvmprtStepLanes")
-        self.fits_a_lane = has_lanes and not (self._has_others or pace)
+        self.fits_a_lane = has_lanes and calls.are_all_real and not pace
         self._vectors = [
-            _vector(each)
+            vector(each)
             for each in (wired, [self._inputs[wire.column] for wire in slopes], self._outputs)
         ]
         self.lane = Lane(
@@ -94,43 +97,6 @@ class Instance:
             every=case.rows_a_period,
             command_reference=self._vdc_ref.reference,
         )
-
-    def _bind(self) -> None:
-        slave = self.binary.slave
-
-        def call(name: str, *arguments: Any, kind: Any = _BRIEF_CALL) -> Callable[[], int]:
-            function = kind(ctypes.cast(slave.dll[name], c_void_p).value)
-            return partial(function, c_void_p(slave.component), *arguments)
-
-        def transfer(verb: str, variables: Sequence[Variable], values: Any) -> Callable[[], int]:
-            references, count = _vector(variables)
-            if self.binary.is_fmi3:
-                return call(f"fmi3{verb}Float64", references, count, values, count)
-            return call(f"fmi2{verb}Real", references, count, values)
-
-        self._inputs_at, self._slopes_at, self._outputs_at = c_void_p(), c_void_p(), c_void_p()
-        self._time, self._command, self._ended = c_double(), c_double(), c_bool()
-        self._offer = (c_double * 2)()
-        inputs, step = [*self._inputs.values()], c_double(self._case.record_period)
-        self._slopes_offset = ctypes.sizeof(c_double) * _vector(inputs)[1].value
-        self._set_command = transfer("Set", [self._vdc_ref], byref(self._command))
-        self._set_inputs = transfer("Set", inputs, self._inputs_at)
-        self._get_outputs = transfer("Get", self._outputs, self._outputs_at)
-        self._set_offer = transfer("Set", self._offered, self._offer)
-        if self.binary.is_fmi3:
-            reports = byref(c_bool()), byref(self._ended), byref(c_bool()), byref(c_double())
-            self._do_step = call(
-                "fmi3DoStep", self._time, step, c_bool(False), *reports, kind=_LONG_CALL
-            )
-            self._set_slopes = transfer("Set", self._slopes, self._slopes_at)
-        else:
-            self._do_step = call("fmi2DoStep", self._time, step, c_int(0), kind=_LONG_CALL)
-            orders = (c_int * len(self._slopes))(*[1] * len(self._slopes))
-            self._set_slopes = call(
-                "fmi2SetRealInputDerivatives", *_vector(self._slopes), orders, self._slopes_at
-            )
-        if not self._slopes:
-            self._set_slopes = int
 
     def start(self, stretch: Stretch) -> None:
         """Initialise the plant at the stretch's first row, and fill that in."""
@@ -153,10 +119,14 @@ class Instance:
         self._stretch, self._vdc, lane = stretch, stretch.cells["vdc"], self.lane
         lane.first, lane.row, lane.last = stretch.first, row, stretch.last
         lane.input_rows, lane.output_rows = stretch.inputs.ctypes.data, stretch.outputs.ctypes.data
-        self._input_rows, self._output_rows = (
-            range(table.ctypes.data, table.ctypes.data + table.nbytes, table.strides[0])
-            for table in (stretch.inputs, stretch.outputs)
-        )
+        self._tables = Tables(stretch.inputs, stretch.outputs)
+        if self.pieces:
+            self.pieces.use(stretch)
+
+    def is_cut(self) -> bool:
+        """Tell whether the next control period is taken in pieces, and so outside the lanes."""
+        row = self.lane.row + 1
+        return self.pieces is not None and any(self.pieces.is_cut[row : row + self.lane.every])
 
     def offer(self, reference: float, available: float) -> None:
         """Give the grid code the reference and the available power (W) for the next step."""
@@ -181,22 +151,44 @@ class Instance:
 
     def _step_to(self, row: int) -> int:
         number, period = self._stretch.first + row, self._case.record_period
-        self._inputs_at.value = address = self._input_rows[row]
-        self._slopes_at.value = address + self._slopes_offset
-        self._outputs_at.value = self._output_rows[row]
-        self._time.value = (number - 1) * period
-        for name, variable in self._inputs.items() if self._has_others else ():
-            if not variable.is_real:
-                self.binary.set(variable, self._stretch.inputs[row, self.layout.inputs[name]])
-        for call in (self._set_inputs, self._set_slopes, self._do_step, self._get_outputs):
-            if (status := call()) > WARNING:
-                return status
-        for column, variable in enumerate(self._outputs) if self._has_others else ():
-            if not variable.is_real:
-                self._stretch.outputs[row, column] = self.binary.get(variable)
+        if self.pieces and self.pieces.is_cut[row]:
+            status = self._step_in_pieces(self.pieces, row)
+        else:
+            status = self._calls.step(self._tables, row, (number - 1) * period, period)
+        if status > WARNING:
+            return status
         if self._pace:
             self._pace(number * period)
-        return _ERROR if self._ended.value or not -inf < self._vdc[row] < inf else 0
+        return 0 if -inf < self._vdc[row] < inf else ERROR
+
+    def _step_in_pieces(self, pieces: Pieces, row: int) -> int:
+        stretch, tick = self._stretch, pieces.timeline.tick
+        stretch.outputs[row] = stretch.outputs[row - 1]
+        for page, numbers in pieces.of(row):
+            if (status := self._step_through(page, numbers, tick)) > WARNING:
+                return status
+            if self.extremes:
+                end = (stretch.first + row) * pieces.timeline.ticks_a_record
+                self.extremes.add(stretch, row, page, numbers, end)
+            stretch.outputs[row] = page.outputs[numbers[-1]]
+        return 0
+
+    def _step_through(self, page: Page, numbers: range, tick: float) -> int:
+        ticks, step = page.ticks, self._calls.step
+        if page.is_watched and self.fits_a_lane:  # the ticks are the rows of a lane of their own
+            lane = Lane.from_buffer_copy(self.lane)
+            # A lane fills in the rows after its own.
+            lane.input_rows = page.input_rows.start - page.input_rows.step
+            lane.output_rows = page.output_rows.start - page.output_rows.step
+            lane.period, lane.first, lane.every = tick, ticks[0], len(numbers)
+            lane.row, lane.last, lane.status = numbers.start, numbers.stop, 0
+            self.binary.slave.dll.pvmprtStepLanes(byref(ctypes.pointer(lane)), c_size_t(1))
+            return int(lane.status)
+        for number in numbers:
+            time = ticks[number] * tick
+            if (status := step(page, number, time, ticks[number + 1] * tick - time)) > WARNING:
+                return status
+        return 0
 
     def _note(self, message: str) -> None:
         # The step is shortened a few times at most, and the last of them gives the one that works.
@@ -215,13 +207,10 @@ def _slope(fmu: Fmu, name: str) -> Variable | None:
     """Return the variable through which an input's slope is set, if the FMU has a way."""
     if fmu.is_fmi3:
         return fmu.variables.get(f"slope({name})")
-    return fmu.variables[name] if fmu.description.coSimulation.canInterpolateInputs else None
+    (declared,) = (each for each in fmu.description.modelVariables if each.name == name)
+    can_ramp = fmu.description.coSimulation.canInterpolateInputs
+    return fmu.variables[name] if can_ramp and declared.variability == "continuous" else None
 
 
 def _is_not_real(variable: Variable) -> bool:
     return not variable.is_real
-
-
-def _vector(variables: Sequence[Variable]) -> tuple["ctypes.Array[c_uint]", c_size_t]:
-    references = [variable.reference for variable in variables if variable.is_real]
-    return (c_uint * len(references))(*references), c_size_t(len(references))

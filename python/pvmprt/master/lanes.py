@@ -3,15 +3,25 @@
 import ctypes
 from collections.abc import Callable, Sequence
 from ctypes import c_size_t, c_void_p
-from functools import partial
+from functools import lru_cache, partial
+from itertools import compress
 
 from pvmprt.master.instance import Instance
+
+_MOST_KEPT = 16  # ways to part the plants into those in the lanes and those outside
 
 
 def stepper(plants: Sequence[Instance]) -> Callable[[], object]:
     """Return a function that steps all of these instances of one FMU. Each keeps its own status."""
-    together = [plant for plant in plants if plant.fits_a_lane]
-    steps: list[Callable[[], object]] = [plant.step for plant in plants if not plant.fits_a_lane]
+    if not any(plant.pieces for plant in plants):
+        return _stepper(plants, [not plant.fits_a_lane for plant in plants])
+    chosen = lru_cache(_MOST_KEPT)(partial(_stepper, plants))
+    return lambda: chosen(tuple(not plant.fits_a_lane or plant.is_cut() for plant in plants))()
+
+
+def _stepper(plants: Sequence[Instance], go_alone: Sequence[bool]) -> Callable[[], object]:
+    together = [plant for plant, alone in zip(plants, go_alone, strict=True) if not alone]
+    steps: list[Callable[[], object]] = [plant.step for plant in compress(plants, go_alone)]
     if together:
         lanes = (c_void_p * len(together))(*(ctypes.addressof(plant.lane) for plant in together))
         call = together[0].binary.slave.dll["pvmprtStepLanes"]

@@ -91,6 +91,13 @@ class Run:
                 self.control.dispatcher.guess_ceiling(cells, range(ledger.row + 1, last + 1))
             ledger.write(cells, self.stretch.input_cells["grid_frequency"], last)
 
+    def write_up(self, first: int) -> None:
+        """Complete the account from this row of the stretch up to the last record."""
+        self.write_ledger()
+        if self.plant.extremes and self.plant.pieces:
+            rows = slice(first, self.lane.row + 1)
+            self.plant.extremes.complete(self.stretch, rows, self.plant.pieces.is_cut)
+
     def fail(self, error: SimulationError) -> bool:
         """End the run with this error, at the time that it has reached."""
         self.failure = SimulationError(f"At {self._clock(self.row)}, {error}")
@@ -130,6 +137,8 @@ class Run:
         if self.case.dispatch and self.ledger:
             conditions["sensor_estimate"] = self.case.dispatch.sensor(conditions)
             conditions |= {name: np.zeros(rows) for name in self.ledger.columns}
+        if extremes := self.plant.extremes:
+            conditions |= {name: np.zeros(rows) for name in extremes.columns}
         if self._lacks_ceiling:
             conditions[CEILING] = np.zeros(rows)
         layout, period = self.plant.layout, self.case.record_period
@@ -139,7 +148,7 @@ class Run:
 
     def records(self, rows: int | None = None) -> Records:
         """Return the stretch's rows so far, or so many of them."""
-        self.write_ledger()
+        self.write_up(0)
         said, log = self.control.columns(self.every)
         rows = min(self.lane.row + 1 if rows is None else rows, len(said["vdc_ref"]))
         account = self.recorded(self.stretch.columns()) | said

@@ -16,6 +16,9 @@ class Sensors:
     def __init__(self, case: Case) -> None:
         sensing = case.sensing
         self._every = case.rows_a_period
+        self._draws = round(
+            case.nameplate.control_period / (case.noise_period or case.record_period)
+        )  # in a control period
         self._sigma = 10 ** (-case.noise_db / 20)
         self._noise = np.random.default_rng(case.seed)
         self._channels = [
@@ -29,9 +32,9 @@ class Sensors:
         """Draw the paper's noise, which is a share of each value, for the next stretch."""
         self._stretch = stretch
         known = 1 if stretch.first else 0  # a first row that was the last one before
-        draws = np.zeros((stretch.last + 1, 2))
+        draws = np.zeros((stretch.last * self._draws // self._every + 1, 2))
         self._noise.standard_normal(out=draws[known:])
-        self._gains = (1 + self._sigma * draws[:: self._every]).ravel().tolist()
+        self._gains = (1 + self._sigma * draws[:: self._draws]).ravel().tolist()
 
     def measure(self, row: int) -> tuple[float, float]:
         """Return the array's voltage (V) and current (A) as the controller sees them at a row."""

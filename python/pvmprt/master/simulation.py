@@ -126,6 +126,8 @@ class Simulation:
             self._bind()
         if inputs or run.lags:
             self._give(inputs)
+        if run.plant.pieces and (inputs or run.stretch.was_given(run.lane.row)):
+            run.plant.pieces.take_given(run.lane.row)
         self._loop.advance(1)
         if run.failure:
             self._obstacle = f"The run has failed. Call reset() or restore(). {run.failure}"
@@ -139,8 +141,8 @@ class Simulation:
     def record(self) -> dict[str, float]:
         """The latest row of the time series, by column."""
         run = self._run
-        run.write_ledger()
         row, said = run.lane.row, run.control.rows
+        run.write_up(row)
         values = [cells[row] for cells in self._cells] + [said[place] for place in self._places]
         return dict(zip(self._names, values, strict=True))
 

@@ -35,16 +35,24 @@ class Stretch:
         self.outputs = np.zeros((self.last + 1, len(layout.outputs)))
         unrecorded = {wire.column for wire in layout.wires if wire.timing == "start"}
         self.conditions = {name: c for name, c in conditions.items() if name not in unrecorded}
+        # The rows in which a caller has given the value, and those that are watched for that.
+        self.given = {name: np.zeros(self.last + 1, dtype=bool) for name in unrecorded}
+        self.caller_watch: range = before.caller_watch if before else range(0)
         if before:
+            self.inputs[0] = before.inputs[-1]
+            for name, given in self.given.items():
+                given[0] = before.given[name][-1]
             self.outputs[0] = before.outputs[-1]
             for name, column in self.conditions.items():
                 column[0] = before.conditions[name][-1]
         for wire in layout.wires:
             values = conditions[wire.column] + wire.offset
             column = self.inputs[:, layout.inputs[wire.column]]
-            column[:] = values
-            if wire.timing == "start" or wire in layout.ramps:
-                column[1:] = values[:-1]
+            column[1:] = (
+                values[:-1] if wire.timing == "start" or wire in layout.ramps else values[1:]
+            )
+            if not before:
+                column[0] = values[0]
             if wire in layout.ramps:
                 self.inputs[1:, layout.inputs[f"slope {wire.column}"]] = np.diff(values) / period
 
@@ -65,6 +73,10 @@ class Stretch:
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.endswith("cells")}
 
+    def was_given(self, row: int) -> bool:
+        """Tell whether a caller gave any signal of the grid for the step that ended at this row."""
+        return any(given[row] for given in self.given.values())
+
     def give(self, name: str, value: float, rows: range, offset: float = 0.0) -> None:
         """Put a value in the place of the scenario's, for the steps that end at these rows."""
         column, inputs = self.cells.get(name), self.input_cells.get(name)
@@ -73,7 +85,14 @@ class Stretch:
                 column[row] = value
             if inputs is not None:
                 inputs[row] = value + offset
-        if column and inputs and (slopes := self.input_cells.get(f"slope {name}")):
+        slopes = self.input_cells.get(f"slope {name}")
+        if name in self.given:
+            given = self.given[name]
+            for row in rows:
+                given[row] = True
+                if slopes:
+                    slopes[row] = 0.0
+        elif column and inputs and slopes:
             for row in range(rows.start, min(rows.stop, self.last) + 1):
                 inputs[row] = column[row - 1] + offset
                 slopes[row] = (column[row] - column[row - 1]) / self._period

@@ -19,6 +19,8 @@ _SHOWN: dict[str, tuple[str, float, int | None]] = {
     "fraction": ("%", 0.01, 2),
     "count": ("", 1.0, 0),
     "s": ("s", 1.0, 1),
+    "instant": ("s", 1.0, 2),
+    "pu": ("pu", 1.0, 3),
     "h": ("h", 1.0, 2),
     "": ("", 1.0, 3),
 }
@@ -93,6 +95,8 @@ def columns(rows: Sequence[Row], *names: str) -> list[Column]:
 
 def _unit(name: str) -> str:
     unit = METRICS[name].unit
+    if name == "trip_time":
+        return "instant"
     return "kWh" if unit == "Wh" and name != "overshoot_energy" else unit
 
 
@@ -178,6 +182,7 @@ def _market_columns(rows: Sequence[Row]) -> list[Column]:
         *topic_columns(rows, "ramp"),
         *(topic_columns(rows, "response") if has_events else []),
         *topic_columns(rows, "trips"),
+        *topic_columns(rows, "grid events"),
     ]
 
 

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,15 @@ from pvmprt.scenario.schema import PAPER_METHODS, Scenario, Settings
 from pvmprt.scenario.sensors import sensing
 from pvmprt.scenario.validation import chosen_cases
 from pvmprt.signals.conditions import RegulatedReference, SampledConditions
-from pvmprt.signals.curves import Curve, WhiteNoise
+from pvmprt.signals.curves import Curve
 from pvmprt.signals.datasets import DATASETS, Dataset, locate
 from pvmprt.signals.sources import Signals
 from pvmprt.signals.temperature import cell_temperature
+from pvmprt.signals.window import usual_record_period
 from pvmprt.variables import Model, Structure
 
 PAPER_REGULATION_RANGE = 200e3  # W
+_LINK_NOISE = "inputs.vdcNoise"
 _TRIFLE = 0.001  # of the rating
 
 Models = Callable[[Structure], Model]
@@ -73,6 +76,13 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     wires = [*wiring.plant_wires(design.nameplate.rated_power), *lights]
     inputs = wiring.other_inputs(list(settings.inputs), wires, signals, model)
     conditions = _conditions(settings, design, signals, lights, inputs)
+    moving, noise_period = conditions.moving(), signals.window.record_period
+    if any(wire.jolt < inf and wire.column in moving for wire in (*wires, *inputs)):
+        noise_period = usual_record_period(settings.control_period)
+    noise = {}
+    if _LINK_NOISE in conditions.inputs and "vdcNoise" not in settings.inputs:
+        noise[_LINK_NOISE] = wiring.link_noise(settings, design, signals.window.start, noise_period)
+        conditions = replace(conditions, inputs={**conditions.inputs, **noise})
     plan = dispatch(settings, design, model)
     record = [*["inService"] * bool(plan and plan.grid_code), *settings.record]
     hottest = conditions.temperature.values.max()
@@ -101,6 +111,10 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
         array=_canonical(asdict(array)),
         dispatch=plan,
         droop=droop(design, model),
+        moving=_canonical(moving),
+        noise=noise,
+        noise_period=noise_period,
+        solver_step=design.inverter.solver_step,
     )
 
 
@@ -161,9 +175,6 @@ def _conditions(
         signals.warnings.append(
             f"grid.frequency: it is never near the plant's {nominal:g} Hz (plant.nominal_frequency)"
         )
-    others: dict[str, Curve | WhiteNoise] = {wire.column: curve for wire, curve in inputs.items()}
-    if "inputs.vdcNoise" in others and "vdcNoise" not in settings.inputs:
-        others["inputs.vdcNoise"] = wiring.link_noise(settings, design, signals.window)
     return SampledConditions(
         start=signals.window.start,
         record_period=signals.window.record_period,
@@ -183,7 +194,7 @@ def _conditions(
         q_ref=q_ref,
         grid_voltage=signals.curve("grid.voltage", 1.0),
         grid_frequency=frequency,
-        inputs=others,
+        inputs={wire.column: curve for wire, curve in inputs.items()},
     )
 
 

@@ -1,6 +1,7 @@
 """Ties a case to its FMU by name: the parameters to set, the inputs to drive, what to record."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
 import numpy as np
 
@@ -12,11 +13,11 @@ from pvmprt.scenario.schema import Settings
 from pvmprt.signals.curves import Curve, WhiteNoise
 from pvmprt.signals.sources import Signals
 from pvmprt.signals.tables import CellTemperature, GridFrequency, GridVoltage, Irradiance
-from pvmprt.signals.window import Window
 from pvmprt.spelling import did_you_mean
 from pvmprt.variables import Model, Structure, Variable
 
 _DC_LOOP_MEMORY = 2.5e-3  # s, over which it averages white noise at the maximum power point
+_PHASE_JOLT = 0.02  # rad
 _ALSO_RECORDED = ("vac", "frequency")
 _FMUS_COLUMNS = ("time", "irradiance", "inService", *OUTPUTS, *_ALSO_RECORDED)
 _DRIVEN_BY = {
@@ -37,9 +38,9 @@ def plant_wires(rated_power: float) -> list[Wire]:
     return [
         Wire("irradiance", "irradiance", "ramp", Irradiance.limits),
         Wire("cell_temperature", "cellTemperature", "end", CellTemperature.limits, offset=273.15),
-        Wire("q_ref", "qRef", "start", (-rated_power, rated_power, "var")),
-        Wire("grid_voltage", "gridVoltage", "start", GridVoltage.limits),
-        Wire("grid_frequency", "gridFrequency", "start", GridFrequency.limits),
+        Wire("q_ref", "qRef", "start", (-rated_power, rated_power, "var"), jolt=rated_power / 10),
+        Wire("grid_voltage", "gridVoltage", "start", GridVoltage.limits, jolt=0.02),
+        Wire("grid_frequency", "gridFrequency", "start", GridFrequency.limits, jolt=0.5),
     ]
 
 
@@ -88,20 +89,21 @@ def other_inputs(
         if fault := next(filter(None, map(variable.fault, values)), None):
             raise ScenarioError(f"{key}: {fault}")
         limits = variable.low, variable.high, variable.unit
-        found[Wire(key, variable.name, "start", limits)] = curve
+        jolt = _PHASE_JOLT if variable.name == "gridPhase" else inf
+        found[Wire(key, variable.name, "start", limits, jolt=jolt)] = curve
     return found
 
 
-def link_noise(settings: Settings, design: Design, window: Window) -> WhiteNoise:
+def link_noise(settings: Settings, design: Design, start: float, period: float) -> WhiteNoise:
     """Return the paper's noise (V) on the voltage that the inverter's own loop measures.
 
     The paper draws a value at each of the solver's steps, and the loop averages them. A value
-    that holds for a whole record is smaller, so that it moves the dc link by as much.
+    that holds for a whole period (s) is smaller, so that it moves the dc link by as much.
     """
-    step, period = design.inverter.solver_step, window.record_period
+    step = design.inverter.solver_step
     averaged = max(min(period, _DC_LOOP_MEMORY) / step, 1.0)
     deviation = design.nameplate.mpp_voltage * 10 ** (-settings.noise_db / 20) / averaged**0.5
-    return WhiteNoise(deviation, window.start, period, settings.seed)
+    return WhiteNoise(deviation, start, period, settings.seed)
 
 
 def recorded(wanted: Sequence[str], model: Model | None) -> tuple[str, ...]:

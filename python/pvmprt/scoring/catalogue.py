@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from pvmprt.case import WATCH_TIME
+
 Values = Mapping[str, float]
 
 TRAVEL = ("vdc_travel_low", "vdc_travel_mid", "vdc_travel_high")
@@ -260,8 +262,22 @@ _BY_TOPIC: dict[str, dict[str, tuple[str, str, str, Pool, str]]] = {
     },
     "trips": {
         "trips": ("trips", "count", "count", _SUM, "How often the plant tripped"),
+        "trip_time": (
+            "trips", "first", "s", _NONE, "When it first did, counted from the start of the run",
+        ),
         "time_tripped": ("trips", "out", "s", _SUM, "The time out of service"),
         "energy_tripped": ("trips", "lost", "Wh", _SUM, "The energy that was available meanwhile"),
+    },
+    "grid events": {
+        "current_max": (
+            "current", "highest", "pu", _MOST,
+            "Of the inverter, over its rated current. This and the next four are read at each "
+            f"control step, and at each solver step for {WATCH_TIME:g} s after a jolt of the grid.",
+        ),
+        "vdc_min": ("dc link", "lowest", "V", _LEAST, "The dc link's lowest voltage"),
+        "vdc_max": ("dc link", "highest", "V", _MOST, "Its highest"),
+        "vac_min": ("voltage", "lowest", "pu", _LEAST, "The lowest voltage at the meter"),
+        "vac_max": ("voltage", "highest", "pu", _MOST, "The highest"),
     },
     "real time": {
         "overruns": ("", "", "count", _SUM, "Records that came too late for the wall clock"),

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pvmprt.case import Block, Case
-from pvmprt.scoring import account, moves, pjm, services
+from pvmprt.scoring import account, faults, moves, pjm, services
 from pvmprt.scoring.catalogue import DEPTH_EDGES, ESTIMATE_BY_DEPTH, TRAVEL, completed, ratio
 from pvmprt.scoring.integrals import Integrals
 from pvmprt.scoring.settling import Settling
@@ -42,7 +42,9 @@ class Scorer:
             if case.droop.enabled:
                 self._parts.append(services.Response(case))
             if plan.can_trip:
-                self._parts.append(services.Trips(case))
+                self._parts.append(faults.Trips(case))
+        if case.jolting:
+            self._parts.append(faults.Extremes(case))
 
     def add(self, block: Block) -> None:
         """Take the next rows of the run's account."""

@@ -1,4 +1,4 @@
-"""Scores of what a plant does for the grid: its reserve, its response, and its trips."""
+"""Scores of what a plant does for the grid: its reserve and its response."""
 
 import math
 from itertools import pairwise
@@ -142,24 +142,3 @@ def rise_rows(asked: Any, came: Any) -> tuple[int, int | None]:
 
 def _delivered(asked: Floats, came: Floats) -> Floats:
     return (np.abs(asked) - np.abs(came - asked)).clip(0)
-
-
-class Trips:
-    """Counts them, and what they cost."""
-
-    def __init__(self, case: Case) -> None:
-        self._integrals = Integrals(case.record_period)
-        self._serving, self._trips = 1.0, 0
-
-    def add(self, rows: Block) -> None:
-        serving = rows["inService"]
-        self._integrals.add(out=1 - serving, lost=rows["available"] * (1 - serving))
-        self._trips += int(np.sum(np.diff(serving, prepend=self._serving) < 0))
-        self._serving = serving[-1]
-
-    def metrics(self) -> dict[str, float]:
-        return {
-            "trips": float(self._trips),
-            "time_tripped": self._integrals.seconds("out"),
-            "energy_tripped": self._integrals.seconds("lost") / 3600,
-        }

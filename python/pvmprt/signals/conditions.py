@@ -96,6 +96,12 @@ class SampledConditions:
 
         return read
 
+    def moving(self) -> dict[str, Curve]:
+        """Return the signals of the grid and of the FMU's other inputs that are not constant."""
+        grid = {name: getattr(self, name) for name in ("q_ref", "grid_voltage", "grid_frequency")}
+        signals = {**grid, **self.inputs}.items()
+        return {name: s for name, s in signals if isinstance(s, Curve) and np.ptp(s.values)}
+
     def follower(self) -> Callable[[Block, Collection[str], dict[str, float]], Block]:
         table = self.max_power if self.zones else self.array.power_table(*CELL_TEMPERATURES)
         reference, filtered, period = self.reference, self._filtered(), self.record_period

@@ -11,7 +11,7 @@ from pvmprt.case import Floats
 
 _ROUNDING = 1e-6  # s: a record that is this close to a step is on it
 _CHUNK = 65536  # samples turned into Python floats at a time
-_PAGE = 4096  # records of noise that are drawn together
+_PAGE = 4096  # values of noise that are drawn together
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class WhiteNoise:
-    """A Gaussian value for each record but the first, however the records are split up."""
+    """A Gaussian value for each period but the first, however the times are split up."""
 
     deviation: float
     start: float  # s
@@ -84,13 +84,13 @@ class WhiteNoise:
     seed: int
 
     def __call__(self, times: Floats) -> Floats:
-        """Return the values at these records, which follow one another."""
-        page, first = divmod(round((times[0] - self.start) / self.period), _PAGE)
-        pages = range(page, page + math.ceil((first + len(times)) / _PAGE))
+        """Return the values at these rising times."""
+        numbers = ((times - self.start + _ROUNDING) / self.period).astype(np.intp)
+        pages = range(numbers[0] // _PAGE, numbers[-1] // _PAGE + 1)
         streams = (np.random.default_rng([self.seed, number, _PAGE]) for number in pages)
         values = np.concatenate([stream.standard_normal(_PAGE) for stream in streams])
-        values[0] *= page > 0
-        return self.deviation * values[first : first + len(times)]
+        values[0] *= pages.start > 0
+        return self.deviation * values[numbers - pages.start * _PAGE]
 
 
 def lag(values: Floats, start: float, period: float, time_constant: float) -> Floats:

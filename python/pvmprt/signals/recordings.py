@@ -214,13 +214,3 @@ def at_frequency(recording: Recording, stated: float | None, plant: float) -> Re
     return replace(recording, curve=curve).warned(
         f"its file, of a {stated:g} Hz grid, was scaled in proportion to the plant's {plant:g} Hz"
     )
-
-
-def with_detail_noted(recording: Recording, record_period: float) -> Recording:
-    """Warn of a grid event that could fall between two records, where the plant never sees it."""
-    if recording.period > 0.99 * record_period:
-        return recording
-    return recording.warned(
-        f"its file has a sample every {recording.period:.3g} s, but the plant gets one every "
-        f"{record_period:g} s. Set a shorter record_period, or brief events are lost"
-    )

@@ -116,8 +116,6 @@ class Signals:
         if isinstance(table, Source) and (recording := self._recordings.get(key)):
             if key == "grid.frequency":  # whose default is the plant's nominal
                 recording = recordings.at_frequency(recording, table.nominal, default)
-            if key.startswith("grid."):
-                recording = recordings.with_detail_noted(recording, self.window.record_period)
             return self._from_file(recording, table.limits)
         if table is None or table.kind is None:
             return Curve.constant(default)

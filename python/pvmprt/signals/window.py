@@ -27,11 +27,16 @@ class Window:
         return round(self.start + (self.rows - 1) * self.record_period, 9)
 
 
+def usual_record_period(control_period: float) -> float:
+    """Return the record period (s) of a scenario that sets none."""
+    records = math.ceil(control_period / DEFAULT_RECORD_PERIOD - 1e-9)
+    return float(f"{control_period / records:.14g}")
+
+
 def find_window(settings: SignalSettings, leader: Recording | None) -> Window:
     """Return the run's window. ``leader`` is the file whose clock it keeps, if there is one."""
     control = settings.control_period
-    period = settings.record_period or control / math.ceil(control / DEFAULT_RECORD_PERIOD - 1e-9)
-    period = float(f"{period:.14g}")
+    period = float(f"{settings.record_period or usual_record_period(control):.14g}")
     if settings.start is not None:
         start = to_seconds(settings.start)
     else:
