@@ -16,8 +16,8 @@ block PLL "Phase-locked loop in the dq frame"
     annotation(Placement(transformation(extent={{100,-70},{120,-50}})));
   Real integral(unit="rad/s", start=0, nominal=10) "Integral part of the speed";
   Real phase(unit="rad", start=0, fixed=true, nominal=1) "Lead over a frame at nominal speed";
-protected
   Real slip(unit="rad/s") "Speed over nominal";
+protected
   constant Real pi(unit="1") = 3.141592653589793 "Half a turn";
   constant Real T(unit="s") = 0.02 "Time to return to nominal speed without a voltage";
 initial equation

@@ -9,13 +9,14 @@ block ReactivePowerControl "Integral control of the reactive power"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   Interfaces.DqInput iRef "Current reference after the limit"
     annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
+  input Real support(unit="1") = 0 "Reactive current to deliver at once, besides";
   Interfaces.RealOutput demand(unit="1") "Current asked for on the q axis"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integral(unit="1", start=0, nominal=1, stateSelect=StateSelect.prefer) "Integrator";
 initial equation
   der(integral) = 0;
 equation
-  demand = integral;
+  demand = integral - support;
   der(integral) = kiReactive*((q - qRef)/ratedPower + iRef.q - demand);
   annotation(
     Icon(graphics={

@@ -5,6 +5,7 @@ record Profile "All settings of the grid code"
   parameter VoltWatt voltWatt "Limit on real power from the voltage";
   parameter PowerFactor powerFactor "Constant power factor";
   parameter Capability capability "Limits and priority of reactive power";
+  parameter VoltageSupport voltageSupport "Reactive current in a sag or a swell";
   parameter Trip trip "Voltage and frequency trips";
   parameter EnterService enterService "Return after a trip";
   annotation(Documentation(info="<html>

@@ -13,6 +13,12 @@ record Trip "Voltage and frequency trips"
   parameter Real underVoltage2(unit="1", min=0, max=2) = 0.5 "Very low voltage";
   parameter Real underVoltage2Time(unit="s", min=0, max=1e6) = 2
     "Time to trip beyond underVoltage2";
+  parameter Real underVoltage3(unit="1", min=0, max=2) = 0 "A still lower voltage; 0 for none";
+  parameter Real underVoltage3Time(unit="s", min=0, max=1e6) = 0.16
+    "Time to trip beyond underVoltage3";
+  parameter Real underVoltage4(unit="1", min=0, max=2) = 0 "The lowest voltage; 0 for none";
+  parameter Real underVoltage4Time(unit="s", min=0, max=1e6) = 0.16
+    "Time to trip beyond underVoltage4";
   parameter Real overFrequency1(unit="Hz", min=0, max=20) = 1.2 "High, above nominal";
   parameter Real overFrequency1Time(unit="s", min=0, max=1e6) = 300
     "Time to trip beyond overFrequency1";
@@ -26,6 +32,7 @@ record Trip "Voltage and frequency trips"
   parameter Real underFrequency2Time(unit="s", min=0, max=1e6) = 0.16
     "Time to trip beyond underFrequency2";
   annotation(Documentation(info="<html>
-<p>Clauses 6.4.1 and 6.5.1. Level 2 lies beyond level 1, and trips sooner.</p>
+<p>Clauses 6.4.1 and 6.5.1. Each level lies beyond the one before it, and trips sooner. The current
+has stopped by the time that is set.</p>
 </html>"));
 end Trip;

@@ -93,12 +93,39 @@ def gather(library: Path, model: str) -> tuple[list[Token], str, Class]:
             one.open()
             names.update(one.text())
             waiting += one.members()
+    if "break" in names:
+        _write_out_bases(own)
     found = own
     for name in path[1:]:
         if not (matches := [member for member in found.members() if member.name == name]):
             raise BuildError(f"{library}: the library has no model {model}")
         found = matches[0]
     return [token for root in roots for token in root.text()], ".".join(path), found
+
+
+def _write_out_bases(library: Class) -> None:
+    """rumoca cannot break what a class has inherited. So the heirs of Bases get their text."""
+    package = [member for member in library.members() if member.name == "Bases"]
+    bases = {base.name: base for each in package for base in each.members()}
+
+    def written_out(tokens: list[Token], prefix: list[str]) -> list[Token]:
+        for name, base in bases.items():
+            clause = ["extends", *prefix, name, ";"]
+            for k in (k for k in range(len(tokens)) if tokens[k : k + len(clause)] == clause):
+                text = written_out(base.tokens, [])
+                first = find(text, [name]) + 1
+                first += text[first][0] == '"'
+                last = len(text) - len(("end", name, ";"))
+                closing = tokenize("; annotation(none=0);", "")
+                if text[last - len(closing) : last] == closing:
+                    last -= len(closing) - 1
+                public = tokenize("public", tokens[k].place)
+                return tokens[:k] + text[first:last] + public + tokens[k + len(clause) :]
+        return tokens
+
+    for heir in library.members():
+        if heir.parts == [heir.tokens]:
+            heir.parts = [written_out(heir.tokens, ["Bases", "."])]
 
 
 def read_class(file: Path) -> list[Token]:
