@@ -180,7 +180,7 @@ class Case:
     droop: Droop = field(default_factory=Droop)
     moving: Mapping[str, Signal] = field(default_factory=dict)  # by the columns of their wires
     noise: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)  # likewise
-    # s. Noise is drawn for each record, but with grid events alike for every record period.
+    # s. Noise is drawn for each record, but with grid events no more often than by default.
     noise_period: float | None = None
     solver_step: float = 1e-4  # s
 
@@ -190,9 +190,9 @@ class Case:
         return [wire for wire in self.wires if wire.column in self.moving and wire.jolt < inf]
 
     @property
-    def times_trips(self) -> bool:
-        """Whether the plant can trip on a grid event, and so is read at each of its samples."""
-        return bool(self.dispatch and self.dispatch.can_trip and self.jolting)
+    def can_trip(self) -> bool:
+        """Whether the grid code's trips are on."""
+        return bool(self.dispatch and self.dispatch.can_trip)
 
     @property
     def rows(self) -> int:

@@ -11,6 +11,10 @@ class Controller(Protocol):
     A controller's settings are the keyword arguments of its class. To log inner values, give it
     an attribute ``logged``: a tuple with the names of the numeric attributes to record after
     each step.
+
+    With the attribute ``holds_in_faults = True``, it is not stepped while the plant rides through
+    a fault of the grid, and its last command stands. Only if the power is above the reference in
+    two samples in a row is it stepped even then.
     """
 
     def reset(self, plant: Nameplate) -> None:

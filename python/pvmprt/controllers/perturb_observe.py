@@ -31,6 +31,7 @@ class PerturbAndObserve(CheckedSettings, ABC):
     measured_direction: bool = switch(True)  # observe the measured move, not the one asked for
     dark_current: float | None = number(None)  # A that may be the sensor's offset and noise
 
+    holds_in_faults: ClassVar[bool] = True
     logged: ClassVar[tuple[str, ...]] = ("voltage_step",)
 
     def reset(self, plant: Nameplate) -> None:

@@ -27,6 +27,7 @@ class Pi(CheckedSettings):
     k_i: float | None = positive(None)  # V/W, in each control period: 0.00006
     tracking_step: float | None = positive(None)  # V: 3
 
+    holds_in_faults: ClassVar[bool] = True
     logged: ClassVar[tuple[str, ...]] = ("tracker_voltage",)
 
     def reset(self, plant: Nameplate) -> None:

@@ -33,11 +33,16 @@ class Dispatcher:
         if plan.reserve and case.scoring.regulation_range:
             self.columns += ["regulation_range"]
 
-    def step(self, plant: Instance, cells: Any, row: int, power: float, estimate: float) -> float:
-        """Return the reference (W) at this row, from the measured and the available power."""
+    def step(
+        self, plant: Instance, cells: Any, row: int, power: float, estimate: float, in_fault: bool
+    ) -> float:
+        """Return the reference (W) at this row, from the measured and the available power.
+
+        Neither the losses nor the ramp learn from a fault, after which the power is due at once.
+        """
         plan, reserve = self._plan, self._plan.reserve
         delivered, at_array = self._losses.to_meter, self._losses.to_array
-        if plan.at_grid:
+        if plan.at_grid and not in_fault:
             self._losses.follow(power, cells["pac"][row])
         most = min(max(delivered(estimate), 0.0), plan.limit)
         wanted = standby = cells["reference"][row]
@@ -48,7 +53,8 @@ class Dispatcher:
                 standby = max(reserve.leaves(most), 0.0)
         self.setpoint = reference = at_array(wanted)
         if self._ramp:
-            reference = at_array(self._ramp.step(wanted, delivered(max(estimate, power))))
+            reachable = math.inf if in_fault else delivered(max(estimate, power))
+            reference = at_array(self._ramp.step(wanted, reachable))
         undrooped, allowed = reference, math.inf
         if plan.grid_code:
             ceiling = cells[CEILING][row]

@@ -23,10 +23,10 @@ class Extremes:
 
     def __init__(self, case: Case, layout: Layout, tick: float) -> None:
         self._outputs, self._tick, self._period = layout.outputs, tick, case.record_period
-        self._serving = layout.outputs["inService"] if case.times_trips else None
+        self._serving = layout.outputs["inService"] if case.can_trip else None
         known = self._quantities(np.empty((0, len(layout.outputs))))
         self._extremes = {name: how for name, how in _EXTREMES.items() if how[0] in known}
-        self.columns = ["watched", *self._extremes, *(_OF_TRIPS if case.times_trips else ())]
+        self.columns = ["watched", *self._extremes, *(_OF_TRIPS if case.can_trip else ())]
 
     def _quantities(self, outputs: Floats) -> Block:
         found = {name: outputs[:, self._outputs[name]] for name in READ if name in self._outputs}

@@ -39,7 +39,13 @@ class Lane(ctypes.Structure):
 class Instance:
     """Steps through a stretch. Its ``lane`` has its command, its last row and its status."""
 
-    def __init__(self, fmu: Fmu, case: Case, pace: Callable[[float], None] | None = None) -> None:
+    def __init__(
+        self,
+        fmu: Fmu,
+        case: Case,
+        pace: Callable[[float], None] | None = None,
+        has_caller: bool = False,
+    ) -> None:
         self._case, self._pace = case, pace
         self._parameters = fmu.find(case.fmu_parameters, "parameter")
         (self._vdc_ref,) = fmu.find(["vdcRef"], "input")
@@ -49,7 +55,7 @@ class Instance:
             self._offered = fmu.find(["pRef", "pAvailable"], "input")
             read += [each.name for each in fmu.find(["pAsked", "pResponse"], "output")]
             read += [CEILING] if CEILING in fmu.variables else []
-        wanted = [RIDING, *(extremes.READ if case.jolting else ())]
+        wanted = [RIDING, *(extremes.READ if case.jolting or has_caller else ())]
         read += [name for name in wanted if name in fmu.variables]
         wired = fmu.find([wire.input for wire in case.wires], "input")
         self._inputs = dict(zip((wire.column for wire in case.wires), wired, strict=True))
@@ -70,10 +76,11 @@ class Instance:
             list(slopes),
             {name: k for k, name in enumerate(columns)},
             {name: self._outputs.index(fmu.variables[name]) for name in read},
+            bool(case.jolting),
         )
-        self.pieces = Pieces(case, self.layout) if case.moving else None
+        self.pieces = Pieces(case, self.layout) if case.moving or has_caller else None
         self.extremes = None
-        if self.pieces and case.jolting:
+        if self.pieces and (case.jolting or has_caller):
             self.extremes = extremes.Extremes(case, self.layout, self.pieces.timeline.tick)
         self.warnings: dict[str, int] = {}  # the FMU's, with the last record before each
         self.binary = fmu.load()

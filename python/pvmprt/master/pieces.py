@@ -13,6 +13,7 @@ from pvmprt.master.timeline import Ticks, Timeline
 
 # The ticks that are laid out at a time, which keeps memory flat however fine a recording is.
 _PAGE, _WATCHED_PAGE = 100_000, 5_000
+_SAMPLE_PERIOD = 0.01  # s, of the grid code
 
 
 class Page(Tables):
@@ -34,29 +35,41 @@ class Pieces:
             wire: signals[wire.column] for wire in case.wires if wire.column in signals
         }
         ramped = [wire.column for wire in layout.ramps]
-        can_ramp = all(signal.hold or name in ramped for name, signal in case.moving.items())
-        self.timeline = Timeline(case, can_ramp)
+        self._can_ramp = all(signal.hold or name in ramped for name, signal in case.moving.items())
+        self._grid = [wire for wire in case.wires if wire.jolt < inf]
+        self.timeline = Timeline(case)
 
     def use(self, stretch: Stretch) -> None:
         """Go on in this stretch."""
-        self._stretch = stretch
+        self._stretch, self._given, case = stretch, range(0), self._case
         self._page: Page | None = None
+        self._periods = [case.noise_period] if case.noise_period else []
+        # A trip is timed to its sample, and an input that the FMU cannot ramp climbs in stairs.
+        if (case.can_trip and stretch.has_events) or not self._can_ramp:
+            self._periods.append(_SAMPLE_PERIOD)
         rows = stretch.first + np.arange(stretch.last + 1)
         for_caller = (stretch.caller_watch.start <= rows) & (rows < stretch.caller_watch.stop)
         self._watched = self.timeline.watched(rows) | for_caller
-        self.is_cut: list[bool] = (self._watched | self.timeline.is_cut(rows)).tolist()
+        self.is_cut: list[bool] = (
+            self._watched | self.timeline.is_cut(rows, self._periods)
+        ).tolist()
 
-    def take_given(self, row: int) -> None:
-        """Mind what a caller has given, or has ceased to give, for the period after this row."""
-        stretch, case, self._page = self._stretch, self._case, None
-        for wire in case.wires:
-            if wire.jolt < inf and any(stretch.given[wire.column][row : row + 2]):
-                inputs = stretch.input_cells[wire.column]
-                if case.jolting and abs(inputs[row + 1] - inputs[row]) > wire.jolt:
-                    periods = ceil(WATCH_TIME / case.nameplate.control_period - 1e-9)
-                    first = stretch.first + row + 1
-                    stretch.caller_watch = range(first, first + periods * case.rows_a_period)
-                    self.use(stretch)
+    def take_given(self, rows: range) -> None:
+        """Mind what a caller has given, or has ceased to give, for the steps to these rows."""
+        stretch, is_new = self._stretch, False
+        for wire in self._grid:
+            given, inputs = stretch.given[wire.column], stretch.input_cells[wire.column]
+            if given[rows.start - 1] or given[rows.start]:
+                move = abs(inputs[rows.start] - inputs[rows.start - 1])
+                if move and not stretch.has_events:
+                    stretch.has_events = is_new = True
+                if move > wire.jolt:
+                    periods = ceil(WATCH_TIME / self._case.nameplate.control_period - 1e-9)
+                    first = stretch.first + rows.start
+                    stretch.caller_watch, is_new = range(first, first + periods * len(rows)), True
+        if is_new:
+            self.use(stretch)
+        self._page, self._given = None, rows  # a page ends with them, as more may be given
 
     def of(self, row: int) -> Iterator[tuple[Page, range]]:
         """Yield the pieces of the record that ends at this row, by the page that has them."""
@@ -73,12 +86,13 @@ class Pieces:
         """Return a page from this tick, whose records are all watched or all not."""
         stretch, timeline, columns = self._stretch, self.timeline, self._layout.inputs
         is_watched = bool(self._watched[row])
-        alike = np.append(self._watched[row:] == is_watched, False).argmin()
+        ahead = self._watched[row : self._given.stop if row in self._given else None]
+        alike = np.append(ahead == is_watched, False).argmin()
         last = (stretch.first + row - 1 + int(alike)) * timeline.ticks_a_record
         if is_watched:
             ticks = np.arange(first, min(last, first + _WATCHED_PAGE) + 1)
         else:
-            ticks = timeline.cuts(first, min(last, (first // _PAGE + 1) * _PAGE))
+            ticks = timeline.cuts(first, min(last, first + _PAGE), self._periods)
         records, passed = np.divmod(ticks[:-1], timeline.ticks_a_record)
         rows, times = records + 1 - stretch.first, self._case.start + ticks * timeline.tick
         inputs = stretch.inputs[rows]
@@ -86,7 +100,7 @@ class Pieces:
             slopes = inputs[:, columns[f"slope {wire.column}"]]
             inputs[:, columns[wire.column]] += slopes * passed * timeline.tick
         for wire, signal in self._signals.items():
-            values, own = signal(times), ~stretch.given[wire.column][rows]
+            values, own = signal(times), ~np.frombuffer(stretch.given[wire.column], bool)[rows]
             inputs[own, columns[wire.column]] = values[:-1][own] + wire.offset
             if wire in self._layout.ramps:
                 slopes = np.diff(values) / (np.diff(ticks) * timeline.tick)

@@ -33,6 +33,7 @@ class Run:
         pace: Callable[[float], None] | None = None,
         stretch_rows: int = STRETCH_ROWS,
         read: Callable[[int, int], Block] | None = None,
+        has_caller: bool = False,  # who may give the grid events of its own
     ) -> None:
         self.case, self.every, self._last_row = case, case.rows_a_period, case.rows - 1
         self._stretch_rows = max(stretch_rows // self.every, 1) * self.every
@@ -40,7 +41,7 @@ class Run:
         self.failure: SimulationError | None = None
         self._has_unchecked_step = fmu.has_unchecked_step
         self.sensors = Sensors(case)
-        self.plant = Instance(fmu, case, pace)
+        self.plant = Instance(fmu, case, pace, has_caller)
         self.lane = self.plant.lane
         self.ledger = Ledger(case) if case.dispatch else None
         self.lags: dict[str, float] = {}  # of what follows from weather that a caller has given
@@ -57,6 +58,7 @@ class Run:
             taken = {*self.stretch.conditions, "regulation", *OUTPUTS} - {
                 "on_offer",
                 *(self.ledger.columns if self.ledger else ()),
+                *(self.plant.extremes.columns if self.plant.extremes else ()),
             }
             try:
                 self.control = Control(controller, case, taken)
@@ -71,17 +73,18 @@ class Run:
         """Measure the plant, and have the controller choose its next command."""
         control, cells = self.control, self.stretch.cells
         voltage, current = self.sensors.measure(row)
+        in_fault = self.sensors.is_disturbed(row)
         if dispatcher := control.dispatcher:
             self.write_ledger()
             sensed = cells["sensor_estimate"][row]
             reference = dispatcher.step(
-                self.plant, cells, row, voltage * current, control.estimate_or(sensed)
+                self.plant, cells, row, voltage * current, control.estimate_or(sensed), in_fault
             )
         else:
             reference, sensed = cells["reference"][row], nan
         if control.probes and "frequency" in cells:
             control.limit_probes(cells["frequency"][row])
-        control.step(voltage, current, reference, sensed)
+        control.step(voltage, current, reference, sensed, in_fault)
 
     def write_ledger(self) -> None:
         """Bring what the operator asks up to the last record."""
@@ -91,9 +94,8 @@ class Run:
                 self.control.dispatcher.guess_ceiling(cells, range(ledger.row + 1, last + 1))
             ledger.write(cells, self.stretch.input_cells["grid_frequency"], last)
 
-    def write_up(self, first: int) -> None:
-        """Complete the account from this row of the stretch up to the last record."""
-        self.write_ledger()
+    def write_extremes(self, first: int) -> None:
+        """Complete the columns of grid events from this row of the stretch to the last record."""
         if self.plant.extremes and self.plant.pieces:
             rows = slice(first, self.lane.row + 1)
             self.plant.extremes.complete(self.stretch, rows, self.plant.pieces.is_cut)
@@ -148,7 +150,8 @@ class Run:
 
     def records(self, rows: int | None = None) -> Records:
         """Return the stretch's rows so far, or so many of them."""
-        self.write_up(0)
+        self.write_ledger()
+        self.write_extremes(0)
         said, log = self.control.columns(self.every)
         rows = min(self.lane.row + 1 if rows is None else rows, len(said["vdc_ref"]))
         account = self.recorded(self.stretch.columns()) | said
@@ -157,6 +160,12 @@ class Run:
     def recorded(self, columns: dict[str, Any]) -> dict[str, Any]:
         """Return those of the stretch's columns that belong to the account."""
         return {name: column for name, column in columns.items() if name not in self._unrecorded}
+
+    def shown(self, account: dict[str, Any]) -> dict[str, Any]:
+        """Leave out the columns that are kept for a caller's grid events, until there are any."""
+        if self.stretch.has_events or not (extremes := self.plant.extremes):
+            return account
+        return {name: column for name, column in account.items() if name not in extremes.columns}
 
     def warnings(self) -> list[str]:
         """Return what the FMU has warned of."""

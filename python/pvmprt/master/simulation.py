@@ -124,10 +124,8 @@ class Simulation:
         if not run.periods_left:
             self._history += (run.next_stretch(),)
             self._bind()
-        if inputs or run.lags:
+        if inputs or run.lags or run.stretch.has_events:
             self._give(inputs)
-        if run.plant.pieces and (inputs or run.stretch.was_given(run.lane.row)):
-            run.plant.pieces.take_given(run.lane.row)
         self._loop.advance(1)
         if run.failure:
             self._obstacle = f"The run has failed. Call reset() or restore(). {run.failure}"
@@ -142,7 +140,9 @@ class Simulation:
         """The latest row of the time series, by column."""
         run = self._run
         row, said = run.lane.row, run.control.rows
-        run.write_up(row)
+        run.write_ledger()
+        if run.stretch.has_events:
+            run.write_extremes(row)
         values = [cells[row] for cells in self._cells] + [said[place] for place in self._places]
         return dict(zip(self._names, values, strict=True))
 
@@ -248,7 +248,7 @@ class Simulation:
         controller = job.new_controller()
         if isinstance(controller, Caller):
             controller.command = job.case.initial_voltage
-        run = Run(job.fmu, job.case, controller, stretch_rows=_STRETCH_ROWS)
+        run = Run(job.fmu, job.case, controller, stretch_rows=_STRETCH_ROWS, has_caller=True)
         self._running.close()
         self._study, self._job, self._run = study, job, self._running.enter_context(run)
         self._loop = Loop([run])
@@ -269,7 +269,8 @@ class Simulation:
         self._bind()
 
     def _bind(self) -> None:
-        cells, (said, log) = self._run.recorded(self._run.stretch.cells), self._run.control.places()
+        run = self._run
+        cells, (said, log) = run.shown(run.recorded(run.stretch.cells)), run.control.places()
         self._cells, self._places = [*cells.values()], [*said.values(), *log.values()]
         self._names = [*stored_names([*cells, *said], log), *log]
 
@@ -313,6 +314,11 @@ class Simulation:
             stretch.conditions["on_offer"][rows.start if run.row else 0 : rows.stop] = 0.0
         if weather_changed:
             self._follow_weather(rows, given)
+        if run.plant.pieces and (stretch.has_events or not given.isdisjoint(stretch.given)):
+            had_events = stretch.has_events
+            run.plant.pieces.take_given(rows)
+            if stretch.has_events != had_events:
+                self._bind()
 
     def _follow_weather(self, rows: range, given: set[str]) -> None:
         """Work out again all that a scenario makes from its weather."""
@@ -331,8 +337,8 @@ class Simulation:
 
     def _score(self, series_path: Path | None = None) -> Scored:
         with Keeper(self._job.fmu, self._job.case, series_path) as keeper:
-            for records in (*self._history, self._run.records()):
-                keeper.add(records)
+            for account, log in (*self._history, self._run.records()):
+                keeper.add(Records(self._run.shown(account), log))
         scored = keeper.scored()
         self._warn(scored.warnings)
         return scored

@@ -18,6 +18,7 @@ class Layout:
     ramps: Sequence[Wire]  # those that the FMU can ramp, whose slopes follow the real inputs
     inputs: Mapping[str, int]  # by the wire's column, and by "slope " and that
     outputs: Mapping[str, int]
+    has_events: bool  # whether the case has any of the grid, before a caller gives some
 
 
 class Stretch:
@@ -36,8 +37,9 @@ class Stretch:
         unrecorded = {wire.column for wire in layout.wires if wire.timing == "start"}
         self.conditions = {name: c for name, c in conditions.items() if name not in unrecorded}
         # The rows in which a caller has given the value, and those that are watched for that.
-        self.given = {name: np.zeros(self.last + 1, dtype=bool) for name in unrecorded}
+        self.given = {name: bytearray(self.last + 1) for name in unrecorded}
         self.caller_watch: range = before.caller_watch if before else range(0)
+        self.has_events: bool = before.has_events if before else layout.has_events  # of the grid
         if before:
             self.inputs[0] = before.inputs[-1]
             for name, given in self.given.items():
@@ -48,9 +50,8 @@ class Stretch:
         for wire in layout.wires:
             values = conditions[wire.column] + wire.offset
             column = self.inputs[:, layout.inputs[wire.column]]
-            column[1:] = (
-                values[:-1] if wire.timing == "start" or wire in layout.ramps else values[1:]
-            )
+            from_start = wire.timing == "start" or wire in layout.ramps
+            column[1:] = values[:-1] if from_start else values[1:]
             if not before:
                 column[0] = values[0]
             if wire in layout.ramps:
@@ -72,10 +73,6 @@ class Stretch:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if not name.endswith("cells")}
-
-    def was_given(self, row: int) -> bool:
-        """Tell whether a caller gave any signal of the grid for the step that ended at this row."""
-        return any(given[row] for given in self.given.values())
 
     def give(self, name: str, value: float, rows: range, offset: float = 0.0) -> None:
         """Put a value in the place of the scenario's, for the steps that end at these rows."""

@@ -1,6 +1,7 @@
 """When, in solver steps from a run's start, its inputs change course and its grid is jolted."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,27 +10,24 @@ from pvmprt.case import JOLT_TIME, WATCH_TIME, Case, Floats, Signal
 
 Ticks = NDArray[np.int64]
 
-_SAMPLE_PERIOD = 0.01  # s, of the grid code
 _STEP_TOLERANCE = 1e-3  # of a solver step, by which the FMU lets a record run over
 _ON_A_STEP, _ON_A_BEND = 1e-6, 1e-8  # s: this near to a tick, a sample is on it
 
 
 class Timeline:
-    """A tick is one of the solver's steps. The FMU is stopped at each cut, and at each record."""
+    """A tick is one of the solver's steps. The FMU is stopped at each record, and at each cut.
 
-    def __init__(self, case: Case, can_ramp: bool) -> None:
+    There is a cut at each change, and at each multiple of the ``periods`` (s) that a method gets.
+    """
+
+    def __init__(self, case: Case) -> None:
         steps = case.record_period / case.solver_step
         self.ticks_a_record = max(math.ceil(steps - _STEP_TOLERANCE), 1)
         # Rounded, so that a tick has the same time to the last bit whatever the record period.
         self.tick = float(f"{case.record_period / self.ticks_a_record:.15g}")  # s
         self._start, self._ticks_a_period = case.start, self.ticks_a_record * case.rows_a_period
-        changes = np.unique(np.concatenate([*map(self._changes, case.moving.values())]))
+        changes = np.unique(np.concatenate([[0], *map(self._changes, case.moving.values())]))
         self._changes_within = changes[changes % self.ticks_a_record != 0]
-        periods = [case.record_period, case.noise_period or case.record_period]
-        # A trip is timed to its sample, and an input that the FMU cannot ramp climbs in stairs.
-        if case.times_trips or not can_ramp:
-            periods.append(_SAMPLE_PERIOD)
-        self._strides = [max(round(period / self.tick), 1) for period in periods]
         jolts = [self._jolts(case.moving[wire.column], wire.jolt) for wire in case.jolting]
         self._watch_starts, self._watch_stops = np.sort(np.hstack([np.empty((2, 0)), *jolts]))
 
@@ -63,16 +61,19 @@ class Timeline:
         begun = self._watch_starts.searchsorted(periods, "right")
         return begun > self._watch_stops.searchsorted(periods, "right")
 
-    def is_cut(self, rows: Ticks) -> NDArray[np.bool_]:
+    def is_cut(self, rows: Ticks, periods: Sequence[float]) -> NDArray[np.bool_]:
         """Tell which of the records that end at these rows have a cut within."""
         ends, changes = rows * self.ticks_a_record, self._changes_within
         found = changes.searchsorted(ends) > changes.searchsorted(ends - self.ticks_a_record)
-        return found | any(stride % self.ticks_a_record for stride in self._strides)
+        return found | any(stride % self.ticks_a_record for stride in self._strides(periods))
 
-    def cuts(self, first: int, last: int) -> Ticks:
+    def cuts(self, first: int, last: int, periods: Sequence[float]) -> Ticks:
         """Return the cuts and the records from one tick to another, with those two."""
         changes = self._changes_within
         parts = [np.array([first, last]), changes[slice(*changes.searchsorted([first, last]))]]
-        for stride in self._strides:
+        for stride in (self.ticks_a_record, *self._strides(periods)):
             parts.append(np.arange(-(-first // stride) * stride, last, stride))
         return np.unique(np.concatenate(parts))
+
+    def _strides(self, periods: Sequence[float]) -> list[int]:
+        return [max(round(period / self.tick), 1) for period in periods]

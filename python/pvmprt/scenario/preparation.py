@@ -78,7 +78,7 @@ def _case(settings: Settings, files: Mapping[Dataset, Path], models: Models | No
     conditions = _conditions(settings, design, signals, lights, inputs)
     moving, noise_period = conditions.moving(), signals.window.record_period
     if any(wire.jolt < inf and wire.column in moving for wire in (*wires, *inputs)):
-        noise_period = usual_record_period(settings.control_period)
+        noise_period = max(noise_period, usual_record_period(settings.control_period))
     noise = {}
     if _LINK_NOISE in conditions.inputs and "vdcNoise" not in settings.inputs:
         noise[_LINK_NOISE] = wiring.link_noise(settings, design, signals.window.start, noise_period)

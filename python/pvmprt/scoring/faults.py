@@ -17,6 +17,8 @@ class Extremes:
         self._found: dict[str, float] = {}
 
     def add(self, rows: Block) -> None:
+        if "watched" not in rows:  # the run has no grid events
+            return
         numbers = self._rows + np.arange(len(rows["time"]))
         self._rows += len(numbers)
         counted = (numbers % self._every == 0) | (rows["watched"] > 0)

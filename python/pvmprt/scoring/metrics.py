@@ -31,6 +31,7 @@ class Scorer:
             pjm.Market(case),
             _Estimate(),
             moves.UnaskedStep(case),
+            faults.Extremes(case),
         ]
         self._empty: list[str] = []  # topics of a grid code, which stay empty if they are off
         if scoring.reserve_limit is not None:
@@ -43,8 +44,6 @@ class Scorer:
                 self._parts.append(services.Response(case))
             if plan.can_trip:
                 self._parts.append(faults.Trips(case))
-        if case.jolting:
-            self._parts.append(faults.Extremes(case))
 
     def add(self, block: Block) -> None:
         """Take the next rows of the run's account."""

@@ -32,6 +32,7 @@ class Estimator(CheckedSettings):
     lead: float = number(0.75, high=2.0)  # periods by which to look ahead
     idle_share: float = number(0.002, high=0.1)  # of the photocurrent, drawn at zero reference
 
+    holds_in_faults: ClassVar[bool] = True
     logged: ClassVar[tuple[str, ...]] = (
         "available_estimate",
         "temperature_estimate",
