@@ -45,7 +45,7 @@ class Control:
         self._estimate = nan  # before its first step, a controller has seen nothing
         self._has_estimate = bool(self.dispatcher)
 
-        self._holds, self._was_over = bool(getattr(controller, "holds_in_faults", False)), False
+        self.holds = bool(getattr(controller, "holds_in_faults", False))
         self.probes = callable(getattr(controller, "limit_probes", None))
         ramp_limit = (case.dispatch and case.dispatch.ramp_limit) or inf
         self._usual_probe = ramp_limit * case.nameplate.control_period
@@ -68,17 +68,12 @@ class Control:
                 raise _raised("raised in limit_probes()", error) from error
 
     def step(
-        self, voltage: float, current: float, reference: float, sensed: float, in_fault: bool
+        self, voltage: float, current: float, reference: float, sensed: float, is_held: bool
     ) -> None:
         """Have the controller choose the next ``command``. ``sensed`` is the sensor's estimate."""
-        controller, is_held = self.controller, False
-        if in_fault and self._holds and self.rows:
-            # Too much power is skipped once only, so that a long sag stops no curtailment.
-            is_over = voltage * current > reference
-            is_held, self._was_over = not (is_over and self._was_over), is_over
-        else:
-            self._was_over = False
+        controller = self.controller
         try:
+            is_held = is_held and bool(self.rows)  # with no first step, there is nothing to log
             command = self.command if is_held else controller.step(voltage, current, reference)
             if not self.rows:
                 self._has_estimate |= hasattr(controller, "available_estimate")

@@ -1,6 +1,7 @@
 """The plant in a run: an FMU instance, stepped a control period at a time."""
 
 import ctypes
+import re
 from collections.abc import Callable
 from ctypes import byref, c_double, c_int, c_int64, c_size_t, c_uint, c_void_p
 from math import inf
@@ -17,7 +18,9 @@ from pvmprt.master.pieces import Page, Pieces
 from pvmprt.master.stretch import Layout, Stretch
 from pvmprt.variables import Variable
 
-_MOST_WARNINGS = 3
+_MOST_WARNINGS = 3  # of a kind, so that no kind crowds out another
+_MOST_KINDS = 20
+_NUMBER = re.compile(r"[-+.e]*\d[-+.e\d]*")
 _SHORTENED = "the run takes solverStep ="
 
 
@@ -198,8 +201,10 @@ class Instance:
         return 0
 
     def _note(self, message: str) -> None:
+        kinds, kind = [_NUMBER.sub("", text) for text in self.warnings], _NUMBER.sub("", message)
+        has_room = kinds.count(kind) < _MOST_WARNINGS and len(set(kinds)) < _MOST_KINDS
         # The step is shortened a few times at most, and the last of them gives the one that works.
-        if len(self.warnings) < _MOST_WARNINGS or _SHORTENED in message:
+        if has_room or _SHORTENED in message:
             message = message.replace(_SHORTENED, "the run takes solver_step =")
             self.warnings.setdefault(message, self.lane.first + self.lane.row)
 

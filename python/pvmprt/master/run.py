@@ -11,6 +11,7 @@ from pvmprt.case import CEILING, OUTPUTS, Block, Case, Records
 from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
 from pvmprt.master.control import Control
+from pvmprt.master.faults import Faults
 from pvmprt.master.fmu import Fmu
 from pvmprt.master.instance import Instance
 from pvmprt.master.ledger import Ledger
@@ -40,7 +41,7 @@ class Run:
         self._read = read or case.conditions.reader()
         self.failure: SimulationError | None = None
         self._has_unchecked_step = fmu.has_unchecked_step
-        self.sensors = Sensors(case)
+        self.sensors, self.faults = Sensors(case), Faults(case)
         self.plant = Instance(fmu, case, pace, has_caller)
         self.lane = self.plant.lane
         self.ledger = Ledger(case) if case.dispatch else None
@@ -73,7 +74,7 @@ class Run:
         """Measure the plant, and have the controller choose its next command."""
         control, cells = self.control, self.stretch.cells
         voltage, current = self.sensors.measure(row)
-        in_fault = self.sensors.is_disturbed(row)
+        in_fault = self.faults.is_on(cells, row)
         if dispatcher := control.dispatcher:
             self.write_ledger()
             sensed = cells["sensor_estimate"][row]
@@ -84,7 +85,8 @@ class Run:
             reference, sensed = cells["reference"][row], nan
         if control.probes and "frequency" in cells:
             control.limit_probes(cells["frequency"][row])
-        control.step(voltage, current, reference, sensed, in_fault)
+        is_held = in_fault and control.holds and self.faults.skips(voltage * current > reference)
+        control.step(voltage, current, reference, sensed, is_held)
 
     def write_ledger(self) -> None:
         """Bring what the operator asks up to the last record."""
@@ -183,7 +185,7 @@ class Run:
 
     def save(self) -> tuple[Any, ...]:
         """Return the whole state, as a copy."""
-        parts = self.stretch, self.sensors, self.control, self.ledger, self.lags
+        parts = self.stretch, self.sensors, self.faults, self.control, self.ledger, self.lags
         state = parts, self.lane.row, self.plant.warnings
         return self.plant.binary.save(), copy.deepcopy(state)
 
@@ -191,7 +193,7 @@ class Run:
         """Go back or forward to a state that was saved in a run of the same case."""
         self.plant.binary.restore(saved[0])
         parts, row, self.plant.warnings = copy.deepcopy(saved[1])
-        self.stretch, self.sensors, self.control, self.ledger, self.lags = parts
+        self.stretch, self.sensors, self.faults, self.control, self.ledger, self.lags = parts
         self.plant.use(self.stretch, row)
 
     def _clock(self, row: int) -> str:

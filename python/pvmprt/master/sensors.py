@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pvmprt.case import RIDING, Case, Sensing, Sensor
+from pvmprt.case import Case, Sensing, Sensor
 from pvmprt.master.stretch import Stretch
 
 
@@ -26,8 +26,6 @@ class Sensors:
             for name, sensor in (("voltage", sensing.voltage), ("current", sensing.current))
             if (sensing.voltage, sensing.current) != (Sensing.voltage, Sensing.current)
         ]
-        delays = {sensing.voltage.delay, sensing.current.delay}
-        self._flags = [_Channel(Sensor(delay=delay), self._every, "") for delay in delays if delay]
         self._commands = deque([case.initial_voltage] * sensing.command_delay)
 
     def use(self, stretch: Stretch) -> None:
@@ -48,13 +46,6 @@ class Sensors:
             voltage.read(cells["vdc"], row, gains[at]),
             current.read(cells["ipv"], row, gains[at + 1]),
         )
-
-    def is_disturbed(self, row: int) -> bool:
-        """Tell, once a period, whether the plant rides through a fault, or did for a reading."""
-        if (riding := self._stretch.cells.get(RIDING)) is None:
-            return False
-        late = [flag.read(riding, row, 1.0) for flag in self._flags] if self._flags else ()
-        return bool(riding[row] or any(late))
 
     def deliver(self, command: float) -> float:
         """Take this period's command, and return the one that reaches the plant now."""

@@ -144,15 +144,46 @@ def _around_event(run: Run, block: Block, power: NDArray[np.float64]) -> Event |
 
 def trip(run: Run, block: Block) -> Event | None:
     """Find the first trip."""
-    if not run.metrics.get("trips") or block["inService"].all():
+    if not run.metrics.get("trips"):
         return None
-    time = float(block["time"][block["inService"].argmin()])
+    is_out = (block["inService"] == 0) | (block.get("trips", 0) > 0)
+    if not is_out.any():
+        return None
+    time = float(block["time"][is_out.argmax()])
     return Event(1 / (1 + time - run.start), run, time - 30.0, time + 60.0)
+
+
+def fault(run: Run, block: Block) -> Event | None:
+    """Find the watch after a jolt of the grid in which the voltage or the current moved most."""
+    if "watched" not in block:
+        return None
+    times, found = block["time"], []
+    edges = np.flatnonzero(np.diff(block["watched"], prepend=0, append=0))
+    for first, stop in edges.reshape(-1, 2):
+        rows = slice(max(first - 1, 0), stop)
+        voltages = [block[name][rows] for name in ("vac_min", "vac_max") if name in block]
+        currents = block["current_max"][rows] if "current_max" in block else 0.0
+        merit = np.ptp(voltages or 0.0) + np.ptp(currents) / 10
+        start = float(times[rows.start]) - 0.5
+        end = min(float(times[stop - 1]) + 3.0, start + LONGEST)
+        found.append(Event(float(merit), run, start, end))
+    return max(found, key=lambda event: event.merit, default=None)
 
 
 FINDERS: dict[str, Callable[[Run, Block], Event | None]] = {
     finder.__name__: finder
-    for finder in (overshoot, gain, reserve, response, loss, trip, low_irradiance, tracking, step)
+    for finder in (
+        overshoot,
+        gain,
+        reserve,
+        response,
+        loss,
+        trip,
+        fault,
+        low_irradiance,
+        tracking,
+        step,
+    )
 }
 OF_CONDITIONS = ("low_irradiance", "tracking", "step")
 

@@ -12,9 +12,10 @@ from typing import Any
 
 import jinja2
 
+from pvmprt.case import WATCH_TIME
 from pvmprt.results import tables
 from pvmprt.results.manifest import REPORT_MARK, Manifest, Run
-from pvmprt.results.report import canvas, power_curves, services, whole, zooms
+from pvmprt.results.report import canvas, faults, power_curves, services, whole, zooms
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.survey import Survey
 from pvmprt.scoring import settling
@@ -34,6 +35,7 @@ _ZOOMS = {
         zooms.regulation,
         "No regulation was offered: there is no moving signal, or too little sun for its range.",
     ),
+    "fault": (faults.fault, "The grid moved only gently."),
     "reserve": (services.reserve, "No reserve was promised."),
     "response": (services.response, "The droop asked for no change of power."),
     "loss": (services.loss, "No event left a plant far on the wrong side of its schedule."),
@@ -57,6 +59,7 @@ _TABLES = {
     "ramp": ("ramp_coverage",),
     "response": ("response_asked",),
     "trips": ("trips",),
+    "grid events": ("vdc_max",),
 }
 
 
@@ -105,6 +108,7 @@ def render(folder: Path, manifest: Manifest) -> str:
         colours=canvas.colours(survey.controllers),
         methods=canvas.METHODS,
         settling=settling,
+        watch_time=WATCH_TIME,
         metrics=METRICS,
         more_cases=len({run.case for run in manifest.runs if run.file}) - len(survey.cases),
         more_controllers=len({run.controller for run in manifest.runs}) - len(survey.controllers),

@@ -8,6 +8,7 @@ from pvmprt.results.manifest import Run
 from pvmprt.scoring.account import delivery
 
 _OF_EVERY_RUN = ("available", "ppv", "reference", "regulation", "on_offer")
+_OF_EVENTS = ("watched", "current_max", "vac_min", "vac_max", "trips")
 _OF_SERVICES = (
     *("available_at_meter", "pac", "qac", "vac", "inService"),
     *(name for name, column in COLUMNS.items() if column.party in (Party.ASKED, Party.PROMISED)),
@@ -22,7 +23,8 @@ def serves(run: Run) -> bool:
 def columns(run: Run) -> tuple[str, ...]:
     """Return the columns to read for ``judged``. A run need not have them all."""
     is_plain = not (serves(run) or run.scoring.at_grid or run.scoring.ramp_limit)
-    return _OF_EVERY_RUN + (("schedule", "setpoint") if is_plain else _OF_SERVICES)
+    found = _OF_EVERY_RUN + (("schedule", "setpoint") if is_plain else _OF_SERVICES)
+    return found + _OF_EVENTS
 
 
 def judged(run: Run, block: Block) -> Block:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pvmprt.results.report import canvas as cv
+from pvmprt.results.report import faults
 from pvmprt.results.report.canvas import Picture
 from pvmprt.results.report.events import Event
 from pvmprt.results.report.survey import Survey
@@ -97,6 +98,7 @@ def trip(survey: Survey, event: Event) -> Picture:
     )
     _grid(zoom, frequency, "frequency", 0.2)
     _grid(zoom, voltage, "vac", 0.05)
+    faults.span(zoom, voltage, zoom.own, "vac", cv.INK)
     _available(zoom, power)
     zoom.overlay(power, "power", zoom.watts)
     time, out = zoom.own["time"] - event.start, zoom.own["inService"] == 0
@@ -146,5 +148,6 @@ def _available(zoom: Zoom, axes: Axes) -> None:
 def _grid(zoom: Zoom, axes: Axes, column: str, least_span: float) -> None:
     values = zoom.own[column]
     zoom.line(axes, zoom.own, values, color=cv.INK, linewidth=0.8)
+    values = np.concatenate([zoom.own.get(f"{column}_{end}", values) for end in ("min", "max")])
     margin = max(0.08 * np.ptp(values), (least_span - np.ptp(values)) / 2)
     axes.set_ylim(values.min() - margin, values.max() + margin)
