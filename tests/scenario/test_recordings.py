@@ -188,10 +188,10 @@ def test_a_50_hz_file_on_a_60_hz_plant_is_refused_or_scaled(event, case_of, rows
     assert "scaled in proportion" in case.warnings[0]
 
 
-def test_a_grid_file_that_is_finer_than_the_records_is_remarked(case_of):
+def test_a_grid_file_that_is_finer_than_the_records_is_kept_whole(case_of):
     sag = pd.Series([1.0] * 52 + [0.2] * 5 + [1.0] * 50, pd.to_timedelta(range(0, 1070, 10), "ms"))
-    assert "shorter record_period" in case_of({"grid.voltage": sag}).warnings[0]
-    assert case_of({"grid.voltage": sag, "record_period": 0.01}).warnings == ()
+    case = case_of({"grid.voltage": sag})
+    assert (case.moving["grid_voltage"].values.min(), case.warnings) == (0.2, ())
 
 
 def test_the_iberian_blackout_is_a_data_set(case_of, rows_of, public_data):

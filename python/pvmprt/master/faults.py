@@ -18,16 +18,16 @@ class Faults:
         delays = {case.sensing.voltage.delay, case.sensing.current.delay} - {0}
         self._late = [(deque[float](maxlen=n // self._every + 1), n % self._every) for n in delays]
         self._lasted = self._quiet = 0.0  # s
-        self._was_over = False
+        self._was_over = self._is_whole = False  # whole: each reading is from the fault
 
     def is_on(self, cells: Any, row: int) -> bool:
         """Tell, once a period, whether there is a fault, or was for a reading that arrives now."""
         if (riding := cells.get(RIDING)) is None:
             return False
-        is_riding = riding[row]
+        is_riding = self._is_whole = riding[row]
         for flags, rows_late in self._late:
             flags.append(riding[max(row - rows_late, 0)])
-            is_riding = is_riding or flags[0]
+            is_riding, self._is_whole = is_riding or flags[0], self._is_whole and flags[0]
         if not is_riding:
             self._quiet, self._was_over = self._quiet + self._period, False
             return False
@@ -40,5 +40,5 @@ class Faults:
 
     def skips(self, is_over: bool) -> bool:
         """Tell whether to skip a fault's sample. Too much power is skipped only once in a row."""
-        was_over, self._was_over = self._was_over, is_over
-        return not (is_over and was_over)
+        was_over, self._was_over = self._was_over, is_over and self._is_whole
+        return not (was_over and self._was_over)
