@@ -40,6 +40,7 @@ def test_a_run_with_every_service_has_just_the_columns_and_metrics_that_are_defi
         "irradiance": {"duration": 0.2},
         "reference": {"reserve": 0.2, "ramp_limit": 1e4, "at": "grid"},
         "regulation": 0,
+        "grid": {"voltage": [[0.1, 0.9]]},
         "grid_code": {"droop": True, "trip": True},
     }
     results = pvmprt.run(study, controllers=list(BUILT_IN), jobs=1, realtime=True)

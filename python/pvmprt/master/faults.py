@@ -1,6 +1,7 @@
 """Tells which samples come from a fault of the grid, and which of them a controller is spared."""
 
 from collections import deque
+from math import inf
 from typing import Any
 
 from pvmprt.case import RIDING, Case
@@ -17,25 +18,29 @@ class Faults:
         self._period, self._every = case.nameplate.control_period, case.rows_a_period
         delays = {case.sensing.voltage.delay, case.sensing.current.delay} - {0}
         self._late = [(deque[float](maxlen=n // self._every + 1), n % self._every) for n in delays]
-        self._lasted = self._quiet = 0.0  # s
+        self.are_late = bool(delays)
+        self._last, self._lasted = -inf, 0.0  # s: when there last was one, and for how long
         self._was_over = self._is_whole = False  # whole: each reading is from the fault
 
     def is_on(self, cells: Any, row: int) -> bool:
-        """Tell, once a period, whether there is a fault, or was for a reading that arrives now."""
-        if (riding := cells.get(RIDING)) is None:
-            return False
+        """Tell whether there is a fault, or was for a reading that arrives now.
+
+        Ask once in each period in which the plant rides through, or in all if readings are late.
+        """
+        riding, time = cells[RIDING], cells["time"][row]
         is_riding = self._is_whole = riding[row]
         for flags, rows_late in self._late:
             flags.append(riding[max(row - rows_late, 0)])
             is_riding, self._is_whole = is_riding or flags[0], self._is_whole and flags[0]
         if not is_riding:
-            self._quiet, self._was_over = self._quiet + self._period, False
             return False
-        if self._quiet > _QUIET:
+        pause, self._last = time - self._last - self._period, time
+        if pause > self._period / 2:
+            self._was_over = False
+        if pause > _QUIET:
             self._lasted = 0.0
         if "vac" not in cells or cells["vac"][row] > _SAG:
             self._lasted += self._period
-        self._quiet = 0.0
         return self._lasted <= _LONGEST
 
     def skips(self, is_over: bool) -> bool:

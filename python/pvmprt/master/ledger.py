@@ -38,11 +38,11 @@ class Ledger:
 
     def write(self, cells: Any, frequencies: Any, last: int) -> None:
         """Fill in the rows up to this one."""
-        plan, losses, riding = self._plan, self._losses, cells.get(RIDING)
+        plan, losses, riding = self._plan, self._losses, cells[RIDING]
         for row in range(self.row + 1, last + 1):
             most = cells["available"][row]
             allowed = cells[CEILING][row] if plan.grid_code else math.inf
-            if (plan.at_grid or self._droop) and not (riding and riding[row]):
+            if (plan.at_grid or self._droop) and not riding[row]:
                 losses.follow(cells["ppv"][row], cells["pac"][row])
             if plan.at_grid:
                 cells["available_at_meter"][row] = most = losses.to_meter(most)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from pvmprt.case import CEILING, OUTPUTS, Block, Case, Records
+from pvmprt.case import CEILING, OUTPUTS, RIDING, Block, Case, Records
 from pvmprt.controllers import Controller
 from pvmprt.errors import SimulationError
 from pvmprt.master.control import Control
@@ -51,13 +51,14 @@ class Run:
             CEILING not in outputs
         )
         # The dispatcher has a reference of its own, and reads more of the FMU than is recorded.
-        self._unrecorded = {*outputs, CEILING, *(["reference"] if case.dispatch else [])}
+        self._unrecorded = {*outputs, CEILING, RIDING, *(["reference"] if case.dispatch else [])}
         self._unrecorded -= set(case.recorded)
         try:
             self._begin_stretch(None)
             self.plant.start(self.stretch)
             taken = {*self.stretch.conditions, "regulation", *OUTPUTS} - {
                 "on_offer",
+                RIDING,
                 *(self.ledger.columns if self.ledger else ()),
                 *(self.plant.extremes.columns if self.plant.extremes else ()),
             }
@@ -74,7 +75,7 @@ class Run:
         """Measure the plant, and have the controller choose its next command."""
         control, cells = self.control, self.stretch.cells
         voltage, current = self.sensors.measure(row)
-        in_fault = self.faults.is_on(cells, row)
+        in_fault = (cells[RIDING][row] or self.faults.are_late) and self.faults.is_on(cells, row)
         if dispatcher := control.dispatcher:
             self.write_ledger()
             sensed = cells["sensor_estimate"][row]
@@ -146,6 +147,8 @@ class Run:
         if self._lacks_ceiling:
             conditions[CEILING] = np.zeros(rows)
         layout, period = self.plant.layout, self.case.record_period
+        if RIDING not in layout.outputs:
+            conditions[RIDING] = np.zeros(rows)
         self.stretch = Stretch(first, conditions, layout, period, before)
         self.sensors.use(self.stretch)
         self.plant.use(self.stretch, 0)
