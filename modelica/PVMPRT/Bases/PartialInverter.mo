@@ -59,10 +59,6 @@ partial model PartialInverter "From the array to the point of connection, which 
     final ratedPower=ratedPower,
     final lineVoltage=highVoltage) "Measures at the point of connection"
     annotation(Placement(transformation(extent={{260,120},{320,180}})));
-  Sensors.Meter gridMeter(
-    final ratedPower=ratedPower,
-    final lineVoltage=highVoltage) "Gives the outputs for the point of connection"
-    annotation(Placement(transformation(extent={{260,30},{320,90}})));
   Controls.VoltageFloor voltageFloor(
     final modulationLimit=modulationLimit,
     final acVoltage=acVoltage,
@@ -75,7 +71,8 @@ partial model PartialInverter "From the array to the point of connection, which 
     final dcVoltageBase=dcVoltageBase,
     final kpVdc=kpVdc,
     final kiVdc=kiVdc,
-    final feedForwardShare=feedForwardShare) "Dc-voltage control"
+    final feedForwardShare=feedForwardShare,
+    pace=rideThrough.active) "Dc-voltage control"
     annotation(Placement(transformation(extent={{-290,-50},{-230,10}})));
   Controls.ReactivePowerControl reactiveControl(
     final ratedPower=ratedPower,
@@ -86,13 +83,18 @@ partial model PartialInverter "From the array to the point of connection, which 
     final reactiveFirst=supervisor.reactiveFirst,
     final currentLimit=currentLimit) "Current limit"
     annotation(Placement(transformation(extent={{-190,-65},{-130,-5}})));
+  Controls.VoltageFilter referenceLag(
+    final voltageFilterTime=150e-6,
+    d(start=0)) "The control's own delay"
+    annotation(Placement(transformation(extent={{-118,-48},{-92,-22}})));
   Controls.CurrentControl currentControl(
     final ratedPower=ratedPower,
     final acVoltage=acVoltage,
     final filterInductance=filterInductance,
     final filterResistance=filterResistance,
     final kpCurrent=kpCurrent,
-    final kiCurrent=kiCurrent) "Current control"
+    final kiCurrent=kiCurrent,
+    permit=supervisor.permit) "Current control"
     annotation(Placement(transformation(extent={{-85,-65},{-25,-5}})));
   Controls.VoltageFilter voltageFilter(
     final voltageFilterTime=voltageFilterTime) "Voltage measurement"
@@ -102,25 +104,38 @@ partial model PartialInverter "From the array to the point of connection, which 
     final kpPll=kpPll,
     final kiPll=kiPll) "PLL"
     annotation(Placement(transformation(extent={{250,-65},{310,-5}})));
-  Controls.RideThrough rideThrough(support=voltageSupport.current) "Ride-through"
+  Controls.Disturbance disturbance(
+    final band=if gridCode.voltageSupport.enabled then min(gridCode.voltageSupport.deadBand, 0.1)
+      else 0.1,
+    squared=gridSensor.v.d^2 + gridSensor.v.q^2,
+    vd=voltageFilter.y.d,
+    vq=voltageFilter.y.q,
+    offset=inService*(vdc - voltageFloor.u)/dcVoltageBase,
+    motion=1.5*(acVoltage/ratedPower)^2*(der(filter.id)^2 + der(filter.iq)^2)) "Watches the grid"
+    annotation(Placement(transformation(extent={{250,-240},{310,-180}})));
+  Controls.RideThrough rideThrough(
+    recent=disturbance.recent,
+    support=voltageSupport.current/currentLimit,
+    reactive=reactiveControl.demand/currentLimit) "Ride-through"
     annotation(Placement(transformation(extent={{150,-170},{210,-110}})));
   GridCode.Supervisor supervisor(
     final settings=gridCode,
     final ratedPower=ratedPower,
     final nominalFrequency=nominalFrequency,
-    final resistance=ratedPower*(filterResistance/acVoltage^2 + windingResistance/transformerPower))
-    "Grid code"
+    final resistance=ratedPower*(filterResistance/acVoltage^2 + windingResistance/transformerPower),
+    ridingThrough=ridingThrough,
+    locked=rideThrough.share) "Grid code"
     annotation(Placement(transformation(extent={{-390,-240},{-330,-180}})));
   GridCode.VoltageSupport voltageSupport(
     final settings=gridCode.voltageSupport,
     final ratedPower=ratedPower,
     final currentLimit=currentLimit,
     final leastVoltage=sqrt(2)*acVoltage,
-    squared=gridMeter.squared,
+    recent=disturbance.recent,
+    voltage=vac,
+    vd=gridSensor.v.d,
     qac=qac,
-    vdc=vdc,
-    share=rideThrough.share,
-    demand=reactiveControl.demand) "Support in a fault"
+    vdc=vdc) "Support in a fault"
     annotation(Placement(transformation(extent={{30,-240},{90,-180}})));
   Sensors.PhaseCurrents phases(
     final ratedPower=ratedPower,
@@ -143,10 +158,10 @@ equation
   pResponse = supervisor.pResponse;
   ipv = dcSensor.i;
   ppv = dcSensor.power;
-  pac = gridMeter.realPower;
-  qac = gridMeter.reactivePower;
-  vac = sqrt(gridMeter.squared);
-  igrid = gridMeter.rmsCurrent;
+  pac = gridSensor.realPower;
+  qac = gridSensor.reactivePower;
+  vac = gridSensor.magnitude;
+  igrid = gridSensor.rmsCurrent;
   frequency = pll.frequency;
   id = inverterSensor.i.d;
   iq = inverterSensor.i.q;
@@ -190,10 +205,6 @@ equation
     annotation(Line(points={{140,150},{170,150}}, color={0,120,0}, thickness=0.5));
   connect(transformer.n, gridSensor.p)
     annotation(Line(points={{230,150},{260,150}}, color={0,120,0}, thickness=0.5));
-  connect(gridSensor.v, gridMeter.v)
-    annotation(Line(points={{308,117},{308,93}}, color={130,0,130}));
-  connect(gridSensor.i, gridMeter.i)
-    annotation(Line(points={{272,117},{272,93}}, color={130,0,130}));
   connect(vdcRef, voltageFloor.u)
     annotation(Line(points={{-430,-2},{-393,-2}}, color={0,0,127}));
   connect(dcSensor.v, voltageFloor.vdc)
@@ -210,11 +221,10 @@ equation
     annotation(Line(points={{-430,-70},{-300,-70},{-300,-38},{-293,-38}}, color={0,0,127}));
   connect(dcSensor.power, dcControl.ppv)
     annotation(Line(points={{-260,117},{-260,13}}, color={0,0,127}));
-  limit.share = voltageSupport.allowed;
-  limit.ceiling = min(supervisor.ceiling, voltageSupport.ceiling);
+  limit.share = min(rideThrough.share + abs(rideThrough.support), 1);
+  limit.ceiling = min(supervisor.ceiling, rideThrough.active*currentLimit);
   reactiveControl.q = voltageSupport.q;
-  ridingThrough = if noEvent(rideThrough.recent > rideThrough.faded and inService > 0.5
-    and abs(vdc - voltageFloor.u) > 0.002*dcVoltageBase) then 1 else 0;
+  ridingThrough = disturbance.ridingThrough;
   supervisor.ppv = ppv;
   supervisor.pac = pac;
   supervisor.vac = vac;
@@ -243,8 +253,10 @@ equation
   connect(limit.iRef, reactiveControl.iRef)
     annotation(Line(points={{-127,-35},{-120,-35},{-120,-90},{-260,-90},{-260,-97}},
       color={130,0,130}));
-  connect(limit.iRef, currentControl.iRef)
-    annotation(Line(points={{-127,-35},{-88,-35}}, color={130,0,130}));
+  connect(limit.iRef, referenceLag.u)
+    annotation(Line(points={{-127,-35},{-119.3,-35}}, color={130,0,130}));
+  connect(referenceLag.y, currentControl.iRef)
+    annotation(Line(points={{-90.7,-35},{-88,-35}}, color={130,0,130}));
   connect(dcSensor.v, currentControl.vdc)
     annotation(Line(points={{-242,117},{-242,20},{-73,20},{-73,-2}}, color={0,0,127}));
   connect(inverterSensor.i, currentControl.i)

@@ -19,11 +19,13 @@ block CurrentControl "PI control of the dq currents, decoupled"
     annotation(Placement(transformation(origin={-50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
   Interfaces.RealInput omega(unit="rad/s") "Speed of the dq frame"
     annotation(Placement(transformation(origin={50,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
+  input Real permit(unit="1") = 1 "1, or 0 while no current may flow";
   Interfaces.DqOutput mRef "Modulation asked for"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integralD(unit="1", start=0, nominal=1) "Integral part of ud";
   Real integralQ(unit="1", start=0, nominal=1) "Integral part of uq";
 protected
+  constant Real Treset(unit="s") = 0.002 "Time in which a trip empties the integrators";
   parameter Real V(unit="V") = acVoltage*sqrt(2/3) "Base voltage";
   parameter Real Z(unit="Ohm") = acVoltage^2/ratedPower "Base impedance";
   parameter Real r(unit="1") = filterResistance/Z "Resistance, per unit";
@@ -42,13 +44,16 @@ equation
   vtq = v.q + omega*L*i.d + r*i.q + uq;
   mRef.d = 2*V/vdc*vtd; // (6)
   mRef.q = 2*V/vdc*vtq; // (7)
-  der(integralD) = kiCurrent*(iRef.d - i.d + (m.d*vdc/(2*V) - vtd)/kpCurrent);
-  der(integralQ) = kiCurrent*(iRef.q - i.q + (m.q*vdc/(2*V) - vtq)/kpCurrent);
+  der(integralD) = permit*kiCurrent*(iRef.d - i.d + (m.d*vdc/(2*V) - vtd)/kpCurrent)
+    - (1 - permit)*integralD/Treset;
+  der(integralQ) = permit*kiCurrent*(iRef.q - i.q + (m.q*vdc/(2*V) - vtq)/kpCurrent)
+    - (1 - permit)*integralQ/Treset;
   annotation(
     Icon(graphics={
       Text(extent={{-80,25},{80,-25}}, textString="PI dq")}),
     Documentation(info="<html>
 <p>Equations (6) and (7), which feed forward the voltage, the cross-coupling and the filter's
-resistance. Anti-windup is by back-calculation from the modulation applied.</p>
+resistance. Anti-windup is by back-calculation from the modulation applied. A trip stops the
+integrators, which would carry the current past zero.</p>
 </html>"));
 end CurrentControl;

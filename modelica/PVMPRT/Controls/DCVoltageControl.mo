@@ -16,6 +16,7 @@ block DCVoltageControl "PI control of the dc-link voltage"
     annotation(Placement(transformation(origin={0,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.DqInput iRef "Current reference after the limit"
     annotation(Placement(transformation(origin={0,-110}, extent={{-10,-10},{10,10}}, rotation=90)));
+  input Real pace(unit="1") = 1 "Share of the integral gain that is in use";
   Interfaces.RealOutput demand(unit="1") "Current asked for on the d axis"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integral(unit="1", start=0, nominal=1) "Integral part of the demand";
@@ -26,12 +27,13 @@ initial equation
 equation
   error = (vdc + noise - vdcRef)/dcVoltageBase;
   demand = kpVdc*error + integral + feedForwardShare*ppv/ratedPower;
-  der(integral) = kiVdc*(error + (iRef.d - demand)/kpVdc);
+  der(integral) = kiVdc*(pace*error + (iRef.d - demand)/kpVdc);
   annotation(
     Icon(graphics={
       Text(extent={{-80,25},{80,-25}}, textString="PI vdc")}),
     Documentation(info="<html>
-<p>Anti-windup is by back-calculation from the limited reference.</p>
+<p>Anti-windup is by back-calculation from the limited reference. In a deep sag the current moves
+little power, and the loop would ring with all of its integral gain: <code>pace</code> lowers it.</p>
 <p>With the paper's gains and no feed-forward, the loop is unstable left of the maximum power
 point at high power. With all of the array's power fed forward, it is unstable near open
 circuit. A share of it cures both.</p>

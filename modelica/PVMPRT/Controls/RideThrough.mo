@@ -3,40 +3,49 @@ block RideThrough "Withdraws the current when the voltage collapses"
   extends Interfaces.Box;
   Interfaces.DqInput v "Measured voltage"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
-  input Real support(unit="1") = 0 "Reactive current that holds the voltage up";
+  input Real recent(unit="1") = 1 "Above zero while there may be work to do";
+  input Real reactive(unit="1") = 0 "Reactive current asked for, as a share of the limit";
+  input Real support(unit="1") = 0 "The part of it that supports the voltage; positive in a sag";
   Interfaces.RealOutput share(unit="1") "Share of the current limit that may be used"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
-  Real recent(unit="1", start=0, nominal=1) "1 while the voltage is disturbed, and then fading";
-  Real cut(unit="1", start=0, nominal=1) "Share of the limit that is withdrawn";
-  constant Real faded(unit="1") = 0.01 "From here on the disturbance is over";
+  output Real active(unit="1") "Share that may deliver real power";
 protected
   constant Real full(unit="1") = 0.45 "Voltage from which all of the current may flow";
+  constant Real fullActive(unit="1") = 0.6 "Voltage from which all of it may be active";
   constant Real none(unit="1") = 0.05 "Voltage up to which none may";
-  constant Real weakest(unit="1") = 0.4 "Reactance up to the source, at a short-circuit ratio of 3";
-  constant Real normal(unit="1") = 0.08 "Distance from the nominal phasor that is no disturbance";
+  constant Real weakest(unit="1") = 0.5 "Reactance up to the source that it allows for";
   constant Real Tcut(unit="s") = 0.0005 "Time in which the current is withdrawn";
   constant Real Trelease(unit="s") = 0.02 "Time in which it is released";
-  constant Real Tfade(unit="s") = 0.04 "Time in which a disturbance fades";
-  Real excess(unit="1") "What the voltage would have withdrawn, beyond cut";
+  Real source(unit="1") "Voltage without what the support may have added";
+  Real reserved(unit="1") "Reactive current that comes before real power";
+  Real cut[2](each unit="1", each start=0, each nominal=1) "What share and active lack of 1";
+  Real excess[2](each unit="1") "What should be withdrawn besides";
 initial equation
-  der(recent) = 0;
-  der(cut) = 0;
+  der(cut) = {0, 0};
 equation
-  der(recent) = if noEvent((v.d - 1)^2 + v.q^2 > normal^2) then (1 - recent)/Tcut else -recent/Tfade;
-  excess = min(max((full - v.d + weakest*max(support, 0))/(full - none), 0), 1) - cut;
-  der(cut) = if noEvent(recent > faded) then max(excess/Tcut, excess/Trelease) else -cut/Trelease;
-  share = homotopy(if noEvent(recent > faded) then 1 - cut else 1, 1);
+  source = v.d - weakest*max(support, 0);
+  reserved = min(abs(reactive), 5*abs(support) + max(0.85 - v.d, 0)/0.1);
+  excess[1] = 1 - cut[1] - min(max(source - none, 0)/(full - none), 1);
+  excess[2] = 1 - cut[2]
+    - min(max(source - none, 0)/(fullActive - none), sqrt(max(1 - reserved^2, 1e-12)));
+  for k in 1:2 loop
+    der(cut[k]) = if noEvent(recent > 0) then max(excess[k]/Tcut, excess[k]/Trelease)
+      elseif initial() then -cut[k]/Trelease else 0;
+  end for;
+  share = homotopy(if noEvent(recent > 0) then 1 - cut[1] else 1, 1);
+  active = homotopy(if noEvent(recent > 0) then 1 - cut[2] else 1, 1);
   annotation(
     Icon(graphics={
       Line(points={{-80,-50},{-60,-50},{0,50},{80,50}})}),
     Documentation(info="<html>
 <p>In a deep fault, most of the voltage that the PLL sees is the drop of the plant's own current
-across the grid. That drop leads the current however the frame turns, so a PLL that follows it
-speeds up without end. Less current at less voltage leaves it the grid to lock on, or nothing.
-What <code>support</code> may have added to the voltage on a weak grid does not count.</p>
-<p>The share follows the d-axis voltage, and not the magnitude. A PLL that is out of step when
+across the grid. That drop leads an active current however the frame turns, so a PLL that follows
+it speeds up without end. Less current at less voltage leaves it the grid to lock on, or nothing.</p>
+<p>The shares follow the d-axis voltage, and not the magnitude. A PLL that is out of step when
 the grid returns thus gets no current, with which it would pump up the dc link.</p>
-<p>The voltage also holds the grid's L di/dt, so a share that followed it both ways at once would
-ring. It falls quickly, and rises slowly.</p>
+<p>That voltage also holds the grid's L di/dt, so a share that followed it at once would ring. It
+falls quickly, and rises slowly.</p>
+<p>In a sag, and beside any support, the reactive current comes first. Were it to take what the
+active current leaves, it would answer each small change of that with a large one.</p>
 </html>"));
 end RideThrough;

@@ -23,6 +23,8 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
     annotation(Placement(transformation(origin={20,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
   Interfaces.RealInput frequency(unit="Hz") "Frequency seen by the PLL"
     annotation(Placement(transformation(origin={60,110}, extent={{-10,-10},{10,10}}, rotation=-90)));
+  input Real ridingThrough(unit="1") = 0 "1 while a disturbance of the grid sets the power";
+  input Real locked(unit="1") = 1 "Falls to 0 where the PLL may have no grid to follow";
   Interfaces.RealOutput pAsked(unit="W") "Power asked of the array"
     annotation(Placement(transformation(extent={{100,70},{120,90}})));
   Interfaces.RealOutput inService(unit="1") "1, or 0 while tripped"
@@ -44,10 +46,13 @@ protected
   parameter Real tangent(unit="1") = (if settings.powerFactor.absorbing then -1 else 1)
     *sqrt(1/settings.powerFactor.value^2 - 1) "Reactive over real power at the power factor";
 
-  Lag power(period=period, responseTime=0.2, u=pac/ratedPower) "Real power delivered";
-  Lag loss(period=period, responseTime=0.2, u=max(ppv - pac, 0)/ratedPower) "On the way there";
+  Timer calm(period=period, duration=0.3, u=min(vac - 0.88, 1.1 - vac)) "Time at a normal voltage";
+  Boolean inFault(start=false, fixed=true) "The power is the fault's, and not the plant's choice";
+  Lag power(period=period, responseTime=0.2, hold=inFault, u=pac/ratedPower) "Real power delivered";
+  Lag loss(period=period, responseTime=0.2, hold=inFault, u=max(ppv - pac, 0)/ratedPower)
+    "On the way there";
   Trip trip(period=period, settings=settings.trip, voltage=vac,
-    deviation=frequency - nominalFrequency) "Trips";
+    deviation=if noEvent(locked > 0.05) then frequency - nominalFrequency else 0) "Trips";
   EnterService service(period=period, settings=settings.enterService, voltage=vac,
     deviation=trip.deviation, trip=trip.due) "Return after a trip";
   VoltWatt voltWatt(period=period, settings=settings.voltWatt, voltage=vac) "Volt-watt";
@@ -89,6 +94,7 @@ equation
     assert(not (setsReactive and abs(qRef) > 0),
       "qRef must be zero while gridCode.voltVar or gridCode.powerFactor is enabled");
 
+    inFault = ridingThrough > 0.5 and not calm.expired;
     available = pAvailable/ratedPower - loss.y;
     allowed = if settings.voltWatt.enabled then voltWatt.y else 1;
     normal = max(min(min(available, pRef/ratedPower - loss.y), min(allowed, service.ramp)), 0);

@@ -14,6 +14,7 @@ block PerturbAndObserve "Steps the dc voltage, and turns round when the power go
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   Interfaces.RealInput reference(unit="W") "Power asked of the array"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
+  input Real ridingThrough(unit="1") = 0 "1 while the grid holds the dc link off its reference";
   Interfaces.RealOutput vdcRef(unit="V") "Reference of the dc-link voltage"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
 protected

@@ -89,6 +89,8 @@ def euler_step(program: Program) -> dict[str, Any]:
     path = FastPath(steps, slow, program.scales, TOLERANCE_IN_STEPS)
     anchors = {a.symbol: Code(0, f"a{k}", _ANCHOR_BIT) for k, a in enumerate(path.anchors)}
     folded = fold(path.steps, results + path.guards + due, slow | set(anchors))
+    unchanged = {Assign(update.symbol, x) for update, x in zip(updates, states, strict=True)}
+    resting = {symbol for step in folded if step in unchanged for symbol in step.writes}
     common = program.constants, program.scales, TOLERANCE_IN_STEPS
     full = _StepEmitter("f", names, *common)
     fast = _StepEmitter("q", names | anchors, *common, slots=[*variables, "taken"])
@@ -119,6 +121,7 @@ def euler_step(program: Program) -> dict[str, Any]:
             "statements": fast.statements(folded, "goto leave_fast_path;"),
             "stores": {v: fast[s] for v, s in zip(variables, results, strict=True)}
             | {"taken": fast[_TAKEN + Rational(1)]},
+            "resting": [v for v, s in zip(variables, results, strict=True) if s in resting],
             "guards": [fast[symbol] for symbol in path.guards + due],
             "slots": fast.slots,
             **fast.slow(),

@@ -114,7 +114,7 @@ class _Algebra:
             return Add(*map(self.factor, node.args))
         sharing = [term for term in factors if common in factors[term]]
         rest = Add(*(term for term in node.args if term not in sharing))
-        inner = Add(*(term / common for term in sharing))
+        inner = self.collect(Add(*(term / common for term in sharing)))
         return self.factor(common) * self.factor(inner) + self.factor(rest)
 
     def cost(self, values: dict[Symbol, Expr]) -> int:

@@ -9,6 +9,7 @@ from pvmprt.compilers.embedded.steps import Assign, Solve, Step, affected, neede
 from pvmprt.compilers.embedded.symbolic import Condition, Floor
 
 _LARGEST_INVERSE = 8  # unknowns: the symbolic inverse grows steeply
+_LARGEST_TORN = 2  # the same, of a larger loop, whose entries are large too
 _LARGEST_RESIDUALS = 1000  # nodes, with the steps of their loop written into them
 
 
@@ -28,14 +29,21 @@ def solve(
     if inner:
         return [Solve(tuple(unknowns), tuple(residuals), tuple(inner))]
     if len(unknowns) <= _LARGEST_INVERSE and _is_linear(residuals, unknowns):
-        adjugate, determinant = inverse(sympy.Matrix(residuals).jacobian(unknowns))
-        if determinant == 0:
-            return None
-        values = adjugate * sympy.Matrix(residuals).xreplace(dict.fromkeys(unknowns, sympy.S.Zero))
-        return [Assign(u, -value / determinant) for u, value in zip(unknowns, values, strict=True)]
+        return _closed_form(residuals, unknowns)
     torn, explicit, residuals = _tear(residuals, unknowns, guessed, parameters)
     residuals, inner = _inlined(residuals, explicit)
+    if not inner and len(torn) <= _LARGEST_TORN and _is_linear(residuals, torn):
+        solved = _closed_form(residuals, torn)
+        return solved and [*solved, *explicit]
     return [Solve(tuple(torn), tuple(residuals), tuple(inner)), *explicit]
+
+
+def _closed_form(residuals: list[Expr], unknowns: list[Symbol]) -> list[Step] | None:
+    adjugate, determinant = inverse(sympy.Matrix(residuals).jacobian(unknowns))
+    if determinant == 0:
+        return None
+    values = adjugate * sympy.Matrix(residuals).xreplace(dict.fromkeys(unknowns, sympy.S.Zero))
+    return [Assign(u, -value / determinant) for u, value in zip(unknowns, values, strict=True)]
 
 
 def inverse(matrix: sympy.Matrix) -> tuple[sympy.Matrix, Expr]:

@@ -93,8 +93,7 @@ def gather(library: Path, model: str) -> tuple[list[Token], str, Class]:
             one.open()
             names.update(one.text())
             waiting += one.members()
-    if "break" in names:
-        _write_out_bases(own)
+    _write_out_bases(own)
     found = own
     for name in path[1:]:
         if not (matches := [member for member in found.members() if member.name == name]):
@@ -104,7 +103,10 @@ def gather(library: Path, model: str) -> tuple[list[Token], str, Class]:
 
 
 def _write_out_bases(library: Class) -> None:
-    """rumoca cannot break what a class has inherited. So the heirs of Bases get their text."""
+    """Give the heirs of the package Bases its text, in the place of their extends clause.
+
+    rumoca cannot break what a class has inherited, and puts that after what it declares itself.
+    """
     package = [member for member in library.members() if member.name == "Bases"]
     bases = {base.name: base for each in package for base in each.members()}
 

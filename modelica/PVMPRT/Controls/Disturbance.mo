@@ -1,0 +1,45 @@
+within PVMPRT.Controls;
+block Disturbance "Tells when the grid's voltage is not normal, or has not been of late"
+  extends Interfaces.Box;
+  parameter Real band(unit="1") = 0.1 "Distance of a normal voltage from 1";
+  input Real squared(unit="1") "Square of the voltage at the point of connection";
+  input Real vq(unit="1") "Voltage on the q axis that the PLL has yet to remove";
+  input Real vd(unit="1") "The same voltage on the d axis";
+  input Real motion(unit="1/s2") "Square of the rate of the current, per unit";
+  input Real offset(unit="1") "Distance of the dc link from its reference, per unit";
+  output Real ridingThrough(unit="1") "1 while the disturbance keeps that link away, and else 0";
+  output Real recent(unit="1") "Above zero in a disturbance, and for 0.18 s after it";
+protected
+  constant Real Trise(unit="s") = 0.0005 "Time in which a disturbance is noticed";
+  constant Real Tfade(unit="s") = 0.04 "Time in which it fades";
+  constant Real near(unit="1") = 0.002 "Distance at which the dc link is back";
+  constant Real brisk(unit="1/s") = 1 "Rate of a current that has not settled";
+  constant Real Tring(unit="s") = 0.25 "Time in which such a current counts as ringing";
+  Real memory(unit="1", start=0, nominal=1) "1 in a disturbance, and then fading";
+  Real astray(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the dc link is away";
+  Real ringing(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the current rings";
+  Real rise(unit="1/s") = (1 - memory)/Trise "Rate of memory in a disturbance";
+initial equation
+  der(memory) = 0;
+equation
+  der(memory) = if noEvent(vd < 0.85) then rise elseif noEvent(abs(vq) > 0.08) then rise
+    elseif noEvent(abs(squared - 1 - band^2) > 2*band) then rise else -memory/Tfade;
+  recent = memory - 0.01;
+  der(astray) = if noEvent(recent > 0)
+    then (if noEvent(abs(offset) > near) then (1 - astray)/Trise else -astray/Tfade) else 0;
+  ridingThrough = if noEvent(recent > 0 and astray > 0.5) then 1 else 0;
+  der(ringing) = if noEvent(recent > 0)
+    then (if noEvent(motion > brisk^2) then (1 - ringing)/Tring else -ringing/Tfade) else 0;
+  assert(noEvent((if recent > 0 then ringing else 0) < 0.7),
+    "The inverter's current keeps swinging, so its control is unstable on this grid",
+    AssertionLevel.warning);
+  annotation(
+    Icon(graphics={
+      Line(points={{-80,20},{-30,20},{-30,-50},{30,-50},{30,20},{80,20}})}),
+    Documentation(info="<html>
+<p>A sag, a swell and a jump of the phase all count. The blocks that act on them rest until
+<code>recent</code> is above zero, and so cost a healthy plant no time.</p>
+<p>A record ten times a second cannot show a current that rings at 100 Hz. So there is a warning
+once the current has not come to rest for 0.3 s of a disturbance.</p>
+</html>"));
+end Disturbance;
