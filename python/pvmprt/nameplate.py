@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from pvmprt.shipped import DEFAULTS
+
 PAPER_RATED_POWER = 500e3  # W
 PAPER_MPP_VOLTAGE = 481.6  # V
 
@@ -10,13 +12,13 @@ PAPER_MPP_VOLTAGE = 481.6  # V
 class Module:
     """A module's five-parameter (CEC) model at 1000 W/m2 and 25 C. The default is the CS6P-250P."""
 
-    photocurrent: float = 8.882007  # A
-    saturation_current: float = 1.216203e-10  # A
-    series_resistance: float = 0.321434  # ohm
-    shunt_resistance: float = 237.464966  # ohm
-    ideality_voltage: float = 1.488217  # V: ideality factor x cells x thermal voltage
-    temperature_coefficient: float = 0.003459  # A/K, of the short-circuit current
-    adjust: float = 11.442953  # %, the CEC's correction of that coefficient
+    photocurrent: float = DEFAULTS["photocurrent"]  # A
+    saturation_current: float = DEFAULTS["saturationCurrent"]  # A
+    series_resistance: float = DEFAULTS["seriesResistance"]  # ohm
+    shunt_resistance: float = DEFAULTS["shuntResistance"]  # ohm
+    ideality_voltage: float = DEFAULTS["idealityVoltage"]  # V: ideality factor x cells x kT/q
+    temperature_coefficient: float = DEFAULTS["temperatureCoefficient"]  # A/K, at short circuit
+    adjust: float = DEFAULTS["adjust"]  # %, the CEC's correction of that coefficient
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class Nameplate:
     """The plant's data sheet and the controller's sampling period. The default is the paper's."""
 
     module: Module = Module()
-    modules_in_series: int = 16
-    strings: int = 153
+    modules_in_series: int = int(DEFAULTS["modulesInSeries"])
+    strings: int = int(DEFAULTS["strings"])
     rated_power: float = PAPER_RATED_POWER  # VA, of the inverter
     mpp_voltage: float = PAPER_MPP_VOLTAGE  # V, of the array at 1000 W/m2 and 25 C
     min_voltage: float = 381.3  # V, what modulation needs at rated current

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from pvmprt.shipped import DEFAULTS
+
 _ITERATIONS = 3  # of the voltage at the current limit
 _LOSS_TIME = 1.0  # s, over which the losses are averaged
 _MOST_LOSS = 0.1  # of the rating. A fault makes the difference far larger for a moment.
@@ -37,12 +39,12 @@ class Droop:
 
     enabled: bool = False
     on_schedule: bool = False  # it adds to the moving schedule, and not to the power before
-    nominal: float = 60.0  # Hz
-    over_dead_band: float = 0.036  # Hz
-    under_dead_band: float = 0.036
-    over_droop: float = 0.05
-    under_droop: float = 0.05
-    response_time: float = 5.0  # s, to 90%
+    nominal: float = DEFAULTS["nominalFrequency"]  # Hz
+    over_dead_band: float = DEFAULTS["gridCode.droop.overDeadBand"]  # Hz
+    under_dead_band: float = DEFAULTS["gridCode.droop.underDeadBand"]
+    over_droop: float = DEFAULTS["gridCode.droop.overDroop"]
+    under_droop: float = DEFAULTS["gridCode.droop.underDroop"]
+    response_time: float = DEFAULTS["gridCode.droop.responseTime"]  # s, to 90%
 
     def change(self, frequency: float) -> float:
         """Return the change of power that a frequency (Hz) calls for, over the rating."""

@@ -10,6 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "data" if (_PACKAGE / "data" / "modelica").is_dir() else _PACKAGE.parents[1]
 
 LIBRARY = _ROOT / "modelica" / "PVMPRT"
+PARAMETER_LIST = LIBRARY.with_suffix(".csv")  # python -m pvmprt.compilers.front_ends writes it
 SCENARIOS = _ROOT / "scenarios"
 
 

@@ -15,23 +15,6 @@ def plant(fmu_path, tmp_path_factory):
     return Unpacked(fmu_path, tmp_path_factory.mktemp("plant"))
 
 
-def test_the_table_has_the_fmus_names_defaults_and_ranges(plant):
-    everything = GridCode.model_validate(
-        {name: dict(table) for name, table in GridCode()}
-    ).fmu_parameters()
-    assert set(everything) == {n for n in plant.names("parameter") if n.startswith("gridCode.")}
-    for name, table in GridCode():
-        for key, schema in table.model_json_schema()["properties"].items():
-            full_name = f"gridCode.{to_camel(name)}.{to_camel(key)}"
-            declared = plant.variables[full_name]
-            assert everything[full_name] == float(
-                {"true": 1, "false": 0}.get(declared.start, declared.start)
-            )
-            if schema["type"] == "number":
-                bounds = float(declared.min), float(declared.max)
-                assert (schema["minimum"], schema["maximum"]) == bounds, full_name
-
-
 def test_only_what_was_set_reaches_the_fmu():
     assert GridCode().fmu_parameters() == {}
     code = GridCode.model_validate({"droop": False, "volt_watt": {"v2": 1.09}})

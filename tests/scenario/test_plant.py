@@ -9,8 +9,6 @@ from pvmprt.case import Scoring
 from pvmprt.errors import ScenarioError
 from pvmprt.nameplate import Module, Nameplate
 from pvmprt.plant import catalogue
-from pvmprt.plant.design import Inverter
-from pvmprt.plant.tables import Plant
 
 # Twice the voltages and four times the currents.
 EIGHTFOLD = {"rated_power": 4e6, "ac_voltage": 400, "modules_in_series": 32, "strings": 612}
@@ -39,18 +37,6 @@ def test_only_what_is_set_reaches_the_fmu(case_of):
         "solverStep": 5e-5,
     }
     assert case_of({"plant.kp_pll": 90}).fmu_parameters == {"kpPll": 90}
-
-
-def test_keys_defaults_and_ranges_are_the_fmus(fmu_path):
-    variables = fmpy.read_model_description(fmu_path).modelVariables
-    parameters = {each.name: each for each in variables if each.causality == "parameter"}
-    keys = {to_camel(key): info for key, info in Plant.model_fields.items() if key != "module"}
-    assert {*keys, "solverStep"} == {name for name in parameters if "gridCode." not in name}
-    for name, info in keys.items():
-        limits = info.metadata[0].ge, info.metadata[1].le
-        assert limits == (float(parameters[name].min), float(parameters[name].max)), name
-    for key, default in (asdict(Inverter()) | asdict(Module())).items():
-        assert float(parameters[to_camel(key)].start) == default, key
 
 
 def test_a_larger_plant_keeps_its_per_unit_values(case_of, rows_of):

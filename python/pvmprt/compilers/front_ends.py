@@ -8,7 +8,7 @@ from typing import Literal
 from pvmprt.compilers import omc, source
 from pvmprt.errors import BuildError
 from pvmprt.fingerprint import fingerprint
-from pvmprt.resources import LIBRARY
+from pvmprt.resources import LIBRARY, PARAMETER_LIST
 
 FrontEnd = Literal["auto", "openmodelica", "rumoca"]
 
@@ -58,4 +58,7 @@ def _warn_once(library: Path, edit: str, obstacle: str) -> None:
 
 
 if __name__ == "__main__":
+    from pvmprt.compilers.parameter_list import parameter_list
+
+    PARAMETER_LIST.write_text(parameter_list(LIBRARY), encoding="utf-8")
     CHECKED.write_text(f"{digest(LIBRARY)}\n")

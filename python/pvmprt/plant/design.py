@@ -5,41 +5,41 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from pydantic.alias_generators import to_camel
-
 from pvmprt.errors import ScenarioError
-from pvmprt.nameplate import PAPER_MPP_VOLTAGE, PAPER_RATED_POWER, Module, Nameplate
+from pvmprt.nameplate import Module, Nameplate
 from pvmprt.plant.array import Array
 from pvmprt.plant.catalogue import find_module
+from pvmprt.plant.keys import name_of
 from pvmprt.plant.tables import ModuleTable, Plant, PlantSettings
+from pvmprt.shipped import DEFAULTS
 from pvmprt.variables import Model
 
 STRONG_SUN_AND_FROST = (1400.0, -20.0)  # W/m2 and C, where the array's voltage is highest
-PAPER_ARRAY = Array(Module(), Nameplate.modules_in_series, Nameplate.strings)
+_PAPERS_HIGHEST = 691.031955  # V, the open-circuit voltage of the paper's array there
 
 
 @dataclass(frozen=True)
 class Inverter:
-    """The FMU's parameters that scaling and checks need. The defaults are the paper's."""
+    """The FMU's parameters that scaling and checks need."""
 
-    rated_power: float = PAPER_RATED_POWER  # VA
-    nominal_frequency: float = 60.0  # Hz
-    ac_voltage: float = 200.0  # V, line to line, rms
-    filter_inductance: float = 100e-6  # H
-    filter_resistance: float = 3e-3  # ohm
-    dc_capacitance: float = 5e-3  # F
-    dc_voltage_base: float = PAPER_MPP_VOLTAGE  # V
-    kp_vdc: float = 1.0
-    ki_vdc: float = 250.0
-    feed_forward_share: float = 0.5
-    kp_current: float = 0.7
-    ki_current: float = 50.0
-    modulation_limit: float = 1.0
-    transformer_power: float = PAPER_RATED_POWER  # VA
-    leakage_reactance: float = 0.06  # pu of the transformer
-    winding_resistance: float = 0.0024  # pu of the transformer
-    short_circuit_ratio: float = 20.0
-    solver_step: float = 1e-4  # s
+    rated_power: float  # VA
+    nominal_frequency: float  # Hz
+    ac_voltage: float  # V, line to line, rms
+    filter_inductance: float  # H
+    filter_resistance: float  # ohm
+    dc_capacitance: float  # F
+    dc_voltage_base: float  # V
+    kp_vdc: float
+    ki_vdc: float
+    feed_forward_share: float
+    kp_current: float
+    ki_current: float
+    modulation_limit: float
+    transformer_power: float  # VA
+    leakage_reactance: float  # pu of the transformer
+    winding_resistance: float  # pu of the transformer
+    short_circuit_ratio: float
+    solver_step: float  # s
 
     @property
     def base_impedance(self) -> float:
@@ -85,11 +85,9 @@ class Design:
     second_diode: float  # A, its saturation current, which true_array leaves out
 
 
-_PAPER = (
-    asdict(Module())
-    | {"modules_in_series": PAPER_ARRAY.modules_in_series, "strings": PAPER_ARRAY.strings}
-    | asdict(Inverter())
-)
+_NEEDED = (*asdict(Module()), "modules_in_series", "strings", *(f.name for f in fields(Inverter)))
+# The solver's step is the compiler's parameter, and not the model's.
+_SHIPPED = {key: ({"solverStep": 1e-4} | DEFAULTS)[name_of(key)] for key in _NEEDED}
 
 
 def design_plant(
@@ -100,9 +98,10 @@ def design_plant(
     if settings.solver_step is not None:
         given["solver_step"] = settings.solver_step
     for key in [*given, *(asdict(Module()) if settings.plant.module else ())]:
-        if to_camel(key) in settings.parameters:
-            raise ScenarioError(f"parameters.{to_camel(key)}: the table plant sets it too")
-    grid_code = {name: float(value) for name, value in settings.grid_code.fmu_parameters().items()}
+        if name_of(key) in settings.parameters:
+            raise ScenarioError(f"parameters.{name_of(key)}: the table plant sets it too")
+    coded = settings.grid_code.fmu_parameters(settings.parameters)
+    grid_code = {name: float(value) for name, value in coded.items()}
     for name in grid_code:
         if name in settings.parameters:
             raise ScenarioError(f"parameters.{name}: the table grid_code sets it too")
@@ -115,7 +114,7 @@ def design_plant(
     base_mpp_voltage, mpp_voltage = (
         round(each.mpp_voltage(1000.0, 25.0), 1) for each in (base_array, array)
     )
-    kept = {key: value for key, value in base.items() if to_camel(key) in settings.parameters}
+    kept = {key: value for key, value in base.items() if name_of(key) in settings.parameters}
     inverter = _scale(_part(Inverter, base), given, kept, mpp_voltage / base_mpp_voltage)
 
     factors = settings.mismatch.model_dump(exclude_defaults=True, exclude={"second_diode"})
@@ -125,9 +124,7 @@ def design_plant(
     }
     parameters = (asdict(module) if settings.plant.module else {}) | scaled | given | mismatched
 
-    highest, papers_highest = (
-        each.open_circuit_voltage(*STRONG_SUN_AND_FROST) for each in (array, PAPER_ARRAY)
-    )
+    highest = array.open_circuit_voltage(*STRONG_SUN_AND_FROST)
     nameplate = Nameplate(
         module=module,
         modules_in_series=array.modules_in_series,
@@ -135,7 +132,7 @@ def design_plant(
         rated_power=inverter.rated_power,
         mpp_voltage=mpp_voltage,
         min_voltage=math.floor(10 * inverter.min_voltage) / 10,
-        max_voltage=round(Nameplate.max_voltage * highest / papers_highest, 1),
+        max_voltage=round(Nameplate.max_voltage * highest / _PAPERS_HIGHEST, 1),
         control_period=control_period,
     )
     return Design(
@@ -144,7 +141,7 @@ def design_plant(
         inverter,
         settings.parameters
         | grid_code
-        | {to_camel(key): float(value) for key, value in parameters.items()},
+        | {name_of(key): float(value) for key, value in parameters.items()},
         warnings,
         array.second_diode(settings.mismatch.second_diode),
     )
@@ -154,7 +151,7 @@ def _defaults(
     parameters: Mapping[str, float], model: Model | None
 ) -> tuple[dict[str, float], list[str]]:
     """Return the plant that is scaled from: the FMU's own, once ``parameters`` are set."""
-    names = {to_camel(key): key for key in _PAPER}
+    names = {name_of(key): key for key in _SHIPPED}
     own = model.values(names, parameters) if model else parameters
     warnings = []
     # Only the embedded compiler makes the solver's step a parameter.
@@ -163,7 +160,7 @@ def _defaults(
             f"{model.path} has no {', '.join(unknown)}, so the nameplate and the available power "
             "assume the paper's"
         )
-    return _PAPER | {key: own[name] for name, key in names.items() if name in own}, warnings
+    return _SHIPPED | {key: own[name] for name, key in names.items() if name in own}, warnings
 
 
 def _part(kind: Any, values: Mapping[str, float]) -> Any:

@@ -1,79 +1,60 @@
 """The scenario keys that describe the plant."""
 
+from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, create_model
 
-from pvmprt.fields import Table, Text, Whole
+from pvmprt.fields import Table, Text
+from pvmprt.nameplate import Module
 from pvmprt.plant.grid_code import GridCode
+from pvmprt.plant.keys import keys_under, kind_of
+from pvmprt.shipped import PARAMETERS
+from pvmprt.variables import Variable
 
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 
 
-class ModuleTable(Table):
-    """A module's five parameters, as in ``Module``."""
-
-    photocurrent: float = Field(ge=0.001, le=1000)
-    saturation_current: float = Field(ge=1e-30, le=0.01)
-    series_resistance: float = Field(ge=1e-5, le=1000)
-    shunt_resistance: float = Field(ge=0.1, le=1e12)
-    ideality_voltage: float = Field(ge=0.01, le=100)
-    temperature_coefficient: float | None = Field(default=None, ge=-1, le=1)
-    adjust: float = Field(default=0.0, ge=-1000, le=1000)
+def _module_table() -> Any:
+    """Return the table of a module's five parameters, as in ``Module``."""
+    known, optional = keys_under("", PARAMETERS), {"temperature_coefficient": None, "adjust": 0.0}
+    keys: dict[str, Any] = {
+        each.name: (kind_of(known[each.name]), optional.get(each.name, ...))
+        for each in fields(Module)
+    }
+    return create_model("ModuleTable", __base__=Table, __module__=__name__, **keys)
 
 
 def _module_form(value: Any) -> str:
     return "<table>" if isinstance(value, dict | ModuleTable) else "<name>"
 
 
-NameOrTable = Annotated[
-    Annotated[Text, Tag("<name>")] | Annotated[ModuleTable, Tag("<table>")],
-    Discriminator(_module_form),
-]
+ModuleTable: Any = _module_table()
 
 
-class Plant(Table):
+class _Plant(Table):
     """The FMU's parameters. One that is not set keeps the FMU's default, or is scaled from it."""
 
-    module: NameOrTable | None = None
-    photocurrent: float | None = Field(default=None, ge=0.001, le=1000)
-    saturation_current: float | None = Field(default=None, ge=1e-30, le=0.01)
-    series_resistance: float | None = Field(default=None, ge=1e-5, le=1000)
-    shunt_resistance: float | None = Field(default=None, ge=0.1, le=1e12)
-    ideality_voltage: float | None = Field(default=None, ge=0.01, le=100)
-    temperature_coefficient: float | None = Field(default=None, ge=-1, le=1)
-    adjust: float | None = Field(default=None, ge=-1000, le=1000)
-    modules_in_series: Whole | None = Field(default=None, ge=1, le=1000)
-    strings: Whole | None = Field(default=None, ge=1, le=10_000_000)
+    module: (
+        Annotated[
+            Annotated[Text, Tag("<name>")] | Annotated[ModuleTable, Tag("<table>")],
+            Discriminator(_module_form),
+        ]
+        | None
+    ) = None
 
-    rated_power: float | None = Field(default=None, ge=100, le=1e10)
-    nominal_frequency: float | None = Field(default=None, ge=40, le=70)
-    ac_voltage: float | None = Field(default=None, ge=10, le=1e5)
-    filter_inductance: float | None = Field(default=None, ge=1e-9, le=10)
-    filter_resistance: float | None = Field(default=None, ge=0, le=1000)
-    dc_capacitance: float | None = Field(default=None, ge=1e-7, le=1e4)
-    dc_voltage_base: float | None = Field(default=None, ge=10, le=1e5)
 
-    kp_vdc: float | None = Field(default=None, ge=0.001, le=1000)
-    ki_vdc: float | None = Field(default=None, ge=0.001, le=1e6)
-    feed_forward_share: float | None = Field(default=None, ge=0, le=1)
-    kp_current: float | None = Field(default=None, ge=0.001, le=1000)
-    ki_current: float | None = Field(default=None, ge=0.001, le=1e6)
-    kp_pll: float | None = Field(default=None, ge=0.001, le=1e5)
-    ki_pll: float | None = Field(default=None, ge=0.001, le=1e8)
-    ki_reactive: float | None = Field(default=None, ge=0.001, le=1e5)
-    current_limit: float | None = Field(default=None, ge=0.01, le=3)
-    modulation_limit: float | None = Field(default=None, ge=0.5, le=1.3)
-    voltage_filter_time: float | None = Field(default=None, ge=1e-6, le=0.1)
+def plant_table(parameters: tuple[Variable, ...]) -> Any:
+    """Return the table ``plant`` for an FMU with these parameters."""
+    keys: dict[str, Any] = {
+        key: (kind_of(each) | None, None)
+        for key, each in keys_under("", parameters).items()
+        if key not in ("module", "solver_step")
+    }
+    return create_model("Plant", __base__=_Plant, __module__=__name__, **keys)
 
-    transformer_power: float | None = Field(default=None, ge=100, le=1e10)
-    high_voltage: float | None = Field(default=None, ge=10, le=2e6)
-    leakage_reactance: float | None = Field(default=None, ge=0, le=1)
-    winding_resistance: float | None = Field(default=None, ge=0, le=1)
-    magnetizing_reactance: float | None = Field(default=None, ge=1, le=1e12)
-    core_resistance: float | None = Field(default=None, ge=1, le=1e12)
-    short_circuit_ratio: float | None = Field(default=None, ge=1, le=1e12)
-    grid_x_over_r: float | None = Field(default=None, ge=0, le=1e6)
+
+Plant: Any = plant_table(PARAMETERS)
 
 
 class Mismatch(Table):

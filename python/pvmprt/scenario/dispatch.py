@@ -1,37 +1,32 @@
 """A case's reference where that depends on the run: reserve, ramp limit, losses and grid code."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields
+from fnmatch import fnmatchcase
 from typing import Any
-
-from pydantic.alias_generators import to_camel
 
 from pvmprt.case import Dispatch
 from pvmprt.orders import Capability, Droop
 from pvmprt.plant.array import Array
 from pvmprt.plant.design import Design
-from pvmprt.plant.grid_code import PRIORITIES, SWITCHES
+from pvmprt.plant.grid_code import PRIORITIES
+from pvmprt.plant.keys import name_of
 from pvmprt.plant.zoned_array import Light
 from pvmprt.scenario.schema import Settings
+from pvmprt.shipped import DEFAULTS
 from pvmprt.signals.conditions import CELL_TEMPERATURES, IrradianceSensor
 from pvmprt.variables import Model
 
-_USUAL = {  # where the FMU does not say
-    "currentLimit": 1.0,
-    "coreResistance": 200.0,
-    "magnetizingReactance": 200.0,
-    "gridXOverR": 10.0,
-    "gridCode.capability.priority": 0.0,
-    "gridCode.voltVar.enabled": 0.0,
-    "gridCode.powerFactor.enabled": 0.0,
-}
+# Any other function may ask for another power than the reference.
+_UNDISPATCHED = ("gridCode.enterService.enabled", "gridCode.voltageSupport.enabled")
+_SWITCHES = [n for n in DEFAULTS if fnmatchcase(n, "gridCode.*.enabled") and n not in _UNDISPATCHED]
 
 
 def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatch | None:
     """Return how to work out the reference, or None if the scenario alone says it."""
     table, plant = settings.reference, design.nameplate
-    switches = _in_force(SWITCHES, design, model)
+    switches = _in_force(_SWITCHES, design, model)
     grid_code = any(switches.values())
     if not (table.held_back or table.ramp_limit or table.at == "grid" or grid_code):
         return None
@@ -47,20 +42,20 @@ def dispatch(settings: Settings, design: Design, model: Model | None) -> Dispatc
         table.ramp_limit,
         table.at == "grid",
         grid_code,
-        bool(switches.get("gridCode.trip.enabled")),
+        bool(switches["gridCode.trip.enabled"]),
     )
 
 
 def droop(design: Design, model: Model | None) -> Droop:
     """Return the droop's settings, as the FMU has them."""
-    keys = {f"gridCode.droop.{to_camel(each.name)}": each.name for each in fields(Droop)}
+    keys = {f"gridCode.droop.{name_of(each.name)}": each.name for each in fields(Droop)}
     found: dict[str, Any] = {keys[n]: value for n, value in _in_force(keys, design, model).items()}
     return Droop(nominal=design.inverter.nominal_frequency, **found)
 
 
 def capability(design: Design, model: Model | None) -> Capability:
     """Return the inverter's current limit, and the circuit that decides what power that is."""
-    found, inverter = {**_USUAL, **_in_force(_USUAL, design, model)}, design.inverter
+    found, inverter = _in_force(DEFAULTS, design, model), design.inverter
     priority, ratio = found["gridCode.capability.priority"], found["gridXOverR"]
     sets_reactive = found["gridCode.voltVar.enabled"] or found["gridCode.powerFactor.enabled"]
     transformer = inverter.transformer_power / inverter.rated_power
@@ -80,10 +75,11 @@ def capability(design: Design, model: Model | None) -> Capability:
     )
 
 
-def _in_force(names: Iterable[str], design: Design, model: Model | None) -> Mapping[str, float]:
-    """Return those of these parameters that are known, from the scenario or the FMU's defaults."""
+def _in_force(names: Collection[str], design: Design, model: Model | None) -> Mapping[str, float]:
+    """Return these parameters: as set, or as the FMU has them, or else as the shipped plant has."""
     given = design.fmu_parameters
-    return model.values(names, given) if model else {n: given[n] for n in names if n in given}
+    found = DEFAULTS | (model.values(names, given) if model else given)
+    return {name: found[name] for name in names if name in found}
 
 
 def _sensors_light(settings: Settings) -> str:
