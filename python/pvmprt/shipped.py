@@ -12,7 +12,7 @@ PARAMETERS = tuple(
     Variable(name, 0, "parameter", row["type"], default, float(row["min"]), float(row["max"]))
     for (name, default), row in zip(DEFAULTS.items(), _ROWS, strict=True)
 )
-# The defaults that each standard changes. The plant's own are those of IEEE 1547.
+# Each standard's settings of the functions that it changes. The plant's own are those of IEEE 1547.
 STANDARDS: dict[str, dict[str, float]] = {"ieee1547": {}} | {
     column: {row["name"]: float(row[column]) for row in _ROWS if row[column]}
     for column in _ROWS[0]

@@ -8,6 +8,7 @@ from pydantic.alias_generators import to_camel
 
 from fmu.instances import Unpacked
 from pvmprt.plant.grid_code import GridCode
+from pvmprt.resources import LIBRARY
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +36,13 @@ BAD = [
     ({"volt_watt.p1": 0.2, "volt_watt.p2": 0.3}, "p2"),
     ({"trip.over_voltage_2": 1.09}, "over_voltage_2"),
     ({"trip.under_voltage_2": 0.9}, "under_voltage_2"),
+    ({"trip.under_voltage_3": 0.6}, "under_voltage_3"),
+    ({"trip.under_voltage_4": 0.2}, "under_voltage_4"),
+    ({"trip.under_voltage_3": 0.4, "trip.under_voltage_3_time": 3.0}, "under_voltage_3_time"),
+    (
+        {"trip.under_voltage_3": 0.4, "trip.under_voltage_4": 0.2, "trip.under_voltage_4_time": 1},
+        "under_voltage_4_time",
+    ),
     ({"trip.over_frequency_1": 3.0}, "over_frequency_1"),
     ({"trip.under_frequency_2": 1.0}, "under_frequency_2"),
     ({"trip.over_voltage_2_time": 14.0}, "over_voltage_2_time"),
@@ -66,6 +74,26 @@ def test_both_refuse_by_name(plant, settings, name):
     assert name in caught.value.errors()[0]["msg"]
     with plant.instance() as slave, slave.refuses(fmu_name(name)):
         slave.initialize(**{fmu_name(f"grid_code.{key}"): v for key, v in settings.items()})
+
+
+def test_both_pass_over_the_time_of_a_level_that_is_off(plant):
+    times = {"under_voltage_2_time": 0.1, "under_voltage_4_time": 9}
+    parameters = GridCode.model_validate({"trip": times}).fmu_parameters()
+    with plant.instance() as slave:
+        assert slave.initialize(**parameters).step(0.01)["inService"] == 1
+
+
+def test_a_standard_gives_the_values_of_its_record():
+    text = (LIBRARY / "GridCode" / "Settings" / "IEEE2800.mo").read_text()
+    record = {f"gridCode.trip.{n}": float(v) for n, v in re.findall(r"(\w+)=([\d.]+)", text)}
+    assert len(record) > 10
+    code = GridCode.model_validate({"standard": "ieee2800", "trip": True})
+    switches = {"gridCode.trip.enabled": True, "gridCode.trip.momentaryCessation": False}
+    assert code.fmu_parameters() == record | switches
+    off = GridCode.model_validate({"standard": "ieee2800"})
+    assert off.fmu_parameters() == {}
+    for table in (code.trip, off.trip):
+        assert {fmu_name(f"grid_code.trip.{k}"): v for k, v in table}.items() >= record.items()
 
 
 def test_the_fmu_refuses_a_second_source_of_reactive_power(plant):

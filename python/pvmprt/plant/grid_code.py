@@ -32,10 +32,13 @@ _ORDER = {
     "volt_watt": ("v1 < v2", "p2 <= p1"),
     "trip": (
         "under_voltage_2 <= under_voltage_1 < over_voltage_1 <= over_voltage_2",
+        "under_voltage_4 <= under_voltage_3 <= under_voltage_2",
         "over_frequency_1 <= over_frequency_2",
         "under_frequency_1 <= under_frequency_2",
         "over_voltage_2_time <= over_voltage_1_time",
         "under_voltage_2_time <= under_voltage_1_time",
+        "under_voltage_3_time <= under_voltage_2_time if under_voltage_3",
+        "under_voltage_4_time <= under_voltage_3_time if under_voltage_4",
         "over_frequency_2_time <= over_frequency_1_time",
         "under_frequency_2_time <= under_frequency_1_time",
     ),
@@ -45,9 +48,12 @@ _RELATIONS = {"<": (operator.lt, "must be below"), "<=": (operator.le, "must not
 
 
 def _check_order(table: BaseModel, *chains: str) -> None:
-    """Raise ValueError unless the keys stand as in each chain, such as "a < b <= c"."""
+    """Raise ValueError unless the keys stand as in each chain, such as "a < b <= c if d"."""
     for chain in chains:
-        words = chain.split()
+        order, _, condition = chain.partition(" if ")
+        if condition and not getattr(table, condition):
+            continue
+        words = order.split()
         for left, sign, right in zip(words[:-1:2], words[1::2], words[2::2], strict=True):
             low, high = operator.attrgetter(left, right)(table)
             holds, demand = _RELATIONS[sign]
@@ -103,21 +109,23 @@ class _GridCode(Table):
         return self
 
     def fmu_parameters(self, others: Mapping[str, float] | None = None) -> dict[str, float | bool]:
-        """Return what was set, and what the standard changes, by the FMU's names.
+        """Return what was set, and what the standard sets, by the FMU's names.
 
         ``others`` are parameters that are set in another way, which the standard leaves alone.
         """
         found: dict[str, Any] = {}
         others = others or {}
+        of_standard = STANDARDS[self.standard].keys() - others.keys()
         for name, table in self:
             prefix, is_set = name_of(f"grid_code.{name}"), name in self.model_fields_set
             if isinstance(table, Table):
+                written = {"enabled", *table.model_fields_set} if is_set else set()
                 is_on = others.get(f"{prefix}.enabled", getattr(table, "enabled", True))
-                changed = STANDARDS[self.standard].keys() - others.keys() if is_on else ()
+                matters = is_on or written - {"enabled"}  # the model checks it even when it is off
                 for key, value in table:
-                    is_written = is_set and (key in table.model_fields_set or key == "enabled")
-                    if is_written or f"{prefix}.{name_of(key)}" in changed:
-                        found[f"{prefix}.{name_of(key)}"] = PRIORITIES.get(value, value)
+                    full_name = f"{prefix}.{name_of(key)}"
+                    if key in written or (matters and full_name in of_standard):
+                        found[full_name] = PRIORITIES.get(value, value)
             elif is_set and name != "standard":
                 found[prefix] = table
         return found
@@ -152,7 +160,7 @@ def _group(name: str, parameters: Mapping[str, Variable]) -> tuple[Any, Any]:
         values = {
             key: value_of(each, changed[each.name])
             for key, each in parameters.items()
-            if each.name in changed and key != "enabled"
+            if each.name in changed
         }
         given = written.model_fields_set
         whole = table.model_construct(given, **values | {k: getattr(written, k) for k in given})
