@@ -80,7 +80,8 @@ def test_both_pass_over_the_time_of_a_level_that_is_off(plant):
     times = {"under_voltage_2_time": 0.1, "under_voltage_4_time": 9}
     parameters = GridCode.model_validate({"trip": times}).fmu_parameters()
     with plant.instance() as slave:
-        assert slave.initialize(**parameters).step(0.01)["inService"] == 1
+        slave.initialize(**parameters).step(0.01)
+        assert slave["inService"] == 1
 
 
 def test_a_standard_gives_the_values_of_its_record():
