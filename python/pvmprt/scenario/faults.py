@@ -126,7 +126,9 @@ def _unknown_key(path: list[str], in_case: bool) -> str:
         or misplaced
         or [prefix + name for name in nearest(leaf, siblings)]
     )
-    return f"unknown key. Did you mean {' or '.join(meant[:3])}?"
+    is_new = parents[:1] in (["plant"], ["grid_code"]) and not (close or misplaced)
+    hint = " The table parameters takes one that you added to the model" if is_new else ""
+    return f"unknown key. Did you mean {' or '.join(meant[:3])}?{hint}"
 
 
 def _keys(table: type[BaseModel]) -> Iterator[str]:
