@@ -60,7 +60,7 @@ def test_the_keys_have_the_fmus_names_defaults_and_ranges(declared):
         ("plant.kp_pll = true", "plant.kp_pll: should be a number, not True"),
         ("plant.current_limit = 4", "current_limit: should be less than or equal to 3, not 4"),
         ("plant.grid_xoverr = 4", r"Did you mean plant.grid_x_over_r\?$"),
-        ("plant.my_gain = 4", "The table parameters takes one that you added"),
+        ("plant.my_gain = 4", "A key of your own needs your library or FMU"),
         ("plant.solver_step = 1e-5", "Did you mean solver_step"),
         ("grid_code.droop.on_schedule = 1", "on_schedule: should be a boolean, not 1"),
         ("grid_code.capability.priority = 2", "should be 'automatic', 'real' or 'reactive'"),

@@ -50,8 +50,9 @@ def execute(args: argparse.Namespace) -> int:
     from pvmprt.sweeps.plan import Plan
     from pvmprt.sweeps.table import terminal_table
 
-    plan = Plan(args.scenario, Grid(parse_vary(args.vary)), args.controller, overrides(args))
+    grid = Grid(parse_vary(args.vary))
     plants = Plants(args.fmu, args.compiler, args.library, args.solver, args.front_end)
+    plan = Plan(args.scenario, grid, args.controller, overrides(args), plants.scenario_kind())
     result = run_plan(plan, plants, args.out, args.jobs, args.scheduler, progress=True)
     table, about = result.table, result.table.attrs
     print(f"FMU made by {about['compiler']}\n\n{terminal_table(plan.grid, result.totals)}\n")

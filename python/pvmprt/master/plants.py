@@ -10,6 +10,8 @@ from pvmprt.compilers.build import Compiler, Solver
 from pvmprt.compilers.front_ends import FrontEnd
 from pvmprt.errors import ScenarioError
 from pvmprt.master.fmu import Fmu, open_fmu
+from pvmprt.scenario import Scenario
+from pvmprt.scenario.own_plant import scenario_kind
 from pvmprt.variables import Structure
 
 
@@ -28,24 +30,37 @@ class Plants:
             if self.fmu and getattr(self, name):
                 raise ScenarioError(f"Give an FMU or a {name} to build one with, not both.")
         self._stack = ExitStack()
+        self._built: dict[object, Path] = {}
         self.opened: dict[object, Fmu] = {}
 
     def __call__(self, structure: Structure) -> Fmu:
         key = () if self.fmu else tuple(sorted(structure.items()))
         if key not in self.opened:
-            path = Path(self.fmu) if self.fmu else self._build(structure)
             is_shipped = not (self.fmu or self.library)
-            self.opened[key] = self._stack.enter_context(open_fmu(path, is_shipped))
+            self.opened[key] = self._stack.enter_context(
+                open_fmu(self._path(structure), is_shipped)
+            )
         return self.opened[key]
 
-    def _build(self, structure: Structure) -> Path:
-        return cached_fmu(
-            compiler=self.compiler or ("auto" if self.solver == "cvode" else "embedded"),
-            solver=self.solver or "fixed",
-            library=self.library,
-            structure=structure,
-            front_end=self.front_end,
-        )
+    def scenario_kind(self) -> type[Scenario]:
+        """Return the class of scenario whose keys are these plants' parameters."""
+        if not (self.fmu or self.library):
+            return Scenario
+        with open_fmu(self._path({})) as fmu:
+            return scenario_kind(fmu.variables.values())
+
+    def _path(self, structure: Structure) -> Path:
+        if self.fmu:
+            return Path(self.fmu)
+        if (key := tuple(sorted(structure.items()))) not in self._built:
+            self._built[key] = cached_fmu(
+                compiler=self.compiler or ("auto" if self.solver == "cvode" else "embedded"),
+                solver=self.solver or "fixed",
+                library=self.library,
+                structure=structure,
+                front_end=self.front_end,
+            )
+        return self._built[key]
 
     @property
     def first(self) -> Fmu:

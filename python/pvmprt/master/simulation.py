@@ -84,10 +84,10 @@ class Simulation:
         front_end: FrontEnd | None = None,
     ) -> None:
         named = [controller] if isinstance(controller, str) else None
-        self._given = load_study(scenario, named, overrides)
+        self._plants, self._running = Plants(fmu, compiler, library, solver, front_end), ExitStack()
+        self._given = load_study(scenario, named, overrides, self._plants.scenario_kind())
         self._spec = resolve(Caller if controller is None else controller)
         self._is_callers = controller is None
-        self._plants, self._running = Plants(fmu, compiler, library, solver, front_end), ExitStack()
         owned = ExitStack()
         owned.enter_context(self._plants)
         owned.enter_context(self._running)

@@ -25,6 +25,7 @@ from pvmprt.master.plants import Plants
 from pvmprt.master.pool import Failure, Progress, default_jobs
 from pvmprt.results import Output, Results
 from pvmprt.scenario import Scenario, load_scenario, prepare
+from pvmprt.scenario.loading import load_as
 from pvmprt.spelling import did_you_mean
 
 ScenarioSource = str | Path | Mapping[str, Any] | Scenario
@@ -78,11 +79,12 @@ def run(
     Raises:
         StudyError: After all other runs have ended, if any run failed.
     """
-    study = load_study(scenario, controllers, overrides)
+    plants = Plants(fmu, compiler, library, solver, front_end)
+    study = load_study(scenario, controllers, overrides, plants.scenario_kind())
     specs = resolve_all(study.controllers if controllers is None else controllers)
     workers = count_jobs(jobs)
     with ExitStack() as stack:
-        plants = stack.enter_context(Plants(fmu, compiler, library, solver, front_end))
+        stack.enter_context(plants)
         cases = prepare(study, plants)
         check_settings(cases, specs)
         warn(text for case in cases for text in case.warnings)
@@ -141,13 +143,14 @@ def load_study(
     scenario: ScenarioSource,
     controllers: Sequence[ControllerSource] | None,
     overrides: Mapping[str, Any] | None,
+    kind: type[Scenario] | None = None,
 ) -> Scenario:
     """Load a scenario. Controllers given by name go into it, so that its saved copy has them."""
     if isinstance(controllers, str) or not isinstance(controllers, Sequence | None):
         raise ScenarioError(f"controllers must be a list, such as [{controllers!r}].")
     if controllers and all(isinstance(source, str) for source in controllers):
         overrides = {**(overrides or {}), "controllers": list(controllers)}
-    return load_scenario(scenario, overrides)
+    return load_as(kind, scenario, overrides) if kind else load_scenario(scenario, overrides)
 
 
 def resolve_all(sources: Sequence[ControllerSource]) -> list[ControllerSpec]:

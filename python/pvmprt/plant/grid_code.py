@@ -137,7 +137,7 @@ def grid_code_table(parameters: tuple[Variable, ...]) -> Any:
     for group in dict.fromkeys(each.name.rpartition(".")[0] for each in parameters):
         if found := re.fullmatch(r"gridCode\.([a-z][a-zA-Z0-9]*)", group):
             keys[key_of(found[1])] = _group(key_of(found[1]), keys_under(f"{group}.", parameters))
-    keys = {key: each for key, each in keys.items() if not hasattr(_GridCode, key)}
+    keys = {key: each for key, each in keys.items() if key not in (*dir(_GridCode), "standard")}
     return create_model("GridCode", __base__=_GridCode, __module__=__name__, **keys)
 
 

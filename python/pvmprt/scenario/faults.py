@@ -78,7 +78,9 @@ def _parts(key: str) -> list[str]:
     return [part.strip(" \"'") for part in key.split(".")]
 
 
-def explain(error: ValidationError, origin: Origin, case: int | None = None) -> ScenarioError:
+def explain(
+    error: ValidationError, table: type[Settings], origin: Origin, case: int | None = None
+) -> ScenarioError:
     """Return the first of pydantic's findings, in a user's terms."""
     # A mistyped key also shows as a missing one, so it goes first.
     finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
@@ -89,7 +91,7 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
     ]
     key, kind = ".".join(path), finding["type"]
     if kind == "extra_forbidden":
-        return origin.fault(key, _unknown_key(path, case is not None), case, UnknownNameError)
+        return origin.fault(key, _unknown_key(path, table), case, UnknownNameError)
     if kind == "missing":
         cause = "is missing"
     elif kind == "value_error":
@@ -104,14 +106,14 @@ def explain(error: ValidationError, origin: Origin, case: int | None = None) -> 
     return origin.fault(key, cause, case)
 
 
-def _unknown_key(path: list[str], in_case: bool) -> str:
+def _unknown_key(path: list[str], table: type[Settings]) -> str:
     *parents, leaf = path
-    if in_case and not parents and leaf in Scenario.model_fields:
+    if not parents and leaf in Scenario.model_fields:
         return "belongs to the whole scenario, not to a case"
     prefix = "".join(f"{part}." for part in parents)
     if parents[:1] == ["inputs"]:
         return f"unknown key. Did you mean {prefix}{nearest(leaf, Input.model_fields)[0]}?"
-    keys = list(_keys(Settings if in_case else Scenario))
+    keys = list(_keys(table))
     zone = f"zones.{parents[1] if parents[:1] == ['zones'] else 1}."
     keys = [key.replace("zones.", zone) for key in keys]
     siblings = [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
@@ -127,7 +129,7 @@ def _unknown_key(path: list[str], in_case: bool) -> str:
         or [prefix + name for name in nearest(leaf, siblings)]
     )
     is_new = parents[:1] in (["plant"], ["grid_code"]) and not (close or misplaced)
-    hint = " The table parameters takes one that you added to the model" if is_new else ""
+    hint = " A key of your own needs your library or FMU" if is_new else ""
     return f"unknown key. Did you mean {' or '.join(meant[:3])}?{hint}"
 
 

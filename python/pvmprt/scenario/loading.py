@@ -42,6 +42,15 @@ def load_scenario(
     takes a key back to its default. Paths in a file are relative to that file, and all others
     to the working folder.
     """
+    return load_as(type(source) if isinstance(source, Scenario) else Scenario, source, overrides)
+
+
+def load_as(
+    kind: type[Scenario],
+    source: str | Path | Mapping[str, Any] | Scenario,
+    overrides: Mapping[str, Any] | None,
+) -> Scenario:
+    """Do as ``load_scenario`` does, with the keys of this kind of scenario."""
     text, folder = "", Path.cwd()
     if isinstance(source, Scenario):
         label, tables = source.name, source.model_dump(exclude_unset=True)
@@ -67,7 +76,7 @@ def load_scenario(
     ]
     if replaced and "description" in tables and "description" not in changes:
         tables["description"] = f"This scenario's {' and '.join(replaced)} came from an override."
-    return validate(tables, Origin(label, text, changes))
+    return validate(kind, tables, Origin(label, text, changes))
 
 
 def parse_value(text: str) -> Any:

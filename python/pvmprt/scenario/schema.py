@@ -1,6 +1,6 @@
 """A scenario's keys, their types and their defaults."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import tomli_w
 from pydantic import BeforeValidator, Field, field_validator
@@ -52,6 +52,8 @@ class Scenario(Settings):
 
     Get one from ``load_scenario``.
     """
+
+    of_case: ClassVar[type[Settings]] = Settings
 
     format_version: Annotated[int, Field(ge=1, le=FORMAT_VERSION)] = FORMAT_VERSION
     controllers: Names = Field(default_factory=lambda: list(PAPER_METHODS))

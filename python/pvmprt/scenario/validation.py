@@ -15,16 +15,16 @@ from pvmprt.signals.tables import FILE_KINDS, FILE_OPTIONS, Source
 from pvmprt.spelling import nearest
 
 
-def validate(tables: Layer, origin: Origin) -> Scenario:
+def validate(kind: type[Scenario], tables: Layer, origin: Origin) -> Scenario:
     """Return the scenario, once it and all its cases are known to be valid."""
     version = tables.get("format_version", FORMAT_VERSION)
     if is_number(version) and version > FORMAT_VERSION:
         cause = f"is {version}, but this pvmprt reads up to {FORMAT_VERSION}: upgrade pvmprt"
         raise origin.fault("format_version", cause)
     try:
-        scenario = Scenario.model_validate(tables)
+        scenario = kind.model_validate(tables)
     except ValidationError as error:
-        raise explain(error, origin) from None
+        raise explain(error, kind, origin) from None
     chosen_cases(scenario, origin)
     return scenario
 
@@ -36,9 +36,9 @@ def chosen_cases(scenario: Scenario, origin: Origin) -> list[Settings]:
     for number, layer in enumerate(scenario.cases or [{"name": scenario.name}]):
         index = number if scenario.cases else None
         try:
-            settings = Settings.model_validate(merge(shared, layer))
+            settings = scenario.of_case.model_validate(merge(shared, layer))
         except ValidationError as error:
-            raise explain(error, origin, index) from None
+            raise explain(error, scenario.of_case, origin, index) from None
         if "name" not in layer:
             raise origin.fault("cases", f"case {number + 1} has no name")
         if settings.name in cases:

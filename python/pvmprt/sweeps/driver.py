@@ -73,8 +73,8 @@ def sweep(
     Raises:
         PvmprtError: If a key is mistyped, no point can run, or the folder or cluster is unusable.
     """
-    plan = Plan(scenario, Grid(vary), controllers, overrides)
     plants = Plants(fmu, compiler, library, solver, front_end)
+    plan = Plan(scenario, Grid(vary), controllers, overrides, plants.scenario_kind())
     return run_plan(plan, plants, out, jobs, scheduler, progress).table
 
 

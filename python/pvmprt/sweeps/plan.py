@@ -25,8 +25,9 @@ from pvmprt.master.study import (
     load_study,
     resolve_all,
 )
-from pvmprt.scenario import Scenario, load_scenario, prepare
+from pvmprt.scenario import Scenario, prepare
 from pvmprt.scenario.faults import Origin
+from pvmprt.scenario.loading import load_as
 from pvmprt.scenario.schema import PAPER_METHODS
 from pvmprt.scenario.validation import chosen_cases
 from pvmprt.sweeps.grid import Grid, Point
@@ -53,16 +54,17 @@ class Plan:
         grid: Grid,
         controllers: Sequence[ControllerSource] | None,
         overrides: Mapping[str, Any] | None,
+        kind: type[Scenario] = Scenario,
     ) -> None:
         with suppress(ScenarioError):  # some are valid only with their overrides
-            scenario = load_scenario(scenario)  # so that the file may be edited meanwhile
-        self._source, self._controllers = scenario, controllers
+            scenario = load_as(kind, scenario, None)  # so that the file may be edited meanwhile
+        self._source, self._controllers, self._kind = scenario, controllers, kind
         self.grid = grid
         self.overrides = {k: v for k, v in (overrides or {}).items() if k not in grid.values}
         self.scenario = self._first_valid()
         self._cases = _case_names(self.scenario)
         with suppress(ScenarioError):
-            self.scenario = load_study(scenario, controllers, self.overrides)
+            self.scenario = load_study(scenario, controllers, self.overrides, kind)
         self.specs = resolve_all(self.scenario.controllers if controllers is None else controllers)
         _check_controller_keys(grid.values, self.specs)
         if (rows := len(grid.points) * len(self._cases) * len(self.specs)) > MAX_ROWS:
@@ -131,7 +133,7 @@ class Plan:
 
     def _load(self, point: Point) -> Scenario:
         overrides = self.overrides | self.grid.overrides(point)
-        return load_study(self._source, self._controllers, overrides)
+        return load_study(self._source, self._controllers, overrides, self._kind)
 
     def _first_valid(self) -> Scenario:
         failure = None
