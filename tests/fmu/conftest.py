@@ -7,17 +7,6 @@ from fmu.probe import PROBE
 from pvmprt.compilers.embedded.package import write_fmu
 
 
-def _builder(model, folders):
-    @cache
-    def build(fmi):
-        folder = folders.mktemp(f"{model.name}{fmi}")
-        path = folder / f"{model.name}.fmu"
-        write_fmu(model, path, fmi=fmi)
-        return Unpacked(path, folder / "unpacked")
-
-    return build
-
-
 @pytest.fixture(scope="session")
 def plant_model():
     from pvmprt.compilers.embedded.translate import translate
@@ -27,12 +16,19 @@ def plant_model():
 
 @pytest.fixture(scope="session")
 def build_probe(tmp_path_factory):
-    return _builder(PROBE, tmp_path_factory)
+    @cache
+    def build(fmi):
+        folder = tmp_path_factory.mktemp(f"Probe{fmi}")
+        write_fmu(PROBE, folder / "Probe.fmu", fmi=fmi)
+        return Unpacked(folder / "Probe.fmu", folder / "unpacked")
+
+    return build
 
 
 @pytest.fixture(scope="session")
-def build_plant(plant_model, tmp_path_factory):
-    return _builder(plant_model, tmp_path_factory)
+def build_plant(fmu_path, fmi3_path, tmp_path_factory):
+    paths = {2: fmu_path, 3: fmi3_path}
+    return cache(lambda fmi: Unpacked(paths[fmi], tmp_path_factory.mktemp(f"PVPlant{fmi}")))
 
 
 @pytest.fixture(params=[2, 3], ids=["fmi2", "fmi3"])
