@@ -76,7 +76,7 @@ class Still:
         return 500.0
 
 
-def by_fmpy(fmu_path, case, signals):
+def by_fmpy(fmu_path, case, hold, **signals):
     """Return the outputs at every solver step, from a loop that shares nothing with the master."""
     times = np.arange(round(case.stop / 1e-4) + 1) * 1e-4
     references = {
@@ -95,8 +95,12 @@ def by_fmpy(fmu_path, case, signals):
     plant.exitInitializationMode()
     plant.setReal([references["vdcRef"]], [500.0])
     names, rows = ["vdc", "vac", "id", "iq", "frequency"], []
-    for time, *values in zip(times[:-1], *(each(times) for each in signals.values()), strict=False):
-        plant.setReal([references[name] for name in signals], values)
+    inputs = [references[name] for name in signals]
+    values = np.transpose([signal(times) for signal in signals.values()])
+    for time, now, then in zip(times, values, values[1:], strict=False):
+        plant.setReal(inputs, now)
+        if not hold:
+            plant.setRealInputDerivatives(inputs, [1] * len(inputs), (then - now) / 1e-4)
         plant.doStep(time, 1e-4)
         rows.append(plant.getReal([references[name] for name in names]))
     plant.freeInstance()
@@ -124,7 +128,7 @@ def test_recordings_reach_the_fmu_whole(fmu_path, hold, monkeypatch, tmp_path):
     tables = {"duration": 1.2, "reference": 3e5, "noise_db": np.inf, "grid": grid}
     series, metrics = run(Still, **tables)
     (case,) = prepare(load_scenario(study(**tables)))
-    true = by_fmpy(fmu_path, case, {"gridVoltage": exact(volts), "gridFrequency": exact(hertz)})
+    true = by_fmpy(fmu_path, case, hold, gridVoltage=exact(volts), gridFrequency=exact(hertz))
     for name in ("vdc", "vac", "frequency"):
         np.testing.assert_allclose(series[name].iloc[1:], true[name][series.index[1:]], rtol=2e-6)
     fault = true.loc[0.4:]
@@ -213,3 +217,31 @@ def test_one_kind_of_warning_does_not_crowd_out_another():
         stepped.step()
         texts = stepped.results().record["cases"][0]["warnings"]
     assert [sum(kind in text for text in texts) for kind in ("warm", "rings")] == [3, 1]
+
+
+def test_a_cloud_and_a_given_value_keep_their_course_in_pieces():
+    sun = {"points": [[0, 900], [2, 300]]}
+    tables = {"irradiance": sun, "duration": 2, "reference": 5e5}
+    slope = {"voltage": {"points": [[0, 1], [2, 0.9]]}, "frequency": [[0.55, 60.001], [1.25, 60]]}
+    with pvmprt.Simulation(study(**tables, grid=slope), Still) as stepped:
+        found = pd.DataFrame([stepped.step(grid_voltage=1.0) for _ in range(10)])
+    whole = run(Still, **tables)[0].iloc[2::2]
+    np.testing.assert_allclose(found[["vac", "vdc"]], whole[["vac", "vdc"]], rtol=2e-6)
+
+
+def test_a_controllers_own_moves_far_from_a_jolt_are_no_peak_at_any_record_period():
+    class Leaping:
+        def step(self, voltage, current, reference):
+            return voltage if reference < 2e5 else 520.0
+
+    tables = {
+        "duration": 3,
+        "reference": [[0, 1e5], [1.5, 4e5]],
+        "grid": {"voltage": [[0.1, 0.97]]},
+    }
+    (_, coarse), (series, fine) = (
+        run(Leaping, **tables),
+        run(Leaping, **tables, record_period=0.001),
+    )
+    assert fine[PEAKS].tolist() == pytest.approx(coarse[PEAKS].tolist(), rel=1e-9)
+    assert series.current_max.max() > 1.01 * fine.current_max

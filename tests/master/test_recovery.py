@@ -5,6 +5,7 @@ import pytest
 import pvmprt
 from account_rig import run, study
 from pvmprt.controllers import Pi
+from pvmprt.master import faults
 
 CONTROLLERS = ["fixed", "adaptive", "mprt", "pi", "estimator"]
 LATE = {"voltage": {"delay": 0.2}, "current": {"delay": 0.25}}
@@ -91,3 +92,20 @@ def test_a_grid_that_stays_high_does_not_hold_the_tracker_for_good():
     series = run(Low, irradiance=500, **tables, **fault(1.1, 1, 50))[0]
     assert series.ridingThrough.loc[1.2:].all()
     assert series.steps[1] == series.steps[30] == series.steps[32] - 5 == series.steps[40] - 45
+
+
+def test_a_later_fault_gets_a_hold_of_its_own(monkeypatch):
+    monkeypatch.setattr(faults, "_LONGEST", 1.0)
+    tables = {"duration": 7, "reference": 5e5, "irradiance": 1000}
+    tables["grid"] = {"voltage": [[0.5, 0.89], [2.5, 1], [5.5, 0.89]]}
+    steps = run(Counting, **tables)[0].steps
+    assert steps[0.4] == steps[1.2] < steps[2.4]
+    assert steps[5.4] == steps[6.2]
+
+
+def test_a_ramp_limit_does_not_start_again_from_a_faults_power():
+    class Modest(Pi):
+        available_estimate = 0.0  # so that the ramp has only the measured power to go by
+
+    tables = {"duration": 4, "reference": {"value": 3e5, "ramp_limit": 1e3}}
+    assert run(Modest, **tables, **fault(0.02, 1.05, 2.05))[0].reference.min() == 3e5
