@@ -229,19 +229,8 @@ def test_a_cloud_and_a_given_value_keep_their_course_in_pieces():
     np.testing.assert_allclose(found[["vac", "vdc"]], whole[["vac", "vdc"]], rtol=2e-6)
 
 
-def test_a_controllers_own_moves_far_from_a_jolt_are_no_peak_at_any_record_period():
-    class Leaping:
-        def step(self, voltage, current, reference):
-            return voltage if reference < 2e5 else 520.0
-
-    tables = {
-        "duration": 3,
-        "reference": [[0, 1e5], [1.5, 4e5]],
-        "grid": {"voltage": [[0.1, 0.97]]},
-    }
-    (_, coarse), (series, fine) = (
-        run(Leaping, **tables),
-        run(Leaping, **tables, record_period=0.001),
-    )
+def test_a_move_too_small_for_a_jolt_is_no_peak_at_any_record_period():
+    tables = {"duration": 1, "reference": 3e5, "grid": {"voltage": [[0.52, 0.985], [0.58, 1]]}}
+    (_, coarse), (series, fine) = run(**tables), run(**tables, record_period=0.01)
     assert fine[PEAKS].tolist() == pytest.approx(coarse[PEAKS].tolist(), rel=1e-9)
-    assert series.current_max.max() > 1.01 * fine.current_max
+    assert series.vac_min.min() == pytest.approx(fine.vac_min - 0.015, abs=0.002)
