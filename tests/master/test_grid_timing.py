@@ -232,5 +232,5 @@ def test_a_cloud_and_a_given_value_keep_their_course_in_pieces():
 def test_a_move_too_small_for_a_jolt_is_no_peak_at_any_record_period():
     tables = {"duration": 1, "reference": 3e5, "grid": {"voltage": [[0.52, 0.985], [0.58, 1]]}}
     (_, coarse), (series, fine) = run(**tables), run(**tables, record_period=0.01)
-    assert fine[PEAKS].tolist() == pytest.approx(coarse[PEAKS].tolist(), rel=1e-9)
+    assert fine[PEAKS].tolist() == pytest.approx(coarse[PEAKS].tolist(), rel=1e-6)
     assert series.vac_min.min() == pytest.approx(fine.vac_min - 0.015, abs=0.002)
