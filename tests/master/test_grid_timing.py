@@ -234,3 +234,10 @@ def test_a_move_too_small_for_a_jolt_is_no_peak_at_any_record_period():
     (_, coarse), (series, fine) = run(**tables), run(**tables, record_period=0.01)
     assert fine[PEAKS].tolist() == pytest.approx(coarse[PEAKS].tolist(), rel=1e-6)
     assert series.vac_min.min() == pytest.approx(fine.vac_min - 0.015, abs=0.002)
+
+
+def test_a_trip_long_after_the_jolt_is_timed_between_records():
+    tables = TRIPPING | {"duration": 3, "grid": {"voltage": [[0.255, 0.3]]}}
+    (coarse, found), (fine, _) = run(**tables), run(**tables, record_period=0.01)
+    assert not coarse.watched.loc[2:].any()
+    assert found.trip_time == fine.inService.idxmin() < coarse.inService.idxmin()

@@ -45,6 +45,7 @@ def test_current_and_power_are_back_in_time(depth, stop, tables):
         series = results.series(controller=name).set_index("time")
         before = series.loc[4:6].mean()
         assert series.pac.loc[6.1:stop].min() < 0.7 * before.pac
+        assert series.vdc_ref.loc[6.65:stop].nunique() <= 1, name
         assert series.id.loc[stop + 0.4 :].min() > 0.8 * before.id, name
         assert series.pac.loc[stop + 1 :].mean() == pytest.approx(before.pac, rel=0.05), name
 
