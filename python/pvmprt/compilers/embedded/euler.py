@@ -1,5 +1,6 @@
 """The Euler step of co-simulation as pieces of C: a full step, and a fast one for any lane."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -64,6 +65,16 @@ class _StepEmitter(Emitter):
         return {"groups": sorted(self.groups.items()), "kept": len(self.kept)}
 
 
+def _with_guards(statements: list[str], guards: list[str]) -> list[str]:
+    """Put each guard right after the values that it reads, so that they do not queue at the end."""
+    made = {name: k for k, line in enumerate(statements) for name in re.findall(r"(\w+) =", line)}
+    lines = [(k, 0, line) for k, line in enumerate(statements)]
+    for guard in guards:
+        place = max((made.get(name, -1) for name in re.findall(r"\w+", guard)), default=-1)
+        lines.append((place, 1, f"leaves = {guard} ? -1 : leaves;"))
+    return [line for *_, line in sorted(lines)]
+
+
 def euler_step(program: Program) -> dict[str, Any]:
     schedule, states, ramped = program.schedule, program.schedule.states, program.schedule.ramped
     updates = [Assign(Symbol(f"next {x}"), x + _STEP * derivative_of(x)) for x in states]
@@ -104,6 +115,8 @@ def euler_step(program: Program) -> dict[str, Any]:
         fast.known[start], fast.known[slope] = (Code(0, text, _CALL_BIT) for text in texts)
         fast.known[symbol] = fast.code(start + slope * _STEP * _TAKEN)
 
+    statements = fast.statements(folded, "goto leave_fast_path;")
+    guards = path.guards + due
     homes = program.places["state"] + [program.guesses[symbol] for symbol in guessed]
     return {
         "bits": bits,
@@ -118,11 +131,15 @@ def euler_step(program: Program) -> dict[str, Any]:
             **full.slow(),
         },
         "fast": {
-            "statements": fast.statements(folded, "goto leave_fast_path;"),
+            "statements": statements,
             "stores": {v: fast[s] for v, s in zip(variables, results, strict=True)}
             | {"taken": fast[_TAKEN + Rational(1)]},
             "resting": [v for v, s in zip(variables, results, strict=True) if s in resting],
-            "guards": [fast[symbol] for symbol in path.guards + due],
+            "guards": [fast[symbol] for symbol in guards],
+            # A lane has passed the slow guards before it joins the others.
+            "lane_statements": _with_guards(
+                statements, [fast[s] for s in guards if fast.code(s).rate == FAST]
+            ),
             "slots": fast.slots,
             **fast.slow(),
         },

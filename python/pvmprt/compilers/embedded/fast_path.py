@@ -15,6 +15,7 @@ from pvmprt.compilers.embedded.steps import Assign, Solve, Step, previous
 from pvmprt.compilers.embedded.symbolic import (
     AtLeast,
     Both,
+    Either,
     If,
     Magnitude,
     Negated,
@@ -61,7 +62,10 @@ class FastPath:
         return step.symbol
 
     def _leave_if(self, condition: Expr) -> None:
-        if condition not in self._tested:
+        if isinstance(condition, Either):  # apart they are cheaper, and one may be known
+            for part in condition.args:
+                self._leave_if(part)
+        elif condition not in self._tested:
             self._tested.add(condition)
             self.guards.append(self._define("guard", condition))
 
