@@ -15,7 +15,7 @@ LAYERS = [
     {"signals", "results"},
     {"scenario"},
     {"master"},
-    {"sweeps", "partners"},
+    {"sweeps", "partners", "checks"},
     {"cli"},
 ]
 RANKS = {name: rank for rank, names in enumerate(LAYERS, 1) for name in names}

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pvmprt.checks.driver import check
     from pvmprt.compilers import build_fmu
     from pvmprt.controllers import Controller
     from pvmprt.errors import PvmprtError
@@ -24,6 +25,7 @@ __all__ = [
     "Simulation",
     "StudyError",
     "build_fmu",
+    "check",
     "load_results",
     "load_scenario",
     "run",
@@ -40,6 +42,7 @@ _HOMES = {
     "Simulation": "master.simulation",
     "StudyError": "master.study",
     "build_fmu": "compilers",
+    "check": "checks.driver",
     "load_results": "results",
     "load_scenario": "scenario",
     "run": "master.study",

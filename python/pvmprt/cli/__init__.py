@@ -12,6 +12,7 @@ from pvmprt.errors import PvmprtError
 
 _COMMANDS = {
     "run": "run a study and write its report",
+    "check": "test a plant against a grid code",
     "sweep": "run a study over a grid of scenario values",
     "inspect": "show how a data file is understood",
     "build": "compile the Modelica plant to PVPlant.fmu",
@@ -42,13 +43,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = import_module(f"pvmprt.cli.{name}")
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         module.add_arguments(command)
-        command.set_defaults(execute=module.execute)
+        command.set_defaults(execute=module.execute, error=getattr(module, "ERROR_STATUS", 1))
     args = parser.parse_args(argv)
     try:
         return args.execute(args)
     except (PvmprtError, OSError) as error:
         print(f"pvmprt: error: {error}", file=sys.stderr)
-        return 1
+        return args.error
     except KeyboardInterrupt as interrupt:
         print(f"pvmprt: interrupted. {interrupt}".strip(), file=sys.stderr)
         return 130

@@ -1,32 +1,12 @@
 """``pvmprt run``."""
 
 import argparse
-from pathlib import Path
 
-from pvmprt.cli.study_options import add_study_options, overrides
-from pvmprt.resources import SCENARIOS
+from pvmprt.cli.study_options import add_run_options, overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "scenario",
-        nargs="?",
-        default="default",
-        metavar="SCENARIO",
-        help="a TOML file, or one of "
-        + ", ".join(sorted(path.stem for path in SCENARIOS.glob("*.toml"))),
-    )
-    add_study_options(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("results"),
-        metavar="DIR",
-        help="the folder for the results (default: results)",
-    )
-    parser.add_argument(
-        "--jobs", type=int, metavar="N", help="runs at once (default: one for each processor)"
-    )
+    add_run_options(parser)
     parser.add_argument(
         "--realtime", action="store_true", help="keep to the wall clock, and report overruns"
     )

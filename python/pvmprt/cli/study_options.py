@@ -1,10 +1,11 @@
-"""The options that ``run`` and ``sweep`` share."""
+"""The options that ``run``, ``check`` and ``sweep`` share."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
 from pvmprt.cli.build import add_front_end
+from pvmprt.resources import SCENARIOS
 
 # Flags that are short for --set: the scenario key, the type, the placeholder and the help.
 _SHORTHANDS: dict[str, tuple[str, type, str, str]] = {
@@ -17,6 +18,29 @@ _SHORTHANDS: dict[str, tuple[str, type, str, str]] = {
     "--cell-temperature": ("temperature.cell", float, "DEG_C", "a constant cell temperature"),
     "--data-folder": ("data_folder", str, "DIR", "where the public data files are"),
 }
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """Add the scenario, the study's options and the output folder."""
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default="default",
+        metavar="SCENARIO",
+        help="a TOML file, or one of "
+        + ", ".join(sorted(path.stem for path in SCENARIOS.glob("*.toml"))),
+    )
+    add_study_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("results"),
+        metavar="DIR",
+        help="the folder for the results (default: results)",
+    )
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="runs at once (default: one for each processor)"
+    )
 
 
 def add_study_options(parser: argparse.ArgumentParser) -> None:

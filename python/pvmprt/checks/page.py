@@ -1,0 +1,160 @@
+"""Writes checks.csv, and checks.html with a picture for each test."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from pvmprt import __version__
+from pvmprt.atomic import OutputError, write_text
+from pvmprt.case import Floats
+from pvmprt.checks import text
+from pvmprt.checks.bench import SEEDS
+from pvmprt.checks.judging import Verdict
+from pvmprt.checks.standards import NO_CERTIFICATION, Standard
+from pvmprt.checks.trials import corners
+from pvmprt.plant.keys import key_of
+from pvmprt.results import write_csv
+from pvmprt.results.folder import Folder, checksum
+from pvmprt.results.manifest import REPORT_MARK
+from pvmprt.results.report import canvas
+
+_BLUE, _ORANGE, _GREEN = "#0072b2", "#e69f00", "#009e73"
+_POINTS = 700  # pairs of extremes in a line
+
+
+@contextmanager
+def output_folder(path: Path) -> Iterator[Path]:
+    """Hold a folder for this process alone, once no file of the user's is in the way."""
+    folder = Folder(path.absolute())
+    try:
+        _refuse_others(folder.path)
+        yield folder.path
+    finally:
+        folder.release()
+
+
+def _refuse_others(folder: Path) -> None:
+    """An earlier check's page bears our mark, and the checksum of its table."""
+    page, table = folder / text.PAGE, folder / text.TABLE
+    head = page.read_bytes()[:1024].decode(errors="replace") if page.is_file() else ""
+    for path, mark in ((page, REPORT_MARK), (table, table.is_file() and checksum(table))):
+        if (path.exists() or path.is_symlink()) and not (mark and mark in head):
+            raise OutputError(
+                f"{path} is not as pvmprt wrote it, and would be overwritten. Move it away, or "
+                "choose another output folder."
+            )
+
+
+def write(
+    folder: Path, name: str, standard: Standard, table: pd.DataFrame, verdicts: Sequence[Verdict]
+) -> None:
+    """Replace the folder's table and page."""
+    with canvas.style():
+        sections = [_section(verdict, table) for verdict in verdicts]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    _refuse_others(folder)
+    write_csv(table, folder / text.TABLE)
+    page = environment.from_string(template).render(
+        mark=REPORT_MARK,
+        checksum=checksum(folder / text.TABLE),
+        name=name,
+        standard=standard,
+        caveat=NO_CERTIFICATION,
+        summary=text.summary(table),
+        passed=table.passed.all(),
+        sections=sections,
+        notes=table.attrs["notes"][:-2],
+        seeds=SEEDS,
+        settings={each.bench.name: _settings(each) for each in verdicts},
+        made_by=f"pvmprt {__version__}, with an FMU made by {verdicts[0].bench.fmu.compiler}",
+    )
+    write_text(folder / text.PAGE, page)
+
+
+def _settings(verdict: Verdict) -> dict[str, str]:
+    """Return the settings in force, as a line for each function."""
+    found: dict[str, list[str]] = {}
+    for name, value in verdict.bench.settings.items():
+        function, _, key = name.removeprefix("gridCode.").partition(".")
+        found.setdefault(key_of(function), []).append(f"{key_of(key)} = {value:g}")
+    return {function: ", ".join(parts) for function, parts in found.items()}
+
+
+def _section(verdict: Verdict, table: pd.DataFrame) -> dict[str, Any]:
+    names = verdict.bench.name, verdict.controller, verdict.test.name
+    rows = table[(table[["case", "controller", "test"]] == names).all(axis=1)]
+    picture = _picture(verdict)
+    return {
+        "who": text.who(table, *names[:2]),
+        "test": verdict.test,
+        "passed": verdict.passed,
+        "rows": [text.cells(row) for row in rows.itertuples()],
+        "caption": picture.caption,
+        "data": picture.svg and base64.b64encode(picture.svg).decode(),
+    }
+
+
+def _picture(verdict: Verdict) -> canvas.Picture:
+    """Draw the run that came nearest to a limit, or went furthest beyond it."""
+    drawable = [found for found in verdict.worst.values() if found.trace]
+    if not drawable:
+        return canvas.Picture("No run of this test finished, so it has no picture.")
+    # A count of no trips is always at its limit, and says little.
+    reading, trial, trace = max(
+        drawable, key=lambda f: (not f.reading.passed, bool(f.reading.limit), f.reading.excess)
+    )
+    assert trial and trace
+    start, stop = reading.span or (-min(5.0, trial.duration / 10), trial.duration)
+    rows = trace.during(start - 0.1, stop + 0.1)
+    readings = list(trial.judge(trace))
+    bars = [each for each in readings if each.bar]
+    panels = [("Voltage (pu)", 0.8), ("Per unit", 1.6)]
+    if trial.frequency:
+        panels[int(bool(trial.voltage)) : 1] = [("Frequency (Hz)", 0.8)]
+    if trial.phase:
+        panels[0] = "Phase (degrees)", 0.8
+    figure, axes = canvas.stack(panels, "Time (s)", (start, stop), 5 + bool(bars))
+
+    def draw(plot: Any, name: str, values: Floats, colour: str, **style: Any) -> None:
+        figure.name(name, plot.plot(*_thinned(trace.time[rows], values[rows]), colour, **style))
+
+    sources = {
+        "Voltage (pu)": (corners(trial.voltage or [(stop, 1.0)], 1.0), 0.0),
+        "Frequency (Hz)": (corners(trial.frequency, 0.0, trial.rocof), verdict.bench.nominal),
+        "Phase (degrees)": (corners(trial.phase, 0.0), 0.0),
+    }
+    for (label, _), plot in zip(panels[:-1], axes, strict=False):
+        (times, values), offset = np.array(sources[label][0]).T, sources[label][1]
+        figure.name("the grid's source", plot.plot(times, values + offset, canvas.GREY))
+        if label.startswith("Voltage"):
+            draw(plot, "the voltage at the meter", trace.voltage, canvas.INK, linewidth=0.7)
+    draw(axes[-1], "current", trace.current, _GREEN, linewidth=0.7)
+    if reading.unit == "cycles" or "reactive current" in reading.rule:
+        draw(axes[-1], "reactive current", trace.per_volt(trace.reactive), _ORANGE)
+    else:
+        draw(axes[-1], "reactive power", trace.reactive, _ORANGE)
+    draw(axes[-1], "real power", trace.real, _BLUE)
+    for each in bars:
+        assert each.bar
+        colour = canvas.INK if each.passed else canvas.RED
+        mark = axes[-1].plot([each.bar[0]] * 2, each.bar[1:], colour, marker="_", ms=4, lw=0.6)
+        figure.name("allowed" if each.passed else "missed", mark)
+    where = ": ".join(filter(None, [trial.label, reading.note]))
+    return figure.picture(f"{reading.rule}, {where}.")
+
+
+def _thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Return a line with fewer points and the same peaks."""
+    if len(times) <= 2 * _POINTS:
+        return times, values
+    firsts = np.linspace(0, len(times), _POINTS, endpoint=False).astype(int)
+    extremes = np.minimum.reduceat(values, firsts), np.maximum.reduceat(values, firsts)
+    return times[firsts].repeat(2), np.column_stack(extremes).ravel()
