@@ -92,7 +92,9 @@ def _alone(bench: Bench, function: str, power: float, judge: Any, **more: Any) -
     """Return a trial with every other function off."""
     others = [name for name in _FUNCTIONS if bench[f"{name}.enabled"]]
     switches = dict.fromkeys(others, False) | {function: True}
-    return Trial(f"at {power:.0%} power", power, judge, switches=switches, resolution=0.02, **more)
+    period = 0.1 if bench[f"{function}.response_time"] >= 5 else 0.02
+    label = f"at {power:.0%} power"
+    return Trial(label, power, judge, switches=switches, resolution=period, **more)
 
 
 def _steps(
@@ -129,7 +131,8 @@ def _steps(
             time = start + response + (abs(given - last) / rocof if rocof else 0.0)
             left = [0.1 ** (1 + d / response) for d in (0, -lateness, lateness)]
             due = [final + share * (initial - final) for share in left]
-            reached = trace.mean(power, time - window / 2, time + window / 2)
+            around = time + window * np.linspace(-0.5, 0.5, 21)
+            reached = float(np.interp(around, trace.time, power).mean())
             yield _judged("Error from 90% of a step at the response time", reached, due, time, note)
         last = given
 

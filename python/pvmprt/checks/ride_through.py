@@ -103,7 +103,8 @@ def voltage_2800(bench: Bench, side: str) -> Iterator[Trial]:
         yield power_back(trace, *starts(stages)[-2:], 1.0, f"at {edge:g} pu")
 
     power = 0.95 * bench.top
-    yield Trial(f"at {power:.0%} power", power, judge, stages, switches=NO_VOLT_WATT)
+    label = f"at {power:.0%} power"
+    yield Trial(label, power, judge, stages, switches=NO_VOLT_WATT, resolution=0.05)
 
 
 def frequency(bench: Bench, rocof: float) -> Iterator[Trial]:
@@ -123,7 +124,7 @@ def _ramps(bench: Bench, label: str, stages: Stages, rocof: float) -> Trial:
         return [*no_trip(trace), power_held(trace, 0, math.inf)]
 
     power, off = 0.95 * bench.top, {"droop": False}
-    return Trial(label, power, judge, frequency=stages, rocof=rocof, switches=off, resolution=0.02)
+    return Trial(label, power, judge, frequency=stages, rocof=rocof, switches=off, resolution=0.05)
 
 
 def phase_jump(
@@ -141,7 +142,7 @@ def phase_jump(
 
 
 def restore_output(bench: Bench) -> Iterator[Trial]:
-    stages = apart([(1.0, 0.0), (0.3, 0.3), (2.0, 0.6), (2.0, 0.8), (1.0, 1.15)], 15.0)
+    stages = apart([(1.0, 0.0), (0.3, 0.3), (2.0, 0.6), (2.0, 0.8), (1.0, 1.15)], 8.0)
 
     def judge(trace: Trace) -> Iterator[Reading]:
         yield from no_trip(trace)

@@ -16,7 +16,7 @@ def cells(row: Any) -> dict[str, str]:
 
     def amount(value: float) -> str:
         if math.isfinite(value):
-            return f"{value:.{5 if abs(value) > 100 else 3}g} {row.unit}".strip()
+            return f"{round(value, 2 if row.unit == '%' else 3):zg} {row.unit}".strip()
         return "never" if value > 0 else "-"
 
     sign = "" if math.isnan(row.limit) else {"at most": "<= ", "at least": ">= "}[row.bound]

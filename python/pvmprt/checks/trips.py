@@ -114,4 +114,4 @@ def enter_service(bench: Bench) -> Iterator[Trial]:
         yield percent("Error of the power after the ramp", error, bar=bar)
 
     label = f"at {low + 0.02:g} pu"
-    yield Trial(label, power, returns, stages, switches=switches, resolution=0.05, needs_sun=True)
+    yield Trial(label, power, returns, stages, switches=switches, resolution=0.1, needs_sun=True)
