@@ -114,14 +114,12 @@ def _picture(verdict: Verdict) -> canvas.Picture:
     assert trial and trace
     start, stop = reading.span or (-min(5.0, trial.duration / 10), trial.duration)
     rows = trace.during(start - 0.1, stop + 0.1)
-    readings = list(trial.judge(trace))
-    bars = [each for each in readings if each.bar]
     panels = [("Voltage (pu)", 0.8), ("Per unit", 1.6)]
     if trial.frequency:
         panels[int(bool(trial.voltage)) : 1] = [("Frequency (Hz)", 0.8)]
     if trial.phase:
         panels[0] = "Phase (degrees)", 0.8
-    figure, axes = canvas.stack(panels, "Time (s)", (start, stop), 5 + bool(bars))
+    figure, axes = canvas.stack(panels, "Time (s)", (start, stop), 6)
 
     def draw(plot: Any, name: str, values: Floats, colour: str, **style: Any) -> None:
         figure.name(name, plot.plot(*_thinned(trace.time[rows], values[rows]), colour, **style))
@@ -133,7 +131,10 @@ def _picture(verdict: Verdict) -> canvas.Picture:
     }
     for (label, _), plot in zip(panels[:-1], axes, strict=False):
         (times, values), offset = np.array(sources[label][0]).T, sources[label][1]
-        figure.name("the grid's source", plot.plot(times, values + offset, canvas.GREY))
+        source = plot.plot(times, values + offset, "#bbbbbb", linewidth=2)
+        figure.name("the grid's source", source)
+        plot.update_datalim([(start, (offset or values[0]) + side) for side in (-0.01, 0.01)])
+        plot.autoscale_view(scalex=False)
         if label.startswith("Voltage"):
             draw(plot, "the voltage at the meter", trace.voltage, canvas.INK, linewidth=0.7)
     draw(axes[-1], "current", trace.current, _GREEN, linewidth=0.7)
@@ -142,11 +143,14 @@ def _picture(verdict: Verdict) -> canvas.Picture:
     else:
         draw(axes[-1], "reactive power", trace.reactive, _ORANGE)
     draw(axes[-1], "real power", trace.real, _BLUE)
-    for each in bars:
-        assert each.bar
-        colour = canvas.INK if each.passed else canvas.RED
-        mark = axes[-1].plot([each.bar[0]] * 2, each.bar[1:], colour, marker="_", ms=4, lw=0.6)
-        figure.name("allowed" if each.passed else "missed", mark)
+    for each in trial.judge(trace):
+        colour, word = (canvas.INK, "met") if each.passed else (canvas.RED, "missed")
+        if each.bar:
+            bar = axes[-1].plot([each.bar[0]] * 2, each.bar[1:], colour, marker="_", ms=4, lw=0.6)
+            figure.name(f"tolerance, {word}", bar)
+        if each.deadline and start <= each.deadline <= stop:
+            line = axes[-1].axvline(each.deadline, color=colour, linestyle="--", linewidth=0.6)
+            figure.name(f"deadline, {word}", line)
     where = ": ".join(filter(None, [trial.label, reading.note]))
     return figure.picture(f"{reading.rule}, {where}.")
 

@@ -1,7 +1,7 @@
 """What a plant must ride through with its own trips in force, and how soon it must be back."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -33,8 +33,8 @@ def power_back(trace: Trace, start: float, stop: float, limit: float, note: str)
     """Return how long the real power takes to return to what it was, or to what is available."""
     due = np.minimum(trace.mean(trace.real, -1, 0), trace.available)
     time = trace.until(trace.real >= due - BACK, start, stop)
-    span = start - 0.5, min(stop, start + 2)
-    return Reading("Time until the power is back", time, limit, "s", note=note, span=span)
+    rule = "Time until the power is back"
+    return Reading(rule, time, limit, "s", note=note, deadline=start + limit)
 
 
 def recovered(stages: Stages, trace: Trace) -> Iterator[Reading]:
@@ -100,7 +100,9 @@ def voltage_2800(bench: Bench, side: str) -> Iterator[Trial]:
 
     def judge(trace: Trace) -> Iterator[Reading]:
         yield from no_trip(trace)
-        yield power_back(trace, *starts(stages)[-2:], 1.0, f"at {edge:g} pu")
+        start, stop = starts(stages)[-2:]
+        back = power_back(trace, start, stop, 1.0, f"at {edge:g} pu")
+        yield back._replace(span=(-0.1 * start, 1.5 * start)) if side == "low" else back
 
     power = 0.95 * bench.top
     label = f"at {power:.0%} power"
@@ -152,7 +154,7 @@ def restore_output(bench: Bench) -> Iterator[Trial]:
             time = trace.until(active >= due, ends, ends + 3)
             note, span = f"after {voltage:g} pu for {ends - begins:g} s", (begins - 0.3, ends + 2)
             rule = "Time until 80% of the active current is back"
-            yield Reading(rule, time, 0.4, "s", note=note, span=span)
+            yield Reading(rule, time, 0.4, "s", note=note, span=span, deadline=ends + 0.4)
 
     for power, sun in zip(_levels(bench), (True, False), strict=True):
         label = f"at {power:.0%} power"
@@ -160,7 +162,7 @@ def restore_output(bench: Bench) -> Iterator[Trial]:
 
 
 def recovery(bench: Bench) -> Iterator[Trial]:
-    faults: Sequence[tuple[float, float]] = [(0.15, 0.0), (1.0, 0.3), (2.0, 0.6), (0.5, 1.15)]
+    faults = [(0.15, 0.0), (1.0, 0.3), (2.0, 0.6), (0.5, 1.15)]
     stages = apart(faults, 5.0)
     for power, sun in zip(_levels(bench), (True, False), strict=True):
         label, judge = f"at {power:.0%} power", partial(recovered, stages)

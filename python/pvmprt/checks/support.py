@@ -9,6 +9,7 @@ from pvmprt.checks.bench import Bench
 from pvmprt.checks.ride_through import BLOCKED, apart, no_trip
 from pvmprt.checks.trials import Reading, Trace, Trial, percent, spans
 
+_CYCLES = {"Time to 90% of it": 2.5, "Time until it settles": 4.0}
 _BAND = (-0.025, 0.1)  # of the rated current, around the final value
 _FAINT = 0.05  # of the rated current: a change that is too small to be timed
 _SLOW = dict.fromkeys(("volt_var", "power_factor", "volt_watt"), False)  # they would add a drift
@@ -29,7 +30,7 @@ def support(bench: Bench) -> Iterator[Trial]:
             )
             asked = before + gain * (max(1 - band - voltage, 0) - max(voltage - 1 - band, 0))
             error = abs(final - min(max(asked, -bench.current_limit), bench.current_limit))
-            note, span = f"at {source:g} pu", (start - 0.05, stop)
+            note, span = f"at {source:g} pu", (start - 0.05, stop - 0.05)
             yield percent("Error of the reactive current", error, note=note, span=span)
 
             sign, size = np.sign(final - before), abs(final - before)
@@ -47,8 +48,9 @@ def support(bench: Bench) -> Iterator[Trial]:
                 if source > 0.5:
                     continue
                 times, note = [math.nan] * 2, f"there is next to none {note}"
-            yield Reading("Time to 90% of it", times[0], 2.5, "cycles", note=note, span=span)
-            yield Reading("Time until it settles", times[1], 4.0, "cycles", note=note, span=span)
+            for (rule, limit), time in zip(_CYCLES.items(), times, strict=True):
+                due = start + limit * bench.cycle
+                yield Reading(rule, time, limit, "cycles", note=note, span=span, deadline=due)
 
     for power in (0.95 * bench.top, 0.25 * bench.top):
         label = f"at {power:.0%} power"
@@ -66,8 +68,8 @@ def blocking(bench: Bench) -> Iterator[Trial]:
             note, span = f"at {voltage:g} pu", (start - 0.2, start + 0.4)
             if last == 0:
                 time = trace.until(current >= BLOCKED, start, stop) / bench.cycle
-                rule = "Time until it flows again after 0 pu"
-                yield Reading(rule, time, 5.0, "cycles", note=note, span=span)
+                rule, due = "Time until it flows again after 0 pu", start + 5 * bench.cycle
+                yield Reading(rule, time, 5.0, "cycles", note=note, span=span, deadline=due)
             elif voltage not in (0, 1):
                 least = current[trace.during(start, stop)].min()
                 rule = "Least current above 0.1 pu"

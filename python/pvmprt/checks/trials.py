@@ -32,6 +32,7 @@ class Reading(NamedTuple):
     note: str = ""
     span: tuple[float, float] | None = None  # of its picture, if not the whole run
     bar: tuple[float, float, float] | None = None  # a time, and the powers allowed then
+    deadline: float | None = None  # the time by which it was due
 
     @property
     def excess(self) -> float:

@@ -19,7 +19,7 @@ LEVELS = {
     "under_frequency_1": (10.0, 1000.0),
     "under_frequency_2": (10.0, 1000.0),
 }
-_STOPPED = 0.03  # of the rated current, which the transformer's own stays below
+_STOPPED = 0.03  # of the rating: the most that a plant which has ceased may give
 _EARLIEST = 0.985  # of the delay and the ramp
 _TO_TRIP = (1.0, 1.25)  # s and pu, beyond what any setting may ride through
 
@@ -53,12 +53,14 @@ def trip(bench: Bench, name: str) -> Iterator[Trial]:
     end = starts(stages)[-1]
 
     def judge(trace: Trace) -> Iterator[Reading]:
-        stopped = (trace.in_service == 0) & (trace.current < _STOPPED)
+        stopped = (trace.in_service == 0) & (trace.per_volt(trace.real) < _STOPPED)
+        stopped &= np.abs(trace.per_volt(trace.reactive)) < _STOPPED + POWER_TOLERANCE
         time, span = trace.until(stopped, wait, end), (wait - 0.2 * (end - wait), end)
         note = "" if time < math.inf else f"it had not tripped after {end - wait:g} s"
         if not trace.in_service[trace.during(-1, wait)].all():
             time, note, span = math.nan, "it tripped before the grid passed the level", (0, end)
-        yield Reading("Time until the current has stopped", time, limit, "s", note=note, span=span)
+        rule = "Time until it ceases to energize"
+        yield Reading(rule, time, limit, "s", note=note, span=span, deadline=wait + limit)
 
     label = f"at {beyond:g} pu" if quantity == "voltage" else f"at {bench.nominal + beyond:g} Hz"
     others = ("volt_var", "volt_watt", "droop", "enter_service")
