@@ -39,7 +39,7 @@ def volt_var(bench: Bench) -> Iterator[Trial]:
 
 def volt_watt(bench: Bench) -> Iterator[Trial]:
     v1, v2 = bench.within("volt_watt.v1", 1.05, 1.09), bench.within("volt_watt.v2", 1.06, 1.1)
-    limits = [bench["volt_watt.p1"], bench.within("volt_watt.p2", 0, 0.2)]
+    limits = [bench["volt_watt.p1"], bench["volt_watt.p2"]]
     response = bench.within("volt_watt.response_time", 0.5, 60)
     up = [_LOWEST, v1 - _VOLTS, v1 + _VOLTS, (v1 + v2) / 2, v2 - _VOLTS, v2 + _VOLTS]
     stages = _held([*up, _HIGHEST, *up[::-1]], response)

@@ -119,7 +119,7 @@ def _picture(verdict: Verdict) -> canvas.Picture:
         panels[int(bool(trial.voltage)) : 1] = [("Frequency (Hz)", 0.8)]
     if trial.phase:
         panels[0] = "Phase (degrees)", 0.8
-    figure, axes = canvas.stack(panels, "Time (s)", (start, stop), 6)
+    figure, axes = canvas.stack(panels, "Time (s)", (start, stop), 8)
 
     def draw(plot: Any, name: str, values: Floats, colour: str, **style: Any) -> None:
         figure.name(name, plot.plot(*_thinned(trace.time[rows], values[rows]), colour, **style))

@@ -112,7 +112,8 @@ def voltage_2800(bench: Bench, side: str) -> Iterator[Trial]:
 def frequency(bench: Bench, rocof: float) -> Iterator[Trial]:
     """Spend 299 s out at 57 or 61.8 Hz, and then stay at the edge of continuous operation."""
     for far, edge in ((-3 + HERTZ, -1.2 + HERTZ), (1.8 - HERTZ, 1.2 - HERTZ)):
-        stages = [(299 - abs(far - edge) / rocof, far), _lasting(bench, "frequency", edge)]
+        time = 299 + (abs(edge) - abs(far - edge)) / rocof  # the 299 s count from the edge
+        stages = [(time, far), _lasting(bench, "frequency", edge)]
         yield _ramps(bench, f"out to {bench.nominal + far:g} Hz", stages, rocof)
 
 
