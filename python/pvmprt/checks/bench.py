@@ -40,7 +40,6 @@ class Bench:
         self._tables = settings.model_dump(exclude=_REPLACED, exclude_unset=True)
         self._limits = settings.reference.model_dump(include={"limit", "ramp_limit"})
         self.notes: dict[str, None] = {}  # what the user should know of how it was tested
-        self.warnings: dict[str, str] = {}  # of the FMU: the first in each test
         own = {
             "grid_code": self._grid_code(standard, functions),
             "reference": {"value": 0, **self._limits},
@@ -48,7 +47,14 @@ class Bench:
             "data_folder": scenario.data_folder,
             "name": scenario.name + (f", case {settings.name}" if scenario.cases else ""),
         }
-        self.case = case = self._prepare(self._tables | own)
+        try:
+            loaded = load_scenario(self._tables | own)
+        except ScenarioError as error:
+            cause = str(error).removeprefix("scenario: ")
+            raise ScenarioError(
+                f"{own['name']}, with the functions of {standard} on: {cause}"
+            ) from None
+        self.case = case = prepare(loaded, plants)[0]
         self.fmu = plants(case.structure)
         assert isinstance(case.conditions, SampledConditions)
         self._conditions, self._first = case.conditions, next(case.conditions.blocks(1))
@@ -203,9 +209,10 @@ class Bench:
         there_and_back = np.r_[bright[0] : bright[-1] + 1, bright[-1] : bright[0] : -1]
         first = bright[len(bright) * (2 * number + 1) // (2 * SEEDS)] - bright[0]
         rows = there_and_back.take(first + np.arange(seconds), mode="wrap")
-        curves = {"irradiance": weather.irradiance, **weather.zones}
-        heat = {"cell_temperature": weather.temperature.lagged(weather.thermal_lag)}
-        return {name: curve(times)[rows] for name, curve in {**curves, **heat}.items()}
+        heat = weather.temperature.lagged(weather.thermal_lag)(times)
+        found = {name: curve(times) for name, curve in weather.zones.items()}
+        found |= {"irradiance": light, "cell_temperature": heat}
+        return {name: values[rows] for name, values in found.items()}
 
     def prepare(self, tables: Mapping[str, Any]) -> Case | str:
         """Return the case of a trial's scenario, or why there is none."""

@@ -1,7 +1,7 @@
 """``pvmprt.check``: from a scenario to the table of verdicts."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -97,11 +97,19 @@ def check(
             from pvmprt.checks import page  # which loads matplotlib
 
             folder = stack.enter_context(page.output_folder(Path(out)))
+        rows: list[dict[str, Any]] = []
+        pictures = []
         verdicts = judge_all(benches, chosen, specs, workers, progress, skies)
-        table = pd.DataFrame(row for verdict in verdicts for row in _rows(verdict))
-        table.attrs["notes"] = list(_notes(rules, benches, chosen))
+        for verdict in stack.enter_context(closing(verdicts)):
+            rows += _rows(verdict)
+            _take_note(verdict)
+            if out is not None:
+                pictures.append(page.picture(verdict))
+        table = pd.DataFrame(rows)
+        table.attrs["notes"] = _notes(rules, benches, chosen)
         if out is not None:
-            page.write(folder, loaded.name, rules, table, verdicts)
+            page.write(folder, loaded.name, rules, benches, table, pictures)
+        table.attrs["notes"] += [f"Not covered: {rules.not_covered}", NO_CERTIFICATION]
     return table
 
 
@@ -135,21 +143,25 @@ def _rows(verdict: Verdict) -> Iterator[dict[str, Any]]:
             "unit": reading.unit,
             "passed": bool(reading.passed),
             **{sky: verdict.share(sky, rule) for sky in (CLOUD, OWN_SKY)},
-            "note": ": ".join(filter(None, [trial and trial.label, reading.note])),
+            "note": ": ".join(filter(None, [trial.label if trial else "", reading.note])),
             "source": verdict.test.source,
         }
+
+
+def _take_note(verdict: Verdict) -> None:
+    who = f"{verdict.test.name} with {verdict.controller}"
     if verdict.asides:
-        found = "; ".join(f"{label} it {text}" for label, text in sorted(verdict.asides.items()))
-        verdict.bench.note(f"Outside the verdict of {verdict.controller}: {found}.")
+        found = "; ".join(f"{label} it {text}" for label, text in verdict.asides.items())
+        verdict.bench.note(f"Beside the verdict of {who}: {found}.")
+    if verdict.warnings:
+        verdict.bench.note(f"Warning from {who}: {verdict.warnings[0]}.")
 
 
-def _notes(rules: Standard, benches: Sequence[Bench], chosen: Sequence[Test]) -> Iterator[str]:
+def _notes(rules: Standard, benches: Sequence[Bench], chosen: Sequence[Test]) -> list[str]:
+    notes = []
     if len(chosen) < len(rules.tests):
-        yield f"Only {len(chosen)} of the standard's {len(rules.tests)} tests were run."
-    for bench in benches:
-        for test, warning in sorted(bench.warnings.items()):
-            bench.note(f"Warning in {test}: {warning}")
+        notes.append(f"Only {len(chosen)} of the standard's {len(rules.tests)} tests were run.")
     for text in dict.fromkeys(text for bench in benches for text in bench.notes):
         names = [bench.name for bench in benches if text in bench.notes]
-        yield text if len(names) == len(benches) else f"{', '.join(names)}: {text}"
-    yield from (f"Not covered: {rules.not_covered}", NO_CERTIFICATION)
+        notes.append(text if len(names) == len(benches) else f"{', '.join(names)}: {text}")
+    return notes

@@ -3,20 +3,23 @@
 import math
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from pvmprt.case import Case
 from pvmprt.checks.bench import METERS, SEEDS, Bench
 from pvmprt.checks.standards import Test
-from pvmprt.checks.trials import Reading, Trace, Trial, percent
+from pvmprt.checks.trials import LEAD_IN, Reading, Trace, Trial, percent
 from pvmprt.controllers import ControllerSpec
 from pvmprt.master.groups import run_jobs
 from pvmprt.master.job import Job
+from pvmprt.master.keeper import Scored
 from pvmprt.master.pool import Failure
 from pvmprt.master.study import progress_bar
 from pvmprt.results.series import read_window
@@ -39,11 +42,8 @@ class Verdict:
     controller: str
     worst: dict[str, Finding] = field(default_factory=dict)  # by rule
     asides: dict[str, str] = field(default_factory=dict)  # by the trial's label
+    warnings: list[str] = field(default_factory=list)
     moving: dict[str, dict[int, list[Reading]]] = field(default_factory=dict)  # by sky and seed
-
-    @property
-    def passed(self) -> bool:
-        return bool(self.worst) and all(each.reading.passed for each in self.worst.values())
 
     def add(self, found: Finding, sky: str | None = None, seed: int = 0) -> None:
         reading, trial, _ = found
@@ -53,7 +53,7 @@ class Verdict:
             if self.asides.get(trial.label, "passes") == "passes":
                 why = reading.note or f"{reading.rule.lower()}, {reading.measured:.3g}"
                 self.asides[trial.label] = "passes" if reading.passed else f"fails ({why})"
-        elif reading.rule not in self.worst or _rank(found) > _rank(self.worst[reading.rule]):
+        elif reading.excess > self.worst.setdefault(reading.rule, found).reading.excess:
             self.worst[reading.rule] = found
 
     def share(self, sky: str, rule: str) -> float:
@@ -66,16 +66,11 @@ class Verdict:
         return sum(passed) / len(passed) if passed else math.nan
 
 
-def _rank(found: Finding) -> tuple[float, str]:
-    """Order by badness, in a way that does not depend on which run ended first."""
-    return found.reading.excess, found.trial.label if found.trial else ""
-
-
-class _Use(NamedTuple):
-    verdict: Verdict
+class _Attempt(NamedTuple):
     trial: Trial
     sky: str | None
     seed: int
+    key: str  # its scenario as text, which like trials share
 
 
 def judge_all(
@@ -85,60 +80,49 @@ def judge_all(
     workers: int,
     progress: bool,
     skies: bool,
-) -> list[Verdict]:
-    """Return a verdict for each case, controller and test. Like trials share one run."""
-    verdicts: list[Verdict] = []
-    uses: dict[str, list[_Use]] = defaultdict(list)
-    jobs: dict[str, Job] = {}
-    with tempfile.TemporaryDirectory(prefix="pvmprt-") as folder:
-        for bench in benches:
-            own = {(s.name, t.name): Verdict(bench, t, s.name) for s in specs for t in tests}
-            verdicts += own.values()
-            for test, trial, sky, seed in _trials(bench, tests, skies):
-                if isinstance(trial, str):
-                    for spec in specs:
-                        own[spec.name, test.name].add(Finding(_not_run(trial)))
-                    continue
+) -> Generator[Verdict, None, None]:
+    """Run everything, and then yield a verdict for each case, controller and test."""
+    cases: dict[str, tuple[Bench, Case | str]] = {}
+    plans: dict[tuple[Bench, str], list[_Attempt]] = defaultdict(list)
+    for bench, test in product(benches, tests):
+        for trial in () if bench.off.intersection(test.needs) else test.trials(bench):
+            moving = product(bench.skies if skies and trial.needs_sun else (), range(SEEDS))
+            for sky, seed in ((None, 0), *moving):
                 tables = bench.scenario(trial, sky, seed)
-                case = bench.prepare(tables)
-                for spec in specs:
-                    use = _Use(own[spec.name, test.name], trial, sky, seed)
-                    if isinstance(case, str):
-                        use.verdict.add(Finding(_not_run(case), trial), sky, seed)
-                        continue
-                    uses[key := repr((spec.name, tables))].append(use)
-                    path = Path(folder, f"{len(jobs)}.parquet")
-                    jobs.setdefault(key, Job(bench.fmu, case, spec, path))
-        keys, runs = list(jobs), list(jobs.values())
+                if (key := repr(tables)) not in cases:
+                    cases[key] = bench, bench.prepare(tables)
+                plans[bench, test.name].append(_Attempt(trial, sky, seed, key))
+
+    with tempfile.TemporaryDirectory(prefix="pvmprt-") as folder:
+        jobs: dict[tuple[str, str], Job] = {}
+        outcomes: dict[tuple[str, str], Scored | Failure] = {}
+        for (key, (bench, case)), spec in product(cases.items(), specs):
+            if isinstance(case, str):
+                outcomes[key, spec.name] = Failure(case)
+            else:
+                path = Path(folder, f"{len(jobs)}.parquet")
+                jobs[key, spec.name] = Job(bench.fmu, case, spec, path)
+        names, isolated = list(jobs), benches[0].fmu.may_crash
         with (
-            progress_bar(sum(job.case.rows for job in runs), progress) as advance,
-            closing(run_jobs(runs, workers, advance, benches[0].fmu.may_crash)) as outcomes,
+            progress_bar(sum(job.case.rows for job in jobs.values()), progress) as advance,
+            closing(run_jobs(jobs.values(), workers, advance, isolated)) as ended,
         ):
-            for number, outcome in outcomes:
-                for verdict, trial, sky, seed in uses[keys[number]]:
-                    if isinstance(outcome, Failure):
-                        verdict.add(Finding(_not_run(outcome.message), trial), sky, seed)
-                        continue
-                    for found in _findings(verdict.bench, trial, runs[number]):
-                        verdict.add(found, sky, seed)
-                    for warning in outcome.warnings:
-                        if "FMU" in warning:  # the others are about scores
-                            verdict.bench.warnings.setdefault(verdict.test.name, warning)
-    return verdicts
+            outcomes |= {names[number]: outcome for number, outcome in ended}
 
-
-def _trials(
-    bench: Bench, tests: Sequence[Test], skies: bool
-) -> Iterator[tuple[Test, Trial | str, str | None, int]]:
-    """Yield each trial with its sky and seed, or else why a test has none."""
-    for test in tests:
-        if off := [name for name in test.needs if name in bench.off]:
-            yield test, f"the scenario turns grid_code.{off[0]} off", None, 0
-            continue
-        for trial in test.trials(bench):
-            yield test, trial, None, 0
-            for sky in bench.skies if skies and trial.needs_sun else ():
-                yield from ((test, trial, sky, seed) for seed in range(SEEDS))
+        for bench, spec, test in product(benches, specs, tests):
+            verdict = Verdict(bench, test, spec.name)
+            for name in sorted(bench.off.intersection(test.needs)):
+                verdict.add(Finding(_not_run(f"the scenario turns grid_code.{name} off")))
+            for trial, sky, seed, key in plans[bench, test.name]:
+                outcome = outcomes[key, spec.name]
+                if isinstance(outcome, Failure):
+                    verdict.add(Finding(_not_run(outcome.message), trial), sky, seed)
+                    continue
+                for found in _findings(bench, trial, jobs[key, spec.name]):
+                    verdict.add(found, sky, seed)
+                if not (sky or trial.is_aside):  # other warnings than these are about scores
+                    verdict.warnings += [text for text in outcome.warnings if "FMU" in text]
+            yield verdict
 
 
 def _not_run(reason: str) -> Reading:
@@ -156,7 +140,9 @@ def _findings(bench: Bench, trial: Trial, job: Job) -> list[Finding]:
     trace = bench.trace(meters)
     # A plant that gives nothing would ride through anything.
     given, due = (trace.mean(p, -5, 0) for p in (trace.real, np.minimum(trace.sun, trial.power)))
-    note = f"it gave {given:.0%} of the rating at {trace.mean(trace.voltage, -5, 0):.2f} pu"
+    note = f"it gave {given:z.0%} of the rating at {trace.mean(trace.voltage, -5, 0):.2f} pu"
+    if not trace.in_service[trace.during(-LEAD_IN, 0)].all():
+        note = "it tripped before anything was done to the grid"
     ready = percent(_READY, abs(given - due), note=note)
     readings = [] if ready.passed else [ready]
     return [Finding(reading, trial, trace) for reading in (*readings, *trial.judge(trace))]

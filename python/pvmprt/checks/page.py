@@ -15,7 +15,7 @@ from pvmprt import __version__
 from pvmprt.atomic import OutputError, write_text
 from pvmprt.case import Floats
 from pvmprt.checks import text
-from pvmprt.checks.bench import SEEDS
+from pvmprt.checks.bench import SEEDS, Bench
 from pvmprt.checks.judging import Verdict
 from pvmprt.checks.standards import NO_CERTIFICATION, Standard
 from pvmprt.checks.trials import corners
@@ -53,11 +53,28 @@ def _refuse_others(folder: Path) -> None:
 
 
 def write(
-    folder: Path, name: str, standard: Standard, table: pd.DataFrame, verdicts: Sequence[Verdict]
+    folder: Path,
+    name: str,
+    standard: Standard,
+    benches: Sequence[Bench],
+    table: pd.DataFrame,
+    pictures: Sequence[canvas.Picture],
 ) -> None:
-    """Replace the folder's table and page."""
-    with canvas.style():
-        sections = [_section(verdict, table) for verdict in verdicts]
+    """Replace the folder's table and page. The pictures are in the order of the table's tests."""
+    sections = [
+        {
+            "who": text.who(table, case, controller),
+            "test": test,
+            "source": rows.source.iloc[0],
+            "passed": rows.passed.all(),
+            "rows": [text.cells(row) for row in rows.itertuples()],
+            "caption": caption,
+            "data": svg and base64.b64encode(svg).decode(),
+        }
+        for ((case, controller, test), rows), (caption, svg) in zip(
+            table.groupby(["case", "controller", "test"], sort=False), pictures, strict=True
+        )
+    ]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     _refuse_others(folder)
@@ -71,38 +88,25 @@ def write(
         summary=text.summary(table),
         passed=table.passed.all(),
         sections=sections,
-        notes=table.attrs["notes"][:-2],
+        notes=table.attrs["notes"],
         seeds=SEEDS,
-        settings={each.bench.name: _settings(each) for each in verdicts},
-        made_by=f"pvmprt {__version__}, with an FMU made by {verdicts[0].bench.fmu.compiler}",
+        settings={bench.name: _settings(bench) for bench in benches},
+        made_by=f"pvmprt {__version__}, with an FMU made by {benches[0].fmu.compiler}",
     )
     write_text(folder / text.PAGE, page)
 
 
-def _settings(verdict: Verdict) -> dict[str, str]:
+def _settings(bench: Bench) -> dict[str, str]:
     """Return the settings in force, as a line for each function."""
     found: dict[str, list[str]] = {}
-    for name, value in verdict.bench.settings.items():
+    for name, value in bench.settings.items():
         function, _, key = name.removeprefix("gridCode.").partition(".")
         found.setdefault(key_of(function), []).append(f"{key_of(key)} = {value:g}")
     return {function: ", ".join(parts) for function, parts in found.items()}
 
 
-def _section(verdict: Verdict, table: pd.DataFrame) -> dict[str, Any]:
-    names = verdict.bench.name, verdict.controller, verdict.test.name
-    rows = table[(table[["case", "controller", "test"]] == names).all(axis=1)]
-    picture = _picture(verdict)
-    return {
-        "who": text.who(table, *names[:2]),
-        "test": verdict.test,
-        "passed": verdict.passed,
-        "rows": [text.cells(row) for row in rows.itertuples()],
-        "caption": picture.caption,
-        "data": picture.svg and base64.b64encode(picture.svg).decode(),
-    }
-
-
-def _picture(verdict: Verdict) -> canvas.Picture:
+@canvas.style()
+def picture(verdict: Verdict) -> canvas.Picture:
     """Draw the run that came nearest to a limit, or went furthest beyond it."""
     drawable = [found for found in verdict.worst.values() if found.trace]
     if not drawable:
