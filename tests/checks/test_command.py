@@ -9,7 +9,7 @@ from pvmprt.controllers import Pi
 from pvmprt.results import read_csv
 from pvmprt.scenario import load_scenario, prepare
 
-pytestmark = pytest.mark.usefixtures("fmu_path")
+pytestmark = pytest.mark.usefixtures("short_lead_in")
 QUICK = "trip_over_voltage_2"
 
 
@@ -54,11 +54,6 @@ class Crashes(Pi):
 
 
 class Idle:
-    """Gives nothing, and logs that all is well."""
-
-    logged = ("pac",)
-    pac = 475e3
-
     def step(self, voltage, current, reference):
         return 700.0
 
@@ -101,7 +96,7 @@ class Fairweather(Pi):
 
 
 def test_moving_skies_are_reported_and_set_no_verdict():
-    scenario = {"irradiance": {"points": [[0, 220], [100, 250]]}, "solver_step": 2e-4}
+    scenario = {"irradiance": {"points": [[0, 220], [100, 250]]}}
     options = {"controllers": [Fairweather], "skies": True}
     table = check(scenario, ["ercot_low_frequency"], "ieee2800", **options).iloc[-1]
     assert table.passed

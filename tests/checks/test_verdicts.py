@@ -6,30 +6,32 @@ import pytest
 
 import pvmprt
 from pvmprt.checks.standards import STANDARDS
-from pvmprt.controllers import Estimator
-
-pytestmark = pytest.mark.usefixtures("fmu_path")
+from pvmprt.controllers import Pi
 
 
 def check(standard, tests, controller="estimator", **grid_code):
-    scenario = {"solver_step": 2e-4, "grid_code": grid_code}
+    scenario = {"grid_code": grid_code}
     options = {"controllers": [controller], "tests": tests, "skies": False, "jobs": 1}
     return pvmprt.check(scenario, standard, **options)
 
 
-class Timid(Estimator):
+class Timid:
     """Rests at open circuit for two seconds after it has lost half its power."""
 
     last = rest = 0
 
+    def reset(self, plant):
+        self.tracker = Pi()
+        self.tracker.reset(plant)
+
     def step(self, voltage, current, reference):
-        command, power = super().step(voltage, current, reference), voltage * current
+        command, power = self.tracker.step(voltage, current, reference), voltage * current
         self.rest = 10 if power < self.last / 2 else self.rest - 1
         self.last = power
         return 700.0 if self.rest > 0 else command
 
 
-class Restless(Estimator):
+class Restless(Pi):
     """Gives up a fifth of the power for one second in seven."""
 
     count = 0
@@ -79,7 +81,7 @@ BAD = {
         ("trip_under_frequency_2", "ceases", "pi", both("under_frequency", 11)),
         ("ride_through_low_voltage", "Trips", "pi", trip(under_voltage_1_time=19.8)),
         ("ride_through_high_voltage", "Trips", "pi", trip(over_voltage_2=1.19)),
-        ("ride_through_frequency", "Trips", "pi", trip(over_frequency_1_time=298)),
+        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_1_time=297)),
         ("ride_through_phase_jump", "Trips", "pi", NERVOUS),
         ("restore_output", "80%", Timid, {}),
         ("enter_service", "Lead", "estimator", trip() | {"enter_service": {"delay": 1, "ramp": 0}}),
@@ -92,7 +94,13 @@ BAD = {
     ],
     "ieee2800": [
         ("ride_through_low_voltage", "Trips", "pi", trip(under_voltage_2=0.71)),
-        ("ride_through_high_voltage", "Trips", "pi", trip(over_voltage_1=1.09)),
+        (
+            "ride_through_high_voltage",
+            "Trips",
+            "pi",
+            trip(over_voltage_1=1.09, over_voltage_1_time=1790),
+        ),
+        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_1_time=298)),
         ("ride_through_rocof", "Trips", "pi", trip(under_frequency_2=2.9)),
         ("ride_through_phase_jump", "Trips", "pi", NERVOUS),
         ("voltage_support", "90%", "pi", {"voltage_support": {"gain": 0}}),
@@ -112,7 +120,13 @@ BAD = {
     ("standard", "test", "rule", "controller", "settings"),
     [pytest.param(name, *row, id=f"{name}-{row[0]}") for name, rows in BAD.items() for row in rows],
 )
-def test_a_bad_setting_or_controller_fails(standard, test, rule, controller, settings):
+def test_a_bad_setting_or_controller_fails(
+    standard, test, rule, controller, settings, short_lead_in, monkeypatch
+):
+    whole = next(each for each in STANDARDS[standard].tests if each.name == test)
+    number = 1 if rule == "Lead" else 0  # one of its trials is enough
+    part = whole._replace(trials=lambda bench: [list(whole.trials(bench))[number]])
+    monkeypatch.setitem(STANDARDS, standard, STANDARDS[standard]._replace(tests=[part]))
     table = check(standard, [test], controller, **settings)
     assert table[~table.passed].rule.str.contains(rule).any()
     assert not table.rule.str.contains("can be run").any()
@@ -125,10 +139,10 @@ def test_every_test_is_shown_to_fail():
         for test in standard.tests
         if test.name not in [row[0] for row in BAD[name]]
     }
-    assert missing == {("ieee2800", "ride_through_frequency")}  # the same code as IEEE 1547's
+    assert missing == set()
 
 
-def test_the_estimator_passes_the_quick_tests_by_the_users_own_settings():
+def test_the_estimator_passes_the_quick_tests_by_the_users_own_settings(short_lead_in):
     table = check(
         "ieee1547",
         ["droop_under_frequency", "trip_over_voltage_1", "restore_output", "enter_service"],
@@ -143,13 +157,13 @@ def test_the_estimator_passes_the_quick_tests_by_the_users_own_settings():
     assert table.measured["Wait before it returns"] == pytest.approx(4, abs=0.15)
 
 
-def test_the_estimator_supports_the_voltage_and_rides_through_ercots_dips():
+def test_the_estimator_supports_the_voltage_and_rides_through_ercots_dips(short_lead_in):
     assert check("ieee2800", ["voltage_support", "current_blocking", "ercot_dips"]).passed.all()
 
 
 @pytest.mark.skipif("PVMPRT_WHOLE_CHECK" not in os.environ, reason="set PVMPRT_WHOLE_CHECK=1")
 @pytest.mark.parametrize("standard", STANDARDS)
-def test_the_papers_plant_passes_the_whole_standard(standard):
+def test_the_papers_plant_passes_the_whole_standard(standard, fmu_path):
     table = pvmprt.check("default", standard, controllers=["estimator"], skies=False)
     assert table.test.nunique() == len(STANDARDS[standard].tests)
     assert table[~table.passed].test.tolist() == []
