@@ -157,6 +157,13 @@ def test_the_estimator_passes_the_quick_tests_by_the_users_own_settings(short_le
     assert table.measured["Wait before it returns"] == pytest.approx(4, abs=0.15)
 
 
+def test_with_no_delay_the_plant_is_not_blamed_for_a_grid_that_passes_through_its_range(
+    short_lead_in,
+):
+    settings = {"trip": True, "enter_service": {"delay": 0, "ramp": 5}}
+    assert check("ieee1547", ["enter_service"], **settings).passed.all()
+
+
 def test_the_estimator_supports_the_voltage_and_rides_through_ercots_dips(short_lead_in):
     assert check("ieee2800", ["voltage_support", "current_blocking", "ercot_dips"]).passed.all()
 

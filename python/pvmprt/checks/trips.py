@@ -86,9 +86,10 @@ def enter_service(bench: Bench) -> Iterator[Trial]:
     power, switches = 0.95 * bench.top, dict.fromkeys(("volt_var", "volt_watt", "droop"), False)
 
     wait = 1.1 * delay + 5
-    voltage = [_TO_TRIP, (wait, low - 0.02), (wait, high + 0.02), (2 * wait, 1.0)]
-    # The frequency leaves its range a second before the voltage is back in its own.
-    frequency = [(_TO_TRIP[0] + 2 * wait - 1, 0.0), (wait + 1, -slow - 0.02), (wait, fast + 0.02)]
+    voltage = [_TO_TRIP, (wait, high + 0.02), (wait, 1.0), (wait, low - 0.02), (wait, 1.0)]
+    # The two take turns to be out of range, and overlap by a second at each turn.
+    frequency = [(_TO_TRIP[0] + wait - 1, 0.0), (wait + 2, -slow - 0.02), (wait - 2, 0.0)]
+    frequency.append((wait + 1, fast + 0.02))
 
     def stays_off(trace: Trace) -> Iterator[Reading]:
         most = trace.real[trace.time > _TO_TRIP[0]].max()
@@ -100,7 +101,7 @@ def enter_service(bench: Bench) -> Iterator[Trial]:
     # A quarter of the delay passes, and then a short dip must start it again.
     interrupted = [(delay / 4, low + 0.02), (0.1, low - 0.02)] if delay else []
     settled = max(ramp, bench.ramp_time) + 30
-    stages = [_TO_TRIP, (1.0, low - 0.02), *interrupted, (delay + settled, low + 0.02)]
+    stages = [_TO_TRIP, (1.0, high + 0.02), *interrupted, (delay + settled, low + 0.02)]
     normal, end = starts(stages)[-2:]
 
     def returns(trace: Trace) -> Iterator[Reading]:
