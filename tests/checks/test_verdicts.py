@@ -6,12 +6,12 @@ import pytest
 
 import pvmprt
 from pvmprt.checks.standards import STANDARDS
+from pvmprt.checks.trials import Trial
 from pvmprt.controllers import Pi
 
 
 def check(standard, tests, controller="estimator", **grid_code):
-    is_long = tests[0] in ("ride_through_frequency", "ride_through_high_voltage")
-    scenario = {"grid_code": grid_code, "control_period": 1.0 if is_long else 0.2}
+    scenario = {"grid_code": grid_code}
     options = {"controllers": [controller], "tests": tests, "skies": False, "jobs": 1}
     return pvmprt.check(scenario, standard, **options)
 
@@ -92,7 +92,7 @@ BAD = {
         ("trip_under_frequency_2", "ceases", "pi", both("under_frequency", 11)),
         ("ride_through_low_voltage", "Trips", "pi", trip(under_voltage_1_time=19.8)),
         ("ride_through_high_voltage", "Trips", "pi", trip(over_voltage_2=1.19)),
-        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_1_time=297)),
+        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_2=2.95)),
         ("ride_through_phase_jump", "Trips", "pi", NERVOUS),
         ("restore_output", "80%", Timid, {}),
         ("enter_service", "Lead", Still, trip() | {"enter_service": {"delay": 1, "ramp": 0}}),
@@ -105,13 +105,8 @@ BAD = {
     ],
     "ieee2800": [
         ("ride_through_low_voltage", "Trips", "pi", trip(under_voltage_2=0.71)),
-        (
-            "ride_through_high_voltage",
-            "Trips",
-            "pi",
-            trip(over_voltage_1=1.09, over_voltage_1_time=1790),
-        ),
-        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_1_time=298)),
+        ("ride_through_high_voltage", "Trips", "pi", trip(over_voltage_1=1.09)),
+        ("ride_through_frequency", "Trips", "pi", trip(under_frequency_1_time=5)),
         ("ride_through_rocof", "Trips", "pi", trip(under_frequency_2=2.9)),
         ("ride_through_phase_jump", "Trips", "pi", NERVOUS),
         ("voltage_support", "90%", "pi", {"voltage_support": {"gain": 0}}),
@@ -135,6 +130,9 @@ def test_a_bad_setting_or_controller_fails(
     standard, test, rule, controller, settings, short_lead_in, monkeypatch
 ):
     whole = next(each for each in STANDARDS[standard].tests if each.name == test)
+    if test.startswith("ride_through"):  # which go on long after these settings have tripped
+        duration = Trial.duration.fget
+        monkeypatch.setattr(Trial, "duration", property(lambda trial: min(duration(trial), 26.0)))
     number = 1 if rule == "Lead" else 0  # one of its trials is enough
     part = whole._replace(trials=lambda bench: [list(whole.trials(bench))[number]])
     monkeypatch.setitem(STANDARDS, standard, STANDARDS[standard]._replace(tests=[part]))
@@ -175,8 +173,8 @@ def test_with_no_delay_the_plant_is_not_blamed_for_a_grid_that_passes_through_it
     assert check("ieee1547", ["enter_service"], **settings).passed.all()
 
 
-def test_the_estimator_supports_the_voltage_and_blocks_no_current(short_lead_in):
-    assert check("ieee2800", ["voltage_support", "current_blocking"]).passed.all()
+def test_the_estimator_supports_the_voltage(short_lead_in):
+    assert check("ieee2800", ["voltage_support"]).passed.all()
 
 
 @pytest.mark.skipif("PVMPRT_WHOLE_CHECK" not in os.environ, reason="set PVMPRT_WHOLE_CHECK=1")

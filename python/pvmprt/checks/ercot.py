@@ -33,7 +33,7 @@ def voltage_steps(bench: Bench) -> Iterator[Trial]:
 
 
 def dips(bench: Bench) -> Iterator[Trial]:
-    for label, stages in (("1 s apart", apart(_DIPS, 1.0)), ("as a staircase", _STAIRCASE)):
+    for label, stages in (("dips 1 s apart", apart(_DIPS, 1.0)), ("as a staircase", _STAIRCASE)):
         yield Trial(label, bench.top, partial(recovered, stages), stages, ratio=None)
 
 

@@ -128,7 +128,7 @@ def judge_all(
 def _not_run(reason: str) -> Reading:
     lines = reason.strip().splitlines()
     return Reading(
-        _RUNS, math.nan, math.nan, "", note=" ... ".join(dict.fromkeys(lines[:1] + lines[-1:]))
+        _RUNS, math.nan, math.nan, "none", note=" ... ".join(dict.fromkeys(lines[:1] + lines[-1:]))
     )
 
 

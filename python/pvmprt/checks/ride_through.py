@@ -20,7 +20,7 @@ _SETTLED = 0.4  # s, after which the current in a stage is judged
 def no_trip(trace: Trace) -> Iterator[Reading]:
     tripped = trace.time[1:][np.diff(trace.in_service) < 0]
     note = f"the first after {tripped[0]:.4g} s" if len(tripped) else ""
-    yield Reading("Trips", len(tripped), 0, "", note=note)
+    yield Reading("Trips", len(tripped), 0, "count", note=note)
 
 
 def power_held(trace: Trace, start: float, stop: float) -> Reading:
@@ -100,8 +100,8 @@ def voltage_2800(bench: Bench, side: str) -> Iterator[Trial]:
 
     def judge(trace: Trace) -> Iterator[Reading]:
         yield from no_trip(trace)
-        start, stop = starts(stages)[-2:]
-        back = power_back(trace, start, stop, 1.0, f"at {edge:g} pu")
+        start = starts(stages)[-2]
+        back = power_back(trace, start, start + 5, 1.0, f"at {edge:g} pu")
         yield back._replace(span=(-0.1 * start, 1.5 * start)) if side == "low" else back
 
     power = 0.95 * bench.top
@@ -140,7 +140,7 @@ def phase_jump(
         for (start, stop, _), way in zip(spans(stages), ("ahead", "back"), strict=True):
             yield power_back(trace, start, stop, limit, way)
 
-    label, power = f"{degrees:g} degrees", share * bench.top
+    label, power = f"a jump of {degrees:g} degrees", share * bench.top
     yield Trial(label, power, judge, phase=stages, ratio=ratio, resolution=0.002)
 
 

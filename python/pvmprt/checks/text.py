@@ -13,10 +13,11 @@ TABLE, PAGE = "checks.csv", "checks.html"
 
 def cells(row: Any) -> dict[str, str]:
     """Return the text of a row's cells."""
+    unit = {"percent": "%", "count": ""}.get(row.unit, row.unit)
 
     def amount(value: float) -> str:
         if math.isfinite(value):
-            return f"{round(value, 2 if row.unit == '%' else 3):zg} {row.unit}".strip()
+            return f"{round(value, 2 if unit == '%' else 3):zg} {unit}".strip()
         return "never" if value > 0 else "-"
 
     sign = "" if math.isnan(row.limit) else {"at most": "<= ", "at least": ">= "}[row.bound]

@@ -129,4 +129,4 @@ def corners(stages: Stages, normal: float, rate: float | None = None) -> list[tu
 
 def percent(rule: str, measured: float, limit: float = POWER_TOLERANCE, **more: Any) -> Reading:
     """Return a reading of powers or currents, in % of the rating."""
-    return Reading(rule, 100 * float(measured), 100 * float(limit), "%", **more)
+    return Reading(rule, 100 * float(measured), 100 * float(limit), "percent", **more)
