@@ -59,10 +59,10 @@ def check(
 
     Returns:
         A row for each case, controller, test and rule. ``measured`` is the rule's worst reading,
-        in ``unit``: s, cycles, a count, or percent of the rating. It must be ``bound`` ("at most" or "at least")
-        ``limit`` to have ``passed``, and NaN never does. ``note`` says where that was, and
-        ``source`` where the rule is from. ``cloud`` and ``own_sky`` are the shares of seeds, from
-        0 to 1, that meet the rule under those skies. They have no bearing on ``passed``.
+        in ``unit``: s, cycles, a count, or percent of the rating. It must be ``bound`` ("at most"
+        or "at least") ``limit`` to have ``passed``, and NaN never does. ``note`` says where that
+        was, and ``source`` where the rule is from. ``cloud`` and ``own_sky`` are the shares of
+        seeds, from 0 to 1, that meet the rule under those skies, and have no bearing on ``passed``.
         ``attrs["notes"]`` lists what was assumed and what is not covered.
 
     Raises:
