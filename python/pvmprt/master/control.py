@@ -45,6 +45,7 @@ class Control:
         self._estimate = nan  # before its first step, a controller has seen nothing
         self._has_estimate = bool(self.dispatcher)
 
+        self.holds = bool(getattr(controller, "holds_in_faults", False))
         self.probes = callable(getattr(controller, "limit_probes", None))
         ramp_limit = (case.dispatch and case.dispatch.ramp_limit) or inf
         self._usual_probe = ramp_limit * case.nameplate.control_period
@@ -66,11 +67,14 @@ class Control:
             except (Exception, SystemExit) as error:
                 raise _raised("raised in limit_probes()", error) from error
 
-    def step(self, voltage: float, current: float, reference: float, sensed: float) -> None:
+    def step(
+        self, voltage: float, current: float, reference: float, sensed: float, is_held: bool
+    ) -> None:
         """Have the controller choose the next ``command``. ``sensed`` is the sensor's estimate."""
         controller = self.controller
         try:
-            command = controller.step(voltage, current, reference)
+            is_held = is_held and bool(self.rows)  # with no first step, there is nothing to log
+            command = self.command if is_held else controller.step(voltage, current, reference)
             if not self.rows:
                 self._has_estimate |= hasattr(controller, "available_estimate")
             estimate = getattr(controller, "available_estimate", None)

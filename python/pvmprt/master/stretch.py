@@ -18,6 +18,7 @@ class Layout:
     ramps: Sequence[Wire]  # those that the FMU can ramp, whose slopes follow the real inputs
     inputs: Mapping[str, int]  # by the wire's column, and by "slope " and that
     outputs: Mapping[str, int]
+    has_events: bool  # whether the case has any of the grid, before a caller gives some
 
 
 class Stretch:
@@ -35,16 +36,24 @@ class Stretch:
         self.outputs = np.zeros((self.last + 1, len(layout.outputs)))
         unrecorded = {wire.column for wire in layout.wires if wire.timing == "start"}
         self.conditions = {name: c for name, c in conditions.items() if name not in unrecorded}
+        # The rows in which a caller has given the value, and those that are watched for that.
+        self.given = {name: bytearray(self.last + 1) for name in unrecorded}
+        self.caller_watch: range = before.caller_watch if before else range(0)
+        self.has_events: bool = before.has_events if before else layout.has_events  # of the grid
         if before:
+            self.inputs[0] = before.inputs[-1]
+            for name, given in self.given.items():
+                given[0] = before.given[name][-1]
             self.outputs[0] = before.outputs[-1]
             for name, column in self.conditions.items():
                 column[0] = before.conditions[name][-1]
         for wire in layout.wires:
             values = conditions[wire.column] + wire.offset
             column = self.inputs[:, layout.inputs[wire.column]]
-            column[:] = values
-            if wire.timing == "start" or wire in layout.ramps:
-                column[1:] = values[:-1]
+            from_start = wire.timing == "start" or wire in layout.ramps
+            column[1:] = values[:-1] if from_start else values[1:]
+            if not before:
+                column[0] = values[0]
             if wire in layout.ramps:
                 self.inputs[1:, layout.inputs[f"slope {wire.column}"]] = np.diff(values) / period
 
@@ -73,7 +82,14 @@ class Stretch:
                 column[row] = value
             if inputs is not None:
                 inputs[row] = value + offset
-        if column and inputs and (slopes := self.input_cells.get(f"slope {name}")):
+        slopes = self.input_cells.get(f"slope {name}")
+        if name in self.given:
+            given = self.given[name]
+            for row in rows:
+                given[row] = True
+                if slopes:
+                    slopes[row] = 0.0
+        elif column and inputs and slopes:
             for row in range(rows.start, min(rows.stop, self.last) + 1):
                 inputs[row] = column[row - 1] + offset
                 slopes[row] = (column[row] - column[row - 1]) / self._period
