@@ -17,7 +17,7 @@ class Faults:
     def __init__(self, case: Case) -> None:
         self._period, self._every = case.nameplate.control_period, case.rows_a_period
         delays = {case.sensing.voltage.delay, case.sensing.current.delay} - {0}
-        self._late = [(deque[float](maxlen=n // self._every + 1), n % self._every) for n in delays]
+        self._late = [(deque[bool](maxlen=n // self._every + 1), n % self._every) for n in delays]
         self.are_late = bool(delays)
         self._last, self._lasted = -inf, 0.0  # s: when there last was one, and for how long
         self._was_over = self._is_whole = False  # whole: each reading is from the fault
@@ -28,9 +28,9 @@ class Faults:
         Ask once in each period in which the plant rides through, or in all if readings are late.
         """
         riding, time = cells[RIDING], cells["time"][row]
-        is_riding = self._is_whole = riding[row]
+        is_riding = self._is_whole = bool(riding[row])
         for flags, rows_late in self._late:
-            flags.append(riding[max(row - rows_late, 0)])
+            flags.append(bool(riding[max(row - rows_late, 0)]))
             is_riding, self._is_whole = is_riding or flags[0], self._is_whole and flags[0]
         if not is_riding:
             return False
