@@ -12,7 +12,7 @@
 
 typedef struct {
     double vdc, junction, id, iq, angle;
-    double measured_d, measured_q, lowest;
+    double measured_d, measured_q, lowest, id_ref, iq_ref;
     double dc_integral, q_integral, integral_d, integral_q, pll_integral, phase;
 } State;
 
@@ -55,6 +55,8 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         (1 + I * gridXOverR) / (shortCircuitRatio * sqrt(1 + gridXOverR * gridXOverR));
     const double complex divider = 1 / (1 + grid * (G - I * B)), impedance = grid * divider;
     const double R = creal(impedance), X = cimag(impedance);
+    /* The voltage that drives the current is shared between the plant's and the grid's inductance. */
+    const double complex lg = cimag(grid) / nominal * divider, share = lg / (l + lg);
     const double source = u->grid_voltage * cabs(divider), shift = carg(divider);
     const double slip = 2 * M_PI * u->grid_frequency - nominal, q_ref = u->q_ref / ratedPower;
     const double headroom = 1.02 * 2 * V / modulationLimit;
@@ -64,10 +66,8 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
     State x = *state;
     double sun = u->irradiance;
     double ed = source * cos(x.angle + shift), eq = source * sin(x.angle + shift);
-    for (long n = 0; n < count; n++, sun += rise) {
+    for (long n = 0;; n++, sun += rise) {
         const double ipv = array_current(&x, cell, sun), per_vdc = 1 / x.vdc;
-        const double vd = ed + (R * x.id - X * x.iq), vq = eq + (R * x.iq + X * x.id);
-        const double q = vq * x.id - vd * x.iq - B * (vd * vd + vq * vq);
         const double drift = kpPll * x.measured_q + x.pll_integral, omega = nominal + drift;
 
         /* The outer controls, and the current limit. */
@@ -76,7 +76,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         const double demand =
             kpVdc * error + x.dc_integral + feedForwardShare / ratedPower * x.vdc * ipv;
         double id_ref = demand, iq_ref = x.q_integral;
-        double dc_rate = error, q_rate = q - q_ref;
+        double dc_rate = error, q_rate = -q_ref;
         if (id_ref * id_ref + iq_ref * iq_ref > currentLimit * currentLimit) {
             if (fabs(id_ref) > currentLimit) id_ref = copysign(currentLimit, id_ref);
             const double room = currentLimit * currentLimit - id_ref * id_ref;
@@ -86,7 +86,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         }
 
         /* The current control (6, 7), and the converter (1) with its limit. */
-        double rate_d = id_ref - x.id, rate_q = iq_ref - x.iq;
+        double rate_d = x.id_ref - x.id, rate_q = x.iq_ref - x.iq;
         double td = x.measured_d - omega * lf * x.iq + rf * x.id + x.integral_d + kpCurrent * rate_d;
         double tq = x.measured_q + omega * lf * x.id + rf * x.iq + x.integral_q + kpCurrent * rate_q;
         const double asked = td * td + tq * tq, most = x.vdc * (modulationLimit / (2 * V));
@@ -98,7 +98,21 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
             tq *= scale;
         }
 
-        /* The filter (4, 5) and the leakage carry one current. */
+        /* The filter (4, 5), the leakage and the grid carry one current. */
+        const double steady_d = ed + (R * x.id - X * x.iq), steady_q = eq + (R * x.iq + X * x.id);
+        const double push_d = td - steady_d - (r * x.id - nominal * l * x.iq);
+        const double push_q = tq - steady_q - (r * x.iq + nominal * l * x.id);
+        const double vd = steady_d + (creal(share) * push_d - cimag(share) * push_q);
+        const double vq = steady_q + (creal(share) * push_q + cimag(share) * push_d);
+        q_rate += vq * x.id - vd * x.iq - B * (vd * vd + vq * vq);
+        if (n == count) {
+            y->vdc = x.vdc;
+            y->ipv = ipv;
+            y->ppv = x.vdc * ipv;
+            y->pac = ratedPower * (vd * x.id + vq * x.iq - G * (vd * vd + vq * vq));
+            y->qac = ratedPower * (vq * x.id - vd * x.iq - B * (vd * vd + vq * vq));
+            break;
+        }
         const double drop_d = td - (vd + r * x.id), drop_q = tq - (vq + r * x.iq);
         const double between_d = td - rf * x.id - lf / l * drop_d;
         const double between_q = tq - rf * x.iq - lf / l * drop_q;
@@ -115,6 +129,8 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         x.integral_d += h * kiCurrent * rate_d;
         x.integral_q += h * kiCurrent * rate_q;
         x.pll_integral += h * kiPll * x.measured_q;
+        x.id_ref += h / 150e-6 * (id_ref - x.id_ref);
+        x.iq_ref += h / 150e-6 * (iq_ref - x.iq_ref);
         x.phase += h * drift;
         x.measured_d += h / voltageFilterTime * (between_d - x.measured_d);
         x.measured_q += h / voltageFilterTime * (between_q - x.measured_q);
@@ -129,13 +145,6 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         }
     }
     *state = x;
-
-    const double vd = ed + R * x.id - X * x.iq, vq = eq + R * x.iq + X * x.id;
-    y->vdc = x.vdc;
-    y->ipv = array_current(&x, cell, sun);
-    y->ppv = y->vdc * y->ipv;
-    y->pac = ratedPower * (vd * x.id + vq * x.iq - G * (vd * vd + vq * vq));
-    y->qac = ratedPower * (vq * x.id - vd * x.iq - B * (vd * vd + vq * vq));
 }
 
 /* Brings the plant to rest under these inputs, by running it for five seconds in rising light. */

@@ -26,8 +26,8 @@ model PVPlant "Single-stage 500 kVA PV plant with grid-following control"
     final shortCircuitRatio=shortCircuitRatio,
     final gridXOverR=gridXOverR,
     final nominalFrequency=nominalFrequency,
-    final slewD=(der(filter.id) - pll.slip*filter.iq)*acVoltage/highVoltage,
-    final slewQ=(der(filter.iq) + pll.slip*filter.id)*acVoltage/highVoltage) "Grid"
+    final slewD=(der(transformer.p.id) - pll.slip*transformer.p.iq)*acVoltage/highVoltage,
+    final slewQ=(der(transformer.p.iq) + pll.slip*transformer.p.id)*acVoltage/highVoltage) "Grid"
     annotation(Placement(transformation(extent={{350,120},{410,180}})));
 equation
   gridVoltageGuess = gridVoltage;
@@ -39,6 +39,8 @@ equation
     annotation(Line(points={{330,220},{380,220},{380,183}}, color={0,0,127}));
   connect(gridSensor.n, grid.ac)
     annotation(Line(points={{320,150},{350,150}}, color={0,120,0}, thickness=0.5));
+  connect(pll.angle, phases.angle)
+    annotation(Line(points={{313,-35},{330,-35},{330,-145},{347,-145}}, color={0,0,127}));
   connect(pll.omega, grid.omega)
     annotation(Line(points={{313,-17},{380,-17},{380,117}}, color={0,0,127}));
   annotation(
@@ -54,8 +56,9 @@ Systems</i>.</p>
 where the array would give more than the current limit lets through, and where modulation needs
 more. At night the converter holds the dc link from the grid, and a blocking diode keeps power
 out of the array.</p>
-<p>The plant rides through any fault: below 0.45 pu it withdraws its current, and takes it up
-again as the voltage returns.</p>
+<p>The plant rides through a fault: below 0.6 pu it withdraws its current, and takes it up
+again as the voltage returns. <code>gridCode.voltageSupport</code> has it deliver reactive
+current meanwhile. For the same plant without its grid, see <code>Inverter</code>.</p>
 <p>The grid code is off until a function of <code>gridCode</code> is enabled. It then sets the
 reactive power and trips the plant, and <code>pAsked</code> tells whoever sets <code>vdcRef</code>
 what power to track.</p>

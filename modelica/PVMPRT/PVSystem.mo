@@ -16,7 +16,9 @@ model PVSystem "Single-stage 500 kVA PV plant that tracks a power reference"
     final ratedPower=ratedPower,
     final dcVoltageBase=dcVoltageBase,
     final acVoltage=acVoltage,
-    final darkCurrent=0.015*photocurrent*strings) "Tracker"
+    final darkCurrent=0.015*photocurrent*strings,
+    ridingThrough=ridingThrough,
+    vac=vac) "Tracker"
     annotation(Placement(transformation(extent={{-390,40},{-330,100}})));
 initial equation
   assert(time >= 0, "PVSystem cannot start before time zero, where its tracker does");

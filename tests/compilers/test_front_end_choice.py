@@ -9,7 +9,7 @@ from pvmprt.compilers.front_ends import choose_front_end
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
 
-EDIT = ("PVPlant.mo", "  parameter Real strings(", "  Real mine = 1;\n  parameter Real strings(")
+EDIT = ("PVPlant.mo", "  Circuit.Grid grid(", "  Real mine = 1;\n  Circuit.Grid grid(")
 SHORT = ["--set", "stop=2", "--controller", "mprt"]
 
 

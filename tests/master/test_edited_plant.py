@@ -43,8 +43,8 @@ def library(tmp_path_factory):
     return edited(
         tmp_path_factory.mktemp("edited"),
         ("PVPlant.mo", r"\nequation\n", DECLARATIONS),
-        ("PVPlant.mo", r"(parameter Real strings\(.*\)) = 153", r"\1 = 10*rows"),
-        ("PVPlant.mo", r"(parameter Real ratedPower\(.*\)) = 500e3", r"\1 = 400e3"),
+        ("Bases/Parameters.mo", r"(parameter Real strings\(.*\)) = 153", r"\1 = 10*rows"),
+        ("Bases/Parameters.mo", r"(parameter Real ratedPower\(.*\)) = 500e3", r"\1 = 400e3"),
     )
 
 
@@ -140,7 +140,7 @@ def test_a_sweep_varies_a_new_parameter(library):
 
 def test_an_array_that_its_parameters_do_not_describe_is_pointed_out(tmp_path, caplog):
     soiled = edited(
-        tmp_path, ("PVPlant.mo", r"photocurrent=photocurrent", r"photocurrent=0.9*photocurrent")
+        tmp_path, ("Bases/PartialInverter.mo", r"photocurrent=photocurrent", r"photocurrent=0.9*photocurrent")
     )
     overrides = {"irradiance": BASE["irradiance"]}
     results = pvmprt.run(controllers=["mprt"], overrides=overrides, library=soiled)

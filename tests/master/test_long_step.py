@@ -70,9 +70,9 @@ def edited(folder, part, declaration, wiring):
     """The plant with one more component, and new wiring in the place of the array's."""
     library = shutil.copytree(LIBRARY, folder / "PVMPRT")
     (library / "Part.mo").write_text(part)
-    text = (library / "PVPlant.mo").read_text()
+    text = (library / "Bases/PartialInverter.mo").read_text()
     text = text.replace("\nequation\n", f"\n{declaration};\nequation\n", 1)
-    (library / "PVPlant.mo").write_text(text.replace(ARRAY, wiring))
+    (library / "Bases/PartialInverter.mo").write_text(text.replace(ARRAY, wiring))
     return library
 
 

@@ -65,6 +65,18 @@ def limited():
     return {"d": d, "q": -np.minimum(0.6, np.sqrt(1 - d**2))}
 
 
+def withdrawn(full):
+    low, high = (0.1, 0.33) / np.array(full - 0.05)
+    share = low + (high - low) * lag(0.02)
+    return np.where(TIME < 0.0805, share, share[80] * np.exp((0.08 - TIME) / 0.0005))
+
+
+def disturbed():
+    memory = np.where(TIME < 0.0305, lag(0.0005), np.exp((0.03 - TIME) / 0.04))
+    is_riding = (TIME > 0.0205) & (TIME < 0.05 + 0.04 * np.log(2))
+    return {"recent": memory - 0.01, "ridingThrough": 1.0 * is_riding}
+
+
 def step_sizes():
     adaptive = np.array([6, 4.8, 3.6, 2.4, 1.2, 0.3, 1.2, 2.4, 3.6, 4.8])
     stored = np.array([0] * 7 + [1.08 + 0.72 + 0.36 + 0 + 0.36] * 3)
@@ -77,6 +89,8 @@ def step_sizes():
 
 
 FILTER = 0.02 + 377j * 100e-6
+LOOP = 0.1 + (1 + 3j) / np.sqrt(10)
+LOOP_TIME = LOOP.imag / (120 * np.pi) / LOOP
 WINDINGS = 0.03j / (0.0024 + 0.06j) - (1 / 200 - 1j / 100)
 SOURCE = 0.9 * 22860 * PEAK * np.exp(1j * (0.2 + 0.1 * np.pi * lag(0.01)))
 PHASOR = PEAK_CURRENT * (0.8 - 0.6j) * np.exp(377j * TIME)
@@ -93,7 +107,15 @@ ANSWERS = {
     "Grid": (EULER, axes("vd", "vq", SOURCE / (1 + 0.2 * (1 + 3j) / np.sqrt(10)))),
     "VoltageFilter": (EULER, axes("d", "q", 1 + (-0.5 + 0.2j) * lag(0.01))),
     "PLL": (EULER, {"shift": response([180, 3200], [1, 180, 3200])}),
-    "RideThrough": (EXACT, {"share": np.interp(10 * TIME, [0.05, 0.45], [0, 1])}),
+    "RideThrough": (EULER, {"share": withdrawn(0.45), "active": withdrawn(0.6)}),
+    "Disturbance": (EULER, disturbed()),
+    "VoltageSupport": (EULER, {"current": 0.4 * lag(0.008), "q": np.where(SINCE, 45e3, 50e3)}),
+    "Network": (EULER, axes("id", "iq", 500e3 * PEAK / 22860 / LOOP * (1 - lag(LOOP_TIME) / 2))),
+    "Frame": (
+        EULER,
+        axes("vd", "vq", (150 + 50j) * np.exp(-1j * (0.2 + 0.8 * lag(0.01))))
+        | axes("id", "iq", 300 + 100j),
+    ),
     "VoltageFloor": (EXACT, floors()),
     "DCVoltageControl": (EULER, {"excess": 0.15 * response([1, 0], [0.01, 2, 250])}),
     "ReactivePowerControl": (EULER, {"q": -50e3 + 150e3 * lag(0.02)}),

@@ -85,7 +85,7 @@ partial model PartialInverter "From the array to the point of connection, which 
     annotation(Placement(transformation(extent={{-190,-65},{-130,-5}})));
   Controls.VoltageFilter referenceLag(
     final voltageFilterTime=150e-6,
-    d(start=0)) "The control's own delay"
+    d(start=0)) "The control's own delay, without which pac would rest at once on vdcRef"
     annotation(Placement(transformation(extent={{-118,-48},{-92,-22}})));
   Controls.CurrentControl currentControl(
     final ratedPower=ratedPower,
@@ -280,8 +280,6 @@ equation
     annotation(Line(points={{313,-17},{380,-17},{380,100},{200,100},{200,117}}, color={0,0,127}));
   connect(inverterSensor.i, phases.i)
     annotation(Line(points={{92,117},{92,10},{340,10},{340,-115},{347,-115}}, color={130,0,130}));
-  connect(pll.angle, phases.angle)
-    annotation(Line(points={{313,-35},{330,-35},{330,-145},{347,-145}}, color={0,0,127}));
   connect(phases.a, ia)
     annotation(Line(points={{413,-112},{440,-112}}, color={0,0,127}));
   connect(phases.b, ib)

@@ -6,6 +6,8 @@ model Grid "Voltage source behind an impedance"
   parameter Real shortCircuitRatio(unit="1") "Short-circuit power of the grid over ratedPower";
   parameter Real gridXOverR(unit="1") "Reactance over resistance of the grid";
   parameter Real nominalFrequency(unit="Hz") = 60 "Frequency at which the reactance is given";
+  parameter Boolean followed = true "A PLL turns the frame, and has locked at the start"
+    annotation(Evaluate=true);
   Interfaces.ACPort ac(vd(start=highVoltage*sqrt(2/3), nominal=2e4), vq(nominal=2e4)) "Point of connection"
     annotation(Placement(transformation(extent={{-110,-10},{-90,10}})));
   Interfaces.RealInput voltage(unit="1") "Source voltage, per unit"
@@ -27,12 +29,16 @@ protected
   parameter Real X(unit="Ohm") = gridXOverR*R "Reactance";
   parameter Real L(unit="H") = X/(2*pi*nominalFrequency) "Inductance";
 initial equation
-  der(angle) = 0;
+  if followed then
+    der(angle) = 0;
+  else
+    angle = 0;
+  end if;
 equation
   der(angle) = 2*pi*frequency - omega;
-  ac.vd = homotopy(peak*voltage*cos(angle + phase) + R*ac.id - X*ac.iq + L*slewD, peak);
-  ac.vq = homotopy(peak*voltage*sin(angle + phase) + R*ac.iq + X*ac.id + L*slewQ,
-    peak*(angle + phase));
+  ac.vd = homotopy(peak*voltage*cos(angle + phase) + R*ac.id - X*ac.iq, peak) + L*slewD;
+  ac.vq = homotopy(peak*voltage*sin(angle + phase) + R*ac.iq + X*ac.id, peak*(angle + phase))
+    + L*slewQ;
   annotation(
     Icon(graphics={
       Ellipse(extent={{-50,50},{50,-50}}),

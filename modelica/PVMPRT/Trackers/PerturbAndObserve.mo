@@ -15,6 +15,7 @@ block PerturbAndObserve "Steps the dc voltage, and turns round when the power go
   Interfaces.RealInput reference(unit="W") "Power asked of the array"
     annotation(Placement(transformation(extent={{-120,-70},{-100,-50}})));
   input Real ridingThrough(unit="1") = 0 "1 while the grid holds the dc link off its reference";
+  input Real vac(unit="1") = 1 "Voltage of the grid, per unit";
   Interfaces.RealOutput vdcRef(unit="V") "Reference of the dc-link voltage"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
 protected
@@ -23,7 +24,10 @@ protected
   parameter Real lowest(unit="V") = settings.minVoltage*acVoltage/200 "Lowest reference";
   parameter Real highest(unit="V") = settings.maxVoltage*voltageScale "Highest reference";
   parameter Real slack(unit="V") = 12*voltageScale "Distance from the reference that shows a limit";
-  StepSize stepSize(settings=settings, method=method, period=period,
+  Boolean held(start=false, fixed=true) "This sample is the fault's, and is left out";
+  Boolean over(start=false, fixed=true) "It is a fault's, with more power than the reference";
+  discrete Real waited(unit="s", start=0, fixed=true) "Time in this fault, above a sag";
+  StepSize stepSize(settings=settings, method=method, period=period, held=held,
     power=voltage*current/powerScale, reference=reference/powerScale) "As on the paper's plant";
   Boolean started(start=false, fixed=true) "A sample has been taken";
   discrete Real v(unit="V", start=0, fixed=true) "Voltage";
@@ -40,6 +44,12 @@ initial equation
   assert(lowest < highest, "tracker needs minVoltage < maxVoltage, once scaled to the plant");
 equation
   when sample(0, period) then
+    over = ridingThrough > 0.5 and voltage*current > reference;
+    waited = if ridingThrough < 0.5 then 0 elseif vac > 0.88 then pre(waited) + period
+      else pre(waited);
+    held = ridingThrough > 0.5 and pre(started) and not (over and pre(over)) and waited <= 30;
+  end when;
+  when sample(0, period) and not held then
     v = voltage;
     p = voltage*current;
     follows = pre(started) and v >= min(pre(target), min(pre(last), pre(beforeLast))) - slack
@@ -67,5 +77,7 @@ equation
 <p>The flowchart of the paper's Figure 2. Above its reference, the array moves right of its
 maximum. Below it, the array keeps going the way that raised its power. Where a limit holds the
 dc link far from the reference, the next step starts from the measured voltage.</p>
+<p>While the plant rides through a fault the tracker stands still, so that the power returns with
+the voltage. It goes on if the power is too high twice in a row, or after 30 s above 0.88 pu.</p>
 </html>"));
 end PerturbAndObserve;

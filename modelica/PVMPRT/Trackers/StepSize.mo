@@ -6,6 +6,7 @@ block StepSize "Size of the next voltage step, by one of the three methods"
   parameter Real period(unit="s") "Time between steps";
   input Real power(unit="W") "Power of the array";
   input Real reference(unit="W") "Its reference";
+  input Boolean held = false "This sample is left out";
   discrete output Real step(unit="V", start=0, fixed=true) "Size of the step";
 protected
   Boolean started(start=false, fixed=true) "A sample has been taken";
@@ -26,7 +27,7 @@ protected
 initial equation
   assert(method == 1 or settings.minStep <= settings.maxStep, "tracker needs minStep <= maxStep");
 equation
-  when sample(0, period) then
+  when sample(0, period) and not held then
     p0 = power;
     p1 = if pre(started) then pre(p0) else p0;
     p2 = if pre(started) then pre(p1) else p0;

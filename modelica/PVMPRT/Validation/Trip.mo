@@ -8,6 +8,6 @@ model Trip "The voltage is very high from 10 to 40 ms"
   annotation(
     experiment(StopTime=0.1, Interval=0.0001, Tolerance=1e-8),
     Documentation(info="<html>
-<p>The plant trips at 30.5 ms, waits until 50 ms, and is back at its rating at 90 ms.</p>
+<p>The plant trips two samples before 30.5 ms, waits until 50 ms, and is back at its rating at 90 ms.</p>
 </html>"));
 end Trip;
