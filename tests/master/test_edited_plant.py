@@ -17,7 +17,6 @@ public
   parameter Real auxLoad(unit="W", min=0) = 1000;
   parameter Integer fans = 1;
   parameter Boolean metered = false;
-  parameter Real rows = 10;
   Interfaces.RealInput heater(unit="W", start=50, min=0, max=1e4);
   input Integer lamps(start=0);
   Interfaces.RealOutput extra;
@@ -43,6 +42,11 @@ def library(tmp_path_factory):
     return edited(
         tmp_path_factory.mktemp("edited"),
         ("PVPlant.mo", r"\nequation\n", DECLARATIONS),
+        (
+            "Bases/Parameters.mo",
+            r"  parameter Real strings\b",
+            r"  parameter Real rows = 10;\n\g<0>",
+        ),
         ("Bases/Parameters.mo", r"(parameter Real strings\(.*\)) = 153", r"\1 = 10*rows"),
         ("Bases/Parameters.mo", r"(parameter Real ratedPower\(.*\)) = 500e3", r"\1 = 400e3"),
     )
@@ -140,7 +144,12 @@ def test_a_sweep_varies_a_new_parameter(library):
 
 def test_an_array_that_its_parameters_do_not_describe_is_pointed_out(tmp_path, caplog):
     soiled = edited(
-        tmp_path, ("Bases/PartialInverter.mo", r"photocurrent=photocurrent", r"photocurrent=0.9*photocurrent")
+        tmp_path,
+        (
+            "Bases/PartialInverter.mo",
+            r"photocurrent=photocurrent",
+            r"photocurrent=0.9*photocurrent",
+        ),
     )
     overrides = {"irradiance": BASE["irradiance"]}
     results = pvmprt.run(controllers=["mprt"], overrides=overrides, library=soiled)
