@@ -1,6 +1,7 @@
 """Drives a plant FMU with FMPy alone, for the tests of the model and of both compilers."""
 
 import tempfile
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,6 +21,17 @@ STEPS = {
     0.7: {"gridVoltage": 0.9},
     0.9: {"irradiance": 1000.0},
 }
+
+
+@cache
+def plants():
+    """The start values of the paper's plant and of the scenario utility_1500v."""
+    from pvmprt import load_scenario
+    from pvmprt.plant.design import design_plant
+
+    paper = {"ratedPower": RATING, "dcVoltageBase": 481.6, "nominalFrequency": 60}
+    utility = design_plant(load_scenario("utility_1500v"), 0.2).fmu_parameters
+    return {"paper": paper, "utility_1500v": utility | {"gridFrequency": 50}}
 
 
 class Rig:

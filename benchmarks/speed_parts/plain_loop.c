@@ -12,7 +12,7 @@
 
 typedef struct {
     double vdc, junction, id, iq, angle;
-    double measured_d, measured_q, lowest, id_ref, iq_ref;
+    double measured_d, measured_q, lowest, target;
     double dc_integral, q_integral, integral_d, integral_q, pll_integral, phase;
 } State;
 
@@ -72,7 +72,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
 
         /* The outer controls, and the current limit. */
         const double wanted = vdc_ref > x.lowest ? vdc_ref : x.lowest;
-        const double error = (x.vdc - wanted) * (1 / dcVoltageBase);
+        const double error = (x.vdc - x.target) * (1 / dcVoltageBase);
         const double demand =
             kpVdc * error + x.dc_integral + feedForwardShare / ratedPower * x.vdc * ipv;
         double id_ref = demand, iq_ref = x.q_integral;
@@ -86,7 +86,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         }
 
         /* The current control (6, 7), and the converter (1) with its limit. */
-        double rate_d = x.id_ref - x.id, rate_q = x.iq_ref - x.iq;
+        double rate_d = id_ref - x.id, rate_q = iq_ref - x.iq;
         double td = x.measured_d - omega * lf * x.iq + rf * x.id + x.integral_d + kpCurrent * rate_d;
         double tq = x.measured_q + omega * lf * x.id + rf * x.iq + x.integral_q + kpCurrent * rate_q;
         const double asked = td * td + tq * tq, most = x.vdc * (modulationLimit / (2 * V));
@@ -129,8 +129,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         x.integral_d += h * kiCurrent * rate_d;
         x.integral_q += h * kiCurrent * rate_q;
         x.pll_integral += h * kiPll * x.measured_q;
-        x.id_ref += h / 150e-6 * (id_ref - x.id_ref);
-        x.iq_ref += h / 150e-6 * (iq_ref - x.iq_ref);
+        x.target += h / 2e-4 * (wanted - x.target);
         x.phase += h * drift;
         x.measured_d += h / voltageFilterTime * (between_d - x.measured_d);
         x.measured_q += h / voltageFilterTime * (between_q - x.measured_q);
@@ -150,7 +149,7 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
 /* Brings the plant to rest under these inputs, by running it for five seconds in rising light. */
 EXPORT void plain_settle(State *x, const Inputs *first) {
     *x = (State){.vdc = first->vdc_ref, .junction = first->vdc_ref / modulesInSeries,
-                 .measured_d = 1, .lowest = 0.75 * dcVoltageBase};
+                 .target = first->vdc_ref, .measured_d = 1, .lowest = 0.75 * dcVoltageBase};
     Inputs u = *first;
     Outputs y;
     for (int second = 0; second < 5; second++) {

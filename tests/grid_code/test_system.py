@@ -113,3 +113,35 @@ def test_openmodelicas_tracker_steps_as_the_python_one(openmodelica_system):
     controller.reset(Nameplate())
     expected = [controller.step(row["vdc"], row["ipv"], row["pAsked"]) for row in rows]
     assert [row["command"] for row in rows] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("ratio", [3, 1000])
+@pytest.mark.parametrize(
+    ("length", "fault"),
+    [(0.3, {"gridVoltage": 0.3}), (1, {"gridVoltage": 0.02}), (3, {"gridVoltage": 0.7})]
+    + [(1, {"gridVoltage": 1.18}), (0.14, {"gridPhase": 0.5})],
+    ids=str,
+)
+def test_its_output_is_back_soon_after_a_fault(system, method, ratio, length, fault):
+    start = parameters(trip=True, droop=True) | {"shortCircuitRatio": ratio, "method": method}
+    changes = {10.05: fault, 10.05 + length: {"gridVoltage": 1.0, "gridPhase": 0.0}}
+    times = np.r_[0, 10, list(changes), 10.05 + length + np.arange(0.4, 3, 0.1)]
+    run = system.run_at(times, changes, irradiance=1000, pRef=460e3, **start)
+    assert run.id.iloc[4:].min() > 0.8 * run.id[10]
+    assert run.pac.iloc[4:].to_numpy() == pytest.approx(run.pac[10], abs=0.04 * RATING)
+
+
+def test_a_long_sag_does_not_stop_it_from_curtailing(system):
+    changes = {5: {"gridVoltage": 0.8}, 7: {"pRef": 200e3}}
+    run = system.run(12, changes, step=0.5, irradiance=1000, pRef=480e3)
+    assert run.ridingThrough[7] == 1
+    assert run.ppv[12] == pytest.approx(200e3, abs=0.02 * RATING)
+
+
+def test_a_grid_that_stays_high_holds_it_only_for_a_while(system):
+    """It starts below the voltage that modulation needs, and below its reference."""
+    start = {"gridVoltage": 1.15, "tracker.startVoltage": 382, "irradiance": 900, "pRef": 1e6}
+    run = system.run(45, step=15, cellTemperature=280, **start)
+    assert list(run.ridingThrough[[15, 45]]) == [1, 0]
+    assert run.ppv[45] > 1.05 * run.ppv[15]

@@ -27,7 +27,9 @@ def test_every_connection_is_drawn_from_connector_to_connector():
         return (draw.parts(kind, place)[port][1] if port else place)((0, 0))
 
     connections = [each for each in draw.statements(PLANT) if each[0].startswith("connect(")]
-    assert len(connections) == PLANT.read_text().count("connect(")
+    assert len(connections) == sum(
+        file.read_text().count("connect(") for file in (PLANT, *LIBRARY.glob("Bases/*.mo"))
+    )
     for code, annotation in connections:
         ends = re.findall(r"[\w.]+", code)[1:]
         if ends[1] in ("shortCircuitCurrent", "openCircuitVoltage"):  # for the start alone

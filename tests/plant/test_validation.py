@@ -73,7 +73,7 @@ def withdrawn(full):
 
 def disturbed():
     memory = np.where(TIME < 0.0305, lag(0.0005), np.exp((0.03 - TIME) / 0.04))
-    is_riding = (TIME > 0.0205) & (TIME < 0.05 + 0.04 * np.log(2))
+    is_riding = (TIME > 0.0205) & (0.05 + 0.04 * np.log(2) > TIME)
     return {"recent": memory - 0.01, "ridingThrough": 1.0 * is_riding}
 
 
@@ -109,7 +109,7 @@ ANSWERS = {
     "PLL": (EULER, {"shift": response([180, 3200], [1, 180, 3200])}),
     "RideThrough": (EULER, {"share": withdrawn(0.45), "active": withdrawn(0.6)}),
     "Disturbance": (EULER, disturbed()),
-    "VoltageSupport": (EULER, {"current": 0.4 * lag(0.008), "q": np.where(SINCE, 45e3, 50e3)}),
+    "VoltageSupport": (EULER, {"current": 0.4 * lag(0.008), "q": np.where(TIME > 0.0105, 45e3, 50e3)}),
     "Network": (EULER, axes("id", "iq", 500e3 * PEAK / 22860 / LOOP * (1 - lag(LOOP_TIME) / 2))),
     "Frame": (
         EULER,

@@ -83,10 +83,6 @@ partial model PartialInverter "From the array to the point of connection, which 
     final reactiveFirst=supervisor.reactiveFirst,
     final currentLimit=currentLimit) "Current limit"
     annotation(Placement(transformation(extent={{-190,-65},{-130,-5}})));
-  Controls.VoltageFilter referenceLag(
-    final voltageFilterTime=150e-6,
-    d(start=0)) "The control's own delay, without which pac would rest at once on vdcRef"
-    annotation(Placement(transformation(extent={{-118,-48},{-92,-22}})));
   Controls.CurrentControl currentControl(
     final ratedPower=ratedPower,
     final acVoltage=acVoltage,
@@ -253,10 +249,8 @@ equation
   connect(limit.iRef, reactiveControl.iRef)
     annotation(Line(points={{-127,-35},{-120,-35},{-120,-90},{-260,-90},{-260,-97}},
       color={130,0,130}));
-  connect(limit.iRef, referenceLag.u)
-    annotation(Line(points={{-127,-35},{-119.3,-35}}, color={130,0,130}));
-  connect(referenceLag.y, currentControl.iRef)
-    annotation(Line(points={{-90.7,-35},{-88,-35}}, color={130,0,130}));
+  connect(limit.iRef, currentControl.iRef)
+    annotation(Line(points={{-127,-35},{-88,-35}}, color={130,0,130}));
   connect(dcSensor.v, currentControl.vdc)
     annotation(Line(points={{-242,117},{-242,20},{-73,20},{-73,-2}}, color={0,0,127}));
   connect(inverterSensor.i, currentControl.i)

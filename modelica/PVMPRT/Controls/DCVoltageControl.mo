@@ -21,13 +21,17 @@ block DCVoltageControl "PI control of the dc-link voltage"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   Real integral(unit="1", start=0, nominal=1) "Integral part of the demand";
 protected
+  constant Real T(unit="s") = 2e-4 "Time in which a new reference arrives";
+  Real target(unit="V", start=dcVoltageBase, nominal=500) "Reference, less the noise";
   Real error(unit="1") "Excess of the voltage, per unit";
 initial equation
   der(integral) = 0;
+  der(target) = 0;
 equation
-  error = (vdc + noise - vdcRef)/dcVoltageBase;
+  T*der(target) = vdcRef - noise - target;
+  error = (vdc - target)/dcVoltageBase;
   demand = kpVdc*error + integral + feedForwardShare*ppv/ratedPower;
-  der(integral) = kiVdc*(pace*error + (iRef.d - demand)/kpVdc);
+  der(integral) = max(pace, 0.05)*kiVdc*(error + (iRef.d - demand)/kpVdc);
   annotation(
     Icon(graphics={
       Text(extent={{-80,25},{80,-25}}, textString="PI vdc")}),
@@ -37,5 +41,7 @@ little power, and the loop would ring with all of its integral gain: <code>pace<
 <p>With the paper's gains and no feed-forward, the loop is unstable left of the maximum power
 point at high power. With all of the array's power fed forward, it is unstable near open
 circuit. A share of it cures both.</p>
+<p>The reference has a short lag. Through the grid's inductance, the plant's power would otherwise
+rest on it at once, and a controller that reads that power would close an algebraic loop.</p>
 </html>"));
 end DCVoltageControl;

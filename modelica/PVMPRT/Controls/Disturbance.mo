@@ -18,18 +18,20 @@ protected
   Real memory(unit="1", start=0, nominal=1) "1 in a disturbance, and then fading";
   Real astray(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the dc link is away";
   Real ringing(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the current rings";
-  Real rise(unit="1/s") = (1 - memory)/Trise "Rate of memory in a disturbance";
+  Real disturbed(unit="1") "1 while the voltage is not normal, and else 0";
 initial equation
-  der(memory) = 0;
+  memory = disturbed;
 equation
-  der(memory) = if noEvent(vd < 0.85) then rise elseif noEvent(abs(vq) > 0.08) then rise
-    elseif noEvent(abs(squared - 1 - band^2) > 2*band) then rise else -memory/Tfade;
-  recent = memory - 0.01;
+  disturbed = if noEvent(vd < 0.85) then 1 elseif noEvent(abs(vq) > 0.08) then 1
+    elseif noEvent(abs(squared - 1 - band^2) > 2*band) then 1 else 0;
+  der(memory) = disturbed*(1 - memory)/Trise - (1 - disturbed)*memory/Tfade;
+  // The search for the steady state must not meet a switch.
+  recent = if initial() then 1 else memory - 0.01;
   der(astray) = if noEvent(recent > 0)
     then (if noEvent(abs(offset) > near) then (1 - astray)/Trise else -astray/Tfade) else 0;
   ridingThrough = if noEvent(recent > 0 and astray > 0.5) then 1 else 0;
   der(ringing) = if noEvent(recent > 0)
-    then (if noEvent(motion > brisk^2) then (1 - ringing)/Tring else -ringing/Tfade) else 0;
+    then ((if noEvent(motion > brisk^2) then 1 else 0) - ringing)/Tring else 0;
   assert(noEvent((if recent > 0 then ringing else 0) < 0.7),
     "The inverter's current keeps swinging, so its control is unstable on this grid",
     AssertionLevel.warning);

@@ -21,16 +21,15 @@ protected
   Real cut[2](each unit="1", each start=0, each nominal=1) "What share and active lack of 1";
   Real excess[2](each unit="1") "What should be withdrawn besides";
 initial equation
-  der(cut) = {0, 0};
+  excess = {0, 0};
 equation
   source = v.d - weakest*max(support, 0);
-  reserved = min(abs(reactive), 5*abs(support) + max(0.85 - v.d, 0)/0.1);
+  reserved = min(abs(reactive), 5*abs(support) + min(3*max(0.85 - v.d, 0), 0.3));
   excess[1] = 1 - cut[1] - min(max(source - none, 0)/(full - none), 1);
   excess[2] = 1 - cut[2]
     - min(max(source - none, 0)/(fullActive - none), sqrt(max(1 - reserved^2, 1e-12)));
   for k in 1:2 loop
-    der(cut[k]) = if noEvent(recent > 0) then max(excess[k]/Tcut, excess[k]/Trelease)
-      elseif initial() then -cut[k]/Trelease else 0;
+    der(cut[k]) = if noEvent(recent > 0) then max(excess[k]/Tcut, excess[k]/Trelease) else 0;
   end for;
   share = homotopy(if noEvent(recent > 0) then 1 - cut[1] else 1, 1);
   active = homotopy(if noEvent(recent > 0) then 1 - cut[2] else 1, 1);
@@ -45,7 +44,7 @@ it speeds up without end. Less current at less voltage leaves it the grid to loc
 the grid returns thus gets no current, with which it would pump up the dc link.</p>
 <p>That voltage also holds the grid's L di/dt, so a share that followed it at once would ring. It
 falls quickly, and rises slowly.</p>
-<p>In a sag, and beside any support, the reactive current comes first. Were it to take what the
-active current leaves, it would answer each small change of that with a large one.</p>
+<p>With support, the reactive current comes first. In any sag its first 0.3 pu does: if it took
+what the active current leaves, it would answer each small change of that with a large one.</p>
 </html>"));
 end RideThrough;

@@ -21,6 +21,6 @@ equation
       Text(extent={{-80,25},{80,-25}}, textString="lag")}),
     Documentation(info="<html>
 <p>The voltage between filter and transformer depends at once on the modulation. Without this
-lag, feeding it forward would be an algebraic loop. It serves any other phasor too.</p>
+lag, feeding it forward would be an algebraic loop.</p>
 </html>"));
 end VoltageFilter;

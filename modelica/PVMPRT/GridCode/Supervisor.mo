@@ -128,8 +128,9 @@ equation
   pAsked = if droop.active then most else min(pRef, most);
   qAsked = if setsReactive then ratedPower*q else qRef;
   inService = if service.inService then 1 else 0;
-  permit = if service.inService and not trip.paused then 1 else 0;
-  ceiling = softStart;
+  // These move vac at once, so they wait until it has been sampled.
+  permit = if pre(service.inService) and not pre(trip.paused) then 1 else 0;
+  ceiling = pre(softStart);
   annotation(
     Icon(graphics={
       Text(extent={{-80,25},{80,-25}}, textString="1547")}),

@@ -31,8 +31,8 @@ equation
   wanted = min(max(gain*(edge - voltage), -currentLimit), currentLimit)
     *along(vd, blocked/2, blocked)*along(vdc, leastVoltage, 1.25*leastVoltage);
   surplus = max(lagged - max(wanted, 0) - slack, 0) + min(lagged - min(wanted, 0) + slack, 0);
-  der(lagged) = homotopy(if noEvent(recent > 0) then (wanted - lagged)/T - surplus/Tcut
-    elseif initial() then -lagged/T else 0, -lagged/T);
+  der(lagged) = homotopy(if noEvent(recent > 0) then (wanted - lagged)/T - surplus/Tcut else 0,
+    -lagged/T);
   current = if noEvent(recent > 0) then lagged else 0;
   q = homotopy(if noEvent(recent > 0)
     then edge*(qac/max(voltage, blocked/2) - lagged*ratedPower) else qac, qac);
