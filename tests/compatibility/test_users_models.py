@@ -53,6 +53,7 @@ SECOND = {
     "y[10]": [0.0, 0.6, 0.8],
     "y[11]": [-0.9, -0.7874643, -0.5831809],
 }
+OF_THE_METER = ("y[1]", "y[2]", "y[3]")  # where those releases left out the grid's L di/dt
 GRID = (
     "(each ratedPower=1, each highVoltage=1, each shortCircuitRatio=5, each gridXOverR=3, "
     "each voltage=1, each frequency=60, each omega=377)"
@@ -82,7 +83,8 @@ def check(library, release, route, expected):
     rig = Rig(build_fmu(library.parent, library=library, model="Mine", **route))
     rows = rig.run(0.1).iloc[[0, 50, 100]]
     for name, values in expected.items():
-        np.testing.assert_allclose(rows[name], values, rtol=1e-5, atol=1e-5, err_msg=name)
+        tolerance = 2e-4 if name in OF_THE_METER else 1e-5
+        np.testing.assert_allclose(rows[name], values, rtol=tolerance, atol=1e-5, err_msg=name)
 
 
 def test_models_of_the_first_release(library, route, caplog):

@@ -57,7 +57,8 @@ def test_the_second_releases_grid_services_open_whole_and_run_again(stored):
     before, after = old.series(), new.series()
     assert set(before) <= set(after)
     same = ["ppv", "schedule", "setpoint", "reference", "response", "regulation_range"]
-    np.testing.assert_allclose(after[same], before[same], atol=1)
+    # That release left out the grid's L di/dt, which moves the meter by a few watts.
+    np.testing.assert_allclose(after[same], before[same], atol=10)
 
 
 @pytest.mark.parametrize("file", ["study.toml", "results/scenario.toml"])

@@ -66,6 +66,7 @@ def test_the_fmu_has_a_documentation_page(openmodelica_fmu, solver):
 def test_every_class_checks_and_the_examples_simulate(omc):
     files = [path.relative_to(LIBRARY.parent) for path in LIBRARY.rglob("*.mo")]
     classes = [".".join(file.with_suffix("").parts).removesuffix(".package") for file in files]
+    classes.remove("PVMPRT.Examples.ThreePhaseCircuit")  # which needs the Standard Library
     script = [f'loadFile("{(LIBRARY / "package.mo").as_posix()}");']
     script += [f"checkModel({name});" for name in classes]
     for name, time in (("PassingCloud", 3), ("VoltageSag", 0.39)):
@@ -83,7 +84,8 @@ def test_every_class_checks_and_the_examples_simulate(omc):
     assert output.count("The simulation finished successfully") == 2
     cloud, sag = map(float, re.findall(r"^pac (\S+)", output, re.MULTILINE))
     assert 0.15 * RATING < cloud < 0.22 * RATING  # a fifth of the sun
-    assert sag == pytest.approx(0.5 * RATING, rel=0.02)  # rated current at half the voltage
+    # At half the voltage, (0.5 - 0.05) / (0.6 - 0.05) of the rated current may be active.
+    assert sag == pytest.approx(0.5 * 0.45 / 0.55 * RATING, rel=0.02)
 
 
 @pytest.mark.parametrize("start", [-1, -0.01, 0.00005, 86400])

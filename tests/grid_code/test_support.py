@@ -62,8 +62,8 @@ def test_at_night_it_does_not_empty_the_dc_link(embedded, ratio):
 
 @pytest.mark.parametrize("length", [0.15, 0.32, 0.5, 0.75])
 def test_a_pll_that_drifted_without_a_grid_does_not_pump_up_the_dc_link(embedded, length):
-    """On a weak grid the support holds the voltage up by itself, and so goes on at 0 pu."""
-    changes = {0: {"gridVoltage": 0.0}, length: {"gridVoltage": 1.0}}
+    """On a weak grid the support holds the voltage up by itself, and so may go on at 0 pu."""
+    changes = {0: {"gridVoltage": 0.2}, 0.05: {"gridVoltage": 0.0}, length: {"gridVoltage": 1.0}}
     start = SUPPORT | {"shortCircuitRatio": 3, "irradiance": 850, "vdcRef": 500}
     run = embedded.run(length + 0.3, changes, step=2e-3, **start)
     assert run.current[length] > 0.9
@@ -97,7 +97,8 @@ def test_ieee_2800s_trips_lie_just_beyond_its_envelope(embedded, voltage, must, 
 
 def test_a_pll_with_no_grid_to_follow_trips_nothing(embedded):
     start = parameters(trip=True) | SUPPORT | {"shortCircuitRatio": 3, "gridXOverR": 2}
-    run = embedded.run(1, {0: {"gridVoltage": 0.0}}, step=0.1, vdcRef=500, **start)
+    changes = {0: {"gridVoltage": 0.3}, 0.1: {"gridVoltage": 0.0}}
+    run = embedded.run(1, changes, step=0.1, vdcRef=500, **start)
     assert run.frequency.loc[0.3:].max() < 56.5
     assert run.inService.all()
 

@@ -142,6 +142,6 @@ def test_a_long_sag_does_not_stop_it_from_curtailing(system):
 def test_a_grid_that_stays_high_holds_it_only_for_a_while(system):
     """It starts below the voltage that modulation needs, and below its reference."""
     start = {"gridVoltage": 1.15, "tracker.startVoltage": 382, "irradiance": 900, "pRef": 1e6}
-    run = system.run(45, step=15, cellTemperature=280, **start)
-    assert list(run.ridingThrough[[15, 45]]) == [1, 0]
-    assert run.ppv[45] > 1.05 * run.ppv[15]
+    commands = [row["command"] for row in sampled(system, 0.2, 40, start | {"cellTemperature": 280})]
+    assert np.ptp(commands[:149]) == 0
+    assert np.diff(commands[152:]).all()

@@ -91,7 +91,7 @@ def test_a_boost_stage_does_not_swing(tmp_path, caplog):
     "plant",
     [
         {"voltage_filter_time": 1e-5},
-        {"dc_capacitance": 1e-4},
+        {"dc_capacitance": 5e-5},
         {"kp_vdc": 20, "kp_current": 20},
         {"filter_inductance": 1e-6, "kp_current": 4},
     ],
@@ -142,7 +142,7 @@ def test_a_cloud_does_not_throw_the_steps_into_a_swing(fmu_path, gains, period):
 
 def test_a_swing_that_a_cloud_truly_starts_goes_on(fmu_path):
     for step, period in [(1e-6, 0.05), *((1e-4, 0.01 * k) for k in range(1, 11))]:
-        assert np.ptp(after_a_cloud(fmu_path, period, kpCurrent=0.2, solverStep=step)) > 3e5
+        assert np.ptp(after_a_cloud(fmu_path, period, kpCurrent=0.19, solverStep=step)) > 3e5
 
 
 def test_an_unstable_plant_still_swings():

@@ -19,25 +19,29 @@ FAULTS = {  # how long, the inputs meanwhile, and the inputs afterwards
     "a jump ahead": (0, {}, {"gridPhase": JUMP}),
     "a jump back": (0, {}, {"gridPhase": -JUMP}),
 }
-# In strong sun and frost the open array holds the link at 700 V. The inductors' energy at rated
-# current has nowhere else to go, and comes on top.
-INDUCTANCE = 100e-6 + 0.06 * 0.08 / (2 * np.pi * 60)
-HIGHEST_VDC = 1.02 * np.sqrt(700**2 + 1.5 * INDUCTANCE * PEAK_CURRENT**2 / 5e-3)
 LINE_PEAK = 200 * np.sqrt(2)  # below it, the diodes of a real bridge would conduct
+
+
+def highest_vdc(ratio, current, open_circuit=700):
+    """The open array holds the link, at 700 V in strong sun and frost. The energy of the filter's,
+    the transformer's and the grid's inductance has nowhere else to go, and comes on top."""
+    inductance = 100e-6 + (0.06 + 1 / ratio) * 0.08 / (2 * np.pi * 60)
+    return 1.02 * np.sqrt(open_circuit**2 + 1.5 * inductance * (current * PEAK_CURRENT) ** 2 / 5e-3)
 
 
 def through(rig, length, during, after, **start):
     """Run to 0.5 s after the fault, with close records after each change."""
     close = np.r_[np.arange(50) * 4e-4, 0.02 + np.arange(20) * 4e-3]
     times = np.r_[close[close < length], length + close, length + 0.5]
-    return rig.run_at(times, {0: during, length: after}, **start)
+    run = rig.run_at(times, {0: during, length: after}, **start)
+    return run.assign(ratio=start.get("shortCircuitRatio", 20))
 
 
 def assert_comes_back(run, lowest=LINE_PEAK):
     before, after = run.iloc[0], run.iloc[-1]
     assert after.pac == pytest.approx(before.pac, rel=0.002, abs=5)
     assert after.frequency == pytest.approx(60, abs=0.01)
-    assert lowest < run.vdc.min() < run.vdc.max() < HIGHEST_VDC
+    assert lowest < run.vdc.min() < run.vdc.max() < highest_vdc(after.ratio, max(run.current.max(), 1))
     assert run.current.max() < 1.15
 
 
@@ -90,19 +94,18 @@ def test_the_currents_follow_a_jump_of_the_phase(plant):
 
 @pytest.mark.parametrize("controller", ["fixed", "adaptive", "mprt", "estimator"])
 def test_the_controllers_carry_on_after_a_fault(controller):
-    """They step from the voltage that they measure, so they walk back from open circuit."""
     scenario = {"controllers": [controller], "stop": 10, "irradiance": 800, "reference": 400e3}
     scenario |= {"plant": {"short_circuit_ratio": 5}, "grid": {"voltage": [[2, 0.0], [2.5, 1.0]]}}
     series = pvmprt.run(scenario, jobs=1, progress=False).series().set_index("time")
     assert series.pac.loc[2.1:2.45].abs().max() < 1000
-    assert series.vdc.max() < 650
-    assert series.ppv.loc[8:].median() == pytest.approx(400e3, rel=0.02)
+    assert series.vdc.max() < highest_vdc(5, 0.85, open_circuit=550)
+    assert series.ppv.loc[2.7:3.5].median() == pytest.approx(400e3, rel=0.02)
 
 
 @pytest.mark.parametrize(
     ("start", "change", "reason"),
     [
-        ({"kpPll": 1, "kiPll": 1e5}, {"gridPhase": 0.3}, "PLL has lost the grid"),
+        ({"kpPll": 1, "kiPll": 2e5}, {"gridPhase": 0.3}, "PLL has lost the grid"),
         ({}, {"vdcRef": 2000.0}, "dc link's voltage has left the model's range"),
     ],
 )

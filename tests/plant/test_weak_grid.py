@@ -24,12 +24,12 @@ def ripple(run):
 @pytest.mark.parametrize("plant", plants())
 def test_the_same_impedance_acts_alike_in_the_grid_and_in_the_transformer(embedded, plant):
     """Only the meter moves, so the control of its reactive power is all but off."""
-    start = plants()[plant] | {"kiReactive": 1e-3, "magnetizingReactance": 1e9}
-    start |= {"coreResistance": 1e9, "vdcRef": 1.04 * start["dcVoltageBase"]}
+    start = plants()[plant] | {"kiReactive": 0.05, "magnetizingReactance": 1e5, "solverStep": 2e-5}
+    start |= {"coreResistance": 1e5, "vdcRef": 1.04 * start["dcVoltageBase"]}
     grid = (1 + 10j) / abs(1 + 10j) / 3
     moved = {"leakageReactance": 0.06 + grid.imag, "windingResistance": 0.0024 + grid.real}
     # At rest, the reactive power at the first meter is what the impedance takes at the second.
-    inside = through_a_sag(embedded, 0.4, shortCircuitRatio=1e9, **start | moved)
+    inside = through_a_sag(embedded, 0.4, shortCircuitRatio=1e5, **start | moved)
     taken = grid.imag * inside.current.iloc[0] ** 2 * start["ratedPower"]
     outside = through_a_sag(embedded, 0.4, shortCircuitRatio=3, qRef=taken, **start)
     assert np.ptp(inside.current) > 0.1

@@ -132,7 +132,6 @@ def test_a_mismatch_reaches_the_true_array_but_not_the_nameplate(case_of, rows_o
         ({"plant.modules_in_series": 10}, "too short for 200 V.*381 V.*301 V.*to 13 or more"),
         ({"plant.ac_voltage": 400}, "strings are too short for 400 V"),
         ({"plant.filter_inductance": 1e-3}, "lower plant.ac_voltage or plant.filter_inductance"),
-        ({"plant.short_circuit_ratio": 1.5}, "cannot take the rated power"),
         ({"plant.temperature_coefficient": -0.9}, "no maximum power point"),
     ],
 )

@@ -26,6 +26,7 @@ protected
   parameter Real slack(unit="V") = 12*voltageScale "Distance from the reference that shows a limit";
   Boolean held(start=false, fixed=true) "This sample is the fault's, and is left out";
   Boolean over(start=false, fixed=true) "It is a fault's, with more power than the reference";
+  discrete Real quiet(unit="s", start=0, fixed=true) "Time since the last fault; 2 s ends it";
   discrete Real waited(unit="s", start=0, fixed=true) "Time in this fault, above a sag";
   StepSize stepSize(settings=settings, method=method, period=period, held=held,
     power=voltage*current/powerScale, reference=reference/powerScale) "As on the paper's plant";
@@ -45,7 +46,8 @@ initial equation
 equation
   when sample(0, period) then
     over = ridingThrough > 0.5 and voltage*current > reference;
-    waited = if ridingThrough < 0.5 then 0 elseif vac > 0.88 then pre(waited) + period
+    quiet = if ridingThrough > 0.5 then 0 else pre(quiet) + period;
+    waited = if quiet > 2 then 0 elseif quiet <= 0 and vac > 0.88 then pre(waited) + period
       else pre(waited);
     held = ridingThrough > 0.5 and pre(started) and not (over and pre(over)) and waited <= 30;
   end when;

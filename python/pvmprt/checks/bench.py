@@ -13,7 +13,8 @@ from pvmprt.errors import ScenarioError
 from pvmprt.master.plants import Plants
 from pvmprt.plant.keys import name_of
 from pvmprt.plant.zoned_array import Light
-from pvmprt.scenario import Scenario, load_scenario, prepare
+from pvmprt.scenario import Scenario, prepare
+from pvmprt.scenario.loading import load_as
 from pvmprt.scenario.schema import Settings
 from pvmprt.signals.conditions import SampledConditions
 
@@ -21,6 +22,7 @@ SEEDS = 5  # of each moving sky
 METERS = ("vac", "pac", "qac", "inService", "available_at_meter")
 CLOUD, OWN_SKY = "cloud", "own_sky"
 
+_CEASES = name_of("grid_code.trip.momentary_cessation")
 _SUN, _DAYLIGHT = 1000.0, 200.0  # W/m2
 _REPLACED = {"description", "grid", "regulation", "reference", "record", "record_period"}
 
@@ -37,6 +39,7 @@ class Bench:
         scenario: Scenario,
     ) -> None:
         self.name, self._user, self._plants = settings.name, settings, plants
+        self._kind = type(scenario)
         self._tables = settings.model_dump(exclude=_REPLACED, exclude_unset=True)
         self._limits = settings.reference.model_dump(include={"limit", "ramp_limit"})
         self.notes: dict[str, None] = {}  # what the user should know of how it was tested
@@ -48,7 +51,7 @@ class Bench:
             "name": scenario.name + (f", case {settings.name}" if scenario.cases else ""),
         }
         try:
-            loaded = load_scenario(self._tables | own)
+            loaded = load_as(self._kind, self._tables | own, None)
         except ScenarioError as error:
             cause = str(error).removeprefix("scenario: ")
             raise ScenarioError(
@@ -110,7 +113,11 @@ class Bench:
         self.note(f"Settings that the scenario leaves unset have the defaults of {defaults}.")
         if unset:
             self.note(f"Turned on for the check, as the scenario does not: {', '.join(unset)}.")
-        return code | {name: True for name in unset if not (factor and name == "volt_var")}
+        code |= {name: True for name in unset if not (factor and name == "volt_var")}
+        if standard == "ieee1547" and "trip" in unset and _CEASES not in parameters:
+            code["trip"] = {"momentary_cessation": True}  # as category III asks
+            self.note("So is trip.momentary_cessation.")
+        return code
 
     def _describe(self) -> None:
         user = self._user
@@ -146,7 +153,7 @@ class Bench:
         return common / math.ceil(common / longest - 1e-9)
 
     def _prepare(self, tables: Mapping[str, Any]) -> Case:
-        return prepare(load_scenario(tables), self._plants)[0]
+        return prepare(load_as(self._kind, tables, None), self._plants)[0]
 
     def scenario(self, trial: Trial, sky: str | None = None, number: int = 0) -> dict[str, Any]:
         """Return the scenario of a trial, in steady sun or under one seed of a moving sky."""

@@ -77,7 +77,8 @@ def check(
         >>> table = pvmprt.check("default", "ieee1547", controllers=["estimator"])
         >>> table[~table.passed]  # the rules that it breaks
     """
-    loaded = study.load_study(scenario, controllers, overrides)
+    plants = Plants(fmu, compiler, library, solver, front_end)
+    loaded = study.load_study(scenario, controllers, overrides, plants.scenario_kind())
     specs = study.resolve_all(loaded.controllers if controllers is None else controllers)
     cases, workers = chosen_cases(loaded, Origin(loaded.name)), study.count_jobs(jobs)
     standard = standard or _standard_of({case.grid_code.standard for case in cases})
@@ -86,7 +87,7 @@ def check(
     rules = STANDARDS[standard]
     chosen = _chosen(rules, tests)
     with ExitStack() as stack:
-        plants = stack.enter_context(Plants(fmu, compiler, library, solver, front_end))
+        stack.enter_context(plants)
         benches = [Bench(case, standard, rules.functions, plants, loaded) for case in cases]
         study.check_settings([bench.case for bench in benches], specs)
         for bench in benches:

@@ -25,6 +25,7 @@ from pvmprt.master.study import progress_bar
 from pvmprt.results.series import read_window
 
 _RUNS, _READY = "The test can be run", "Error of the power before the test"
+_STABLE, _RINGS = "Runs in which the current keeps swinging", "current keeps swinging"
 
 
 class Finding(NamedTuple):
@@ -59,7 +60,7 @@ class Verdict:
     def share(self, sky: str, rule: str) -> float:
         """Return the share of seeds that meet a rule, of those that put it to the test."""
         seeds = (
-            [each.passed for each in readings if each.rule in (rule, _RUNS, _READY)]
+            [each.passed for each in readings if each.rule in (rule, _RUNS, _READY, _STABLE)]
             for readings in self.moving.get(sky, {}).values()
         )
         passed = [all(seed) for seed in seeds if seed]
@@ -120,6 +121,9 @@ def judge_all(
                     continue
                 for found in _findings(bench, trial, jobs[key, spec.name]):
                     verdict.add(found, sky, seed)
+                if any(_RINGS in text for text in outcome.warnings):
+                    rings = Reading(_STABLE, 1, 0, "count", note="the FMU warned of it")
+                    verdict.add(Finding(rings, trial), sky, seed)
                 if not (sky or trial.is_aside):  # other warnings than these are about scores
                     verdict.warnings += [text for text in outcome.warnings if "FMU" in text]
             yield verdict

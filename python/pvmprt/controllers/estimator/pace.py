@@ -30,7 +30,7 @@ class Pace:
         if gap and most < inf and observer.lit:
             here, slack = best + gap, SLACK * self._rating
             current = curve.current(light, here)
-            self._ceiling = min(ceiling + most, here * current + slack)
+            self._ceiling = min(ceiling + most, here * current + max(slack, rise))
             behind = max(self._ceiling - here * current, 0.0)  # as when the cells warm meanwhile
             most = behind if gap > 0.0 and observer.slope_doubt < ROUGHLY else min(most, behind)
             stride = most / (current + observer.link.faint)  # as if the current were constant
