@@ -13,7 +13,7 @@ from plant.spice.cases import EVENTS, Case, differences, in_fmu, in_spice, plant
 from plant_rig import Rig
 from pvmprt.compilers import cached_fmu
 
-STEPS = {"100 us": 1e-4, "10 us": 1e-5}
+STEPS = {"100 us": 1e-4, "50 us": 5e-5, "10 us": 1e-5}
 
 
 def agreement(rig):
