@@ -24,7 +24,7 @@ def follow(text, names):
     """Do as a reader would. A block whose language is followed by a file's name is saved in it."""
     for language, file, code in BLOCK.findall(text):
         if language == "modelica":
-            before, line, after = Path(file).read_text(encoding="utf-8").partition("\nprotected\n")
+            before, line, after = Path(file).read_text(encoding="utf-8").partition("\nequation\n")
             assert line
             Path(file).write_text(f"{before}\n{code}{line}{after}", encoding="utf-8")
         elif file:

@@ -15,6 +15,7 @@ import pytest
 from plant_rig import Rig
 from pvmprt import build_fmu
 from pvmprt.compilers.embedded.flatten import flatten
+from pvmprt.compilers.embedded.translate import translate
 from pvmprt.compilers.upgrade import upgraded
 from pvmprt.errors import BuildError
 from pvmprt.resources import LIBRARY
@@ -99,6 +100,22 @@ def test_models_of_the_first_release(library, route, caplog):
 def test_models_of_the_second_release(library, route, caplog):
     check(library, "second", route, SECOND)
     assert not re.search("obsolete|has gained|no initial condition", caplog.text)
+
+
+def test_a_sampled_controller_may_read_the_meter_and_replace_inherited_inputs(library):
+    """The grid's inductance must not make a loop of it."""
+    body = """extends PVPlant(break vdcRef, break pRef, gridCode(trip(enabled=true)));
+      discrete Real command(start=480, fixed=true), most(start=1e6, fixed=true);
+    equation
+      when sample(0, 0.2) then
+        command = pre(command) + 1e-5*(pac - 3e5);
+        most = pac + 1e4*vac;
+      end when;
+      voltageFloor.u = command;
+      supervisor.pRef = most;"""
+    write(library, body)
+    inputs = {v.name for v in translate(library, "Mine").variables if v.causality == "input"}
+    assert {"irradiance", "vdcRef", "pRef"} & inputs == {"irradiance"}
 
 
 def test_the_lines_of_the_warning_end_it(library, caplog):
