@@ -8,20 +8,23 @@ from plant.spice import stability, stored
 from plant.spice.cases import START, Case, differences, in_fmu, in_spice
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not on the PATH")
-# Where Euler's error at 100 us takes the current over 3%, in the first 10 ms of the sag.
-MISSES = [Case("paper", 3, "sag 0.4"), Case("utility_1500v", 3, "sag 0", support=True)]
+# Where Euler's error at 100 us takes the current or the dc link over 3%, in the first 15 ms of the sag.
+MISSES = [Case("paper", 3, "sag 0.4"), Case("utility_1500v", 3, "sag 0")]
 
 
 def assert_agreement(rig, case, spice):
     fine = differences(in_fmu(rig, case, solverStep=1e-5), spice).max(skipna=False)
     assert fine[["current", "ia", "vdc"]].lt(1).all(), fine
     assert fine[["vac", "pac", "qac"]].lt(2).all(), fine
-    usual = differences(in_fmu(rig, case), spice)
-    assert usual["vdc"].lt(3).all(), usual.max()
+    half, usual = (
+        differences(in_fmu(rig, case, solverStep=step), spice)[["current", "vdc"]]
+        for step in (5e-5, 1e-4)
+    )
+    assert half.lt(3).all(axis=None), half.max()
     if case in MISSES:
-        assert usual["current"].lt(3.5).all(), usual.max()
-        usual = usual.loc[START + 0.01 :]
-    assert usual["current"].lt(3).all(), usual.max()
+        assert usual.lt(4).all(axis=None), usual.max()
+        usual = usual.loc[START + 0.015 :]
+    assert usual.lt(3).all(axis=None), usual.max()
 
 
 @pytest.mark.parametrize("case", stored.CASES, ids=str)

@@ -20,7 +20,11 @@ def agreement(rig):
     rows = []
     for ratio, plant, support, event in product((3, 5, 20, 1000), plants(), (False, True), EVENTS):
         case = Case(plant, ratio, event, support)
-        spice = in_spice(rig, case)
+        try:
+            spice = in_spice(rig, case)
+        except RuntimeError as error:
+            print(f"{case} is left out: {error}")
+            continue
         for label, step in STEPS.items():
             gaps = differences(in_fmu(rig, case, solverStep=step), spice)
             rows.append({"step": label, "plant": plant, "ratio": ratio, **gaps.max()})
