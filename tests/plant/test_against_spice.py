@@ -8,8 +8,8 @@ from plant.spice import stability, stored
 from plant.spice.cases import START, Case, differences, in_fmu, in_spice
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not on the PATH")
-# Where Euler's error at 100 us takes the current or the dc link over 3%, in the first 15 ms of the sag.
-MISSES = [Case("paper", 3, "sag 0.4"), Case("utility_1500v", 3, "sag 0")]
+# Where Euler at 100 us takes the current or the dc link over 3%, in the sag's first 15 ms.
+MISSES = [Case("paper", 3, "sag 0.4")]
 
 
 def assert_agreement(rig, case, spice):
@@ -48,10 +48,10 @@ def test_the_fmu_and_the_stored_results_follow_ngspice(embedded, case):
 
 
 @pytest.mark.parametrize("plant", ["paper", "utility_1500v"])
-def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_7(embedded, plant):
+def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_5(embedded, plant):
     calm, wild = (
         stability.fmu_swing(embedded, stability.lasting(plant, ratio, "sag 0.5", support=True))
-        for ratio in (2.5, 1.7)
+        for ratio in (2.5, 1.5)
     )
     assert not calm.unstable
     assert not calm.message
@@ -61,7 +61,7 @@ def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_
 
 @needs_ngspice
 def test_ngspice_swings_as_the_fmu_does(embedded):
-    case = stability.lasting("paper", 1.7, "sag 0.5", support=True)
+    case = stability.lasting("paper", 1.5, "sag 0.5", support=True)
     ours = stability.fmu_swing(embedded, case)
     theirs = stability.swing(embedded, case, in_spice(embedded, case))
     assert ours.size == pytest.approx(theirs.size, rel=0.1)

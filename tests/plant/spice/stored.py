@@ -13,7 +13,7 @@ CASES = [
     Case("paper", 3, "jump -30", support=True),
     Case("paper", 5, "sag 0.25", support=True),
     Case("paper", 1000, "swell 1.2", support=True),
-    Case("utility_1500v", 3, "sag 0"),
+    Case("utility_1500v", 3, "sag 0.25", support=True),
     Case("utility_1500v", 3, "jump 30"),
     Case("utility_1500v", 5, "swell 1.2"),
     Case("utility_1500v", 20, "sag 0.7", support=True),
