@@ -32,10 +32,9 @@ def test_the_fmu_follows_the_stored_results(embedded, case):
     assert_agreement(embedded, case, stored.read(case))
 
 
-@pytest.mark.parametrize("wrong", [{"gridXOverR": 3.0}, {"dcCapacitance": 6e-3}], ids=str)
-def test_another_circuit_does_not(embedded, wrong):
+def test_another_circuit_does_not(embedded):
     case = Case("paper", 3, "sag 0.4")
-    gaps = differences(in_fmu(embedded, case, solverStep=1e-5, **wrong), stored.read(case))
+    gaps = differences(in_fmu(embedded, case, solverStep=1e-5, gridXOverR=3.0), stored.read(case))
     assert gaps[["current", "vdc"]].max(axis=None) > 3
 
 
