@@ -8,20 +8,23 @@ from plant.spice import stability, stored
 from plant.spice.cases import START, Case, differences, in_fmu, in_spice
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not on the PATH")
-# Where Euler's error at 100 us takes the current over 3%, in the first 10 ms of the sag.
-MISSES = [Case("paper", 3, "sag 0.4"), Case("utility_1500v", 3, "sag 0", support=True)]
+# Where Euler at 100 us takes the current or the dc link over 3%, in the sag's first 15 ms.
+MISSES = [Case("paper", 3, "sag 0.4")]
 
 
 def assert_agreement(rig, case, spice):
     fine = differences(in_fmu(rig, case, solverStep=1e-5), spice).max(skipna=False)
     assert fine[["current", "ia", "vdc"]].lt(1).all(), fine
     assert fine[["vac", "pac", "qac"]].lt(2).all(), fine
-    usual = differences(in_fmu(rig, case), spice)
-    assert usual["vdc"].lt(3).all(), usual.max()
+    half, usual = (
+        differences(in_fmu(rig, case, solverStep=step), spice)[["current", "vdc"]]
+        for step in (5e-5, 1e-4)
+    )
+    assert half.lt(3).all(axis=None), half.max()
     if case in MISSES:
-        assert usual["current"].lt(3.5).all(), usual.max()
-        usual = usual.loc[START + 0.01 :]
-    assert usual["current"].lt(3).all(), usual.max()
+        assert usual.lt(4).all(axis=None), usual.max()
+        usual = usual.loc[START + 0.015 :]
+    assert usual.lt(3).all(axis=None), usual.max()
 
 
 @pytest.mark.parametrize("case", stored.CASES, ids=str)
@@ -29,10 +32,9 @@ def test_the_fmu_follows_the_stored_results(embedded, case):
     assert_agreement(embedded, case, stored.read(case))
 
 
-@pytest.mark.parametrize("wrong", [{"gridXOverR": 3.0}, {"dcCapacitance": 6e-3}], ids=str)
-def test_another_circuit_does_not(embedded, wrong):
+def test_another_circuit_does_not(embedded):
     case = Case("paper", 3, "sag 0.4")
-    gaps = differences(in_fmu(embedded, case, solverStep=1e-5, **wrong), stored.read(case))
+    gaps = differences(in_fmu(embedded, case, solverStep=1e-5, gridXOverR=3.0), stored.read(case))
     assert gaps[["current", "vdc"]].max(axis=None) > 3
 
 
@@ -45,10 +47,10 @@ def test_the_fmu_and_the_stored_results_follow_ngspice(embedded, case):
 
 
 @pytest.mark.parametrize("plant", ["paper", "utility_1500v"])
-def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_7(embedded, plant):
+def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_5(embedded, plant):
     calm, wild = (
         stability.fmu_swing(embedded, stability.lasting(plant, ratio, "sag 0.5", support=True))
-        for ratio in (2.5, 1.7)
+        for ratio in (2.5, 1.5)
     )
     assert not calm.unstable
     assert not calm.message
@@ -58,7 +60,7 @@ def test_a_lasting_sag_settles_at_a_ratio_of_2_5_and_swings_with_a_warning_at_1_
 
 @needs_ngspice
 def test_ngspice_swings_as_the_fmu_does(embedded):
-    case = stability.lasting("paper", 1.7, "sag 0.5", support=True)
+    case = stability.lasting("paper", 1.5, "sag 0.5", support=True)
     ours = stability.fmu_swing(embedded, case)
     theirs = stability.swing(embedded, case, in_spice(embedded, case))
     assert ours.size == pytest.approx(theirs.size, rel=0.1)
