@@ -1,4 +1,4 @@
-"""Prints the table of faults in docs/model.md: the extremes over weak and strong grids and all suns."""
+"""Print the table of faults in docs/model.md: the extremes over grids and operating points."""
 
 from itertools import product
 from math import radians
@@ -67,7 +67,9 @@ def main():
         back, low, high, current = np.transpose(
             [through(folder, description, *case, supports) for case in cases]
         )
-        cells = f"{back.max():.2f} s | {low.min():.0f} to {high.max():.0f} V | {current.max():.2f} pu"
+        cells = (
+            f"{back.max():.2f} s | {low.min():.0f} to {high.max():.0f} V | {current.max():.2f} pu"
+        )
         print(f"| {name} | {'on' if supports else 'off'} | {cells} |", flush=True)
 
 

@@ -119,8 +119,10 @@ def test_openmodelicas_tracker_steps_as_the_python_one(openmodelica_system):
 @pytest.mark.parametrize("ratio", [3, 1000])
 @pytest.mark.parametrize(
     ("length", "fault"),
-    [(0.3, {"gridVoltage": 0.3}), (1, {"gridVoltage": 0.02}), (3, {"gridVoltage": 0.7})]
-    + [(1, {"gridVoltage": 1.18}), (0.14, {"gridPhase": 0.5})],
+    [
+        *((time, {"gridVoltage": pu}) for time, pu in ((0.3, 0.3), (1, 0.02), (3, 0.7), (1, 1.18))),
+        (0.14, {"gridPhase": 0.5}),
+    ],
     ids=str,
 )
 def test_its_output_is_back_soon_after_a_fault(system, method, ratio, length, fault):
@@ -142,6 +144,8 @@ def test_a_long_sag_does_not_stop_it_from_curtailing(system):
 def test_a_grid_that_stays_high_holds_it_only_for_a_while(system):
     """It starts below the voltage that modulation needs, and below its reference."""
     start = {"gridVoltage": 1.15, "tracker.startVoltage": 382, "irradiance": 900, "pRef": 1e6}
-    commands = [row["command"] for row in sampled(system, 0.2, 40, start | {"cellTemperature": 280})]
+    commands = [
+        row["command"] for row in sampled(system, 0.2, 40, start | {"cellTemperature": 280})
+    ]
     assert np.ptp(commands[:149]) == 0
     assert np.diff(commands[152:]).all()

@@ -41,7 +41,8 @@ def assert_comes_back(run, lowest=LINE_PEAK):
     before, after = run.iloc[0], run.iloc[-1]
     assert after.pac == pytest.approx(before.pac, rel=0.002, abs=5)
     assert after.frequency == pytest.approx(60, abs=0.01)
-    assert lowest < run.vdc.min() < run.vdc.max() < highest_vdc(after.ratio, max(run.current.max(), 1))
+    highest = highest_vdc(after.ratio, max(run.current.max(), 1))
+    assert lowest < run.vdc.min() < run.vdc.max() < highest
     assert run.current.max() < 1.15
 
 

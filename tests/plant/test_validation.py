@@ -109,7 +109,10 @@ ANSWERS = {
     "PLL": (EULER, {"shift": response([180, 3200], [1, 180, 3200])}),
     "RideThrough": (EULER, {"share": withdrawn(0.45), "active": withdrawn(0.6)}),
     "Disturbance": (EULER, disturbed()),
-    "VoltageSupport": (EULER, {"current": 0.4 * lag(0.008), "q": np.where(TIME > 0.0105, 45e3, 50e3)}),
+    "VoltageSupport": (
+        EULER,
+        {"current": 0.4 * lag(0.008), "q": np.where(TIME > 0.0105, 45e3, 50e3)},
+    ),
     "Network": (EULER, axes("id", "iq", 500e3 * PEAK / 22860 / LOOP * (1 - lag(LOOP_TIME) / 2))),
     "Frame": (
         EULER,
