@@ -92,7 +92,7 @@ def test_models_of_the_first_release(library, route, caplog):
     check(library, "first", route, FIRST)
     assert "Mine.mo:3: Export.FixedStepPlant is obsolete" in caplog.text
     lines = re.findall(r"(?m)^  wired\.plant\.(.*;)$", caplog.text)
-    assert lines == ["gridPhase = 0;", "vdcNoise = 0;", "pRef = 1e+12;", "pAvailable = 1e+12;"]
+    assert lines == ["vdcNoise = 0;", "pRef = 1e+12;", "pAvailable = 1e+12;", "gridPhase = 0;"]
     if route["compiler"] == "embedded":
         assert "Mine.mo:5: there is no initial condition for energy" in caplog.text
 
@@ -114,7 +114,7 @@ def test_a_sampled_controller_may_read_the_meter_and_replace_inherited_inputs(li
       voltageFloor.u = command;
       supervisor.pRef = most;"""
     write(library, body)
-    inputs = {v.name for v in translate(library, "Mine").variables if v.causality == "input"}
+    inputs = {v.name for v in translate(library, "Mine").variables if v.role == "input"}
     assert {"irradiance", "vdcRef", "pRef"} & inputs == {"irradiance"}
 
 

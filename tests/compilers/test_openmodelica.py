@@ -84,8 +84,8 @@ def test_every_class_checks_and_the_examples_simulate(omc):
     assert output.count("The simulation finished successfully") == 2
     cloud, sag = map(float, re.findall(r"^pac (\S+)", output, re.MULTILINE))
     assert 0.15 * RATING < cloud < 0.22 * RATING  # a fifth of the sun
-    # At half the voltage, (0.5 - 0.05) / (0.6 - 0.05) of the rated current may be active.
-    assert sag == pytest.approx(0.5 * 0.45 / 0.55 * RATING, rel=0.02)
+    # The inverter sees 0.51 pu, where (0.51 - 0.05) / (0.6 - 0.05) of its current may be active.
+    assert sag == pytest.approx(0.5 * 0.46 / 0.55 * RATING, rel=0.02)
 
 
 @pytest.mark.parametrize("start", [-1, -0.01, 0.00005, 86400])

@@ -45,6 +45,15 @@ def test_it_adds_to_the_current_before_with_the_gain_and_band_that_are_set(embed
     assert run.pac[0.6] == pytest.approx(run.pac[0], rel=1e-3)
 
 
+@pytest.mark.parametrize(("q", "source"), [(-0.4, 0.5), (-0.4, 0.75), (0.4, 1.3), (0.4, 0.5)])
+def test_it_reaches_the_limit_from_any_reactive_power(embedded, q, source):
+    start = parameters(voltage_support={"gain": 6}) | {"qRef": q * RATING, "shortCircuitRatio": 1e6}
+    run = embedded.run(0.3, {0: {"gridVoltage": source}}, step=0.3, vdcRef=500, **start)
+    edge = np.clip(source, 0.9, 1.1)
+    due = min(q / edge + 6 * (edge - source), 1)
+    assert reactive_current(run)[0.3] == pytest.approx(due, abs=0.01)
+
+
 def test_the_current_is_blocked_only_below_a_tenth(embedded):
     sources = {0: 0.0, 0.1: 0.101, 0.2: 0.04}
     changes = {time: {"gridVoltage": value} for time, value in sources.items()}

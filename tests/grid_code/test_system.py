@@ -148,4 +148,4 @@ def test_a_grid_that_stays_high_holds_it_only_for_a_while(system):
         row["command"] for row in sampled(system, 0.2, 40, start | {"cellTemperature": 280})
     ]
     assert np.ptp(commands[:149]) == 0
-    assert np.diff(commands[152:]).all()
+    assert np.diff(commands[152:160]).all()

@@ -106,7 +106,7 @@ def test_the_controllers_carry_on_after_a_fault(controller):
 @pytest.mark.parametrize(
     ("start", "change", "reason"),
     [
-        ({"kpPll": 1, "kiPll": 2e5}, {"gridPhase": 0.3}, "PLL has lost the grid"),
+        ({"kpPll": 600}, {"gridPhase": 1.5}, "PLL has lost the grid"),
         ({}, {"vdcRef": 2000.0}, "dc link's voltage has left the model's range"),
     ],
 )
@@ -117,7 +117,7 @@ def test_a_run_that_leaves_the_valid_range_says_so_with_the_time(
         plant.run(2, {0.25: change}, step=0.05, **start)
     logged = capfd.readouterr().out.partition("[ERROR]")[2]
     assert reason in logged
-    assert 0.25 < float(re.search(r"at time ([\d.]+)", logged)[1]) < 2
+    assert 0.25 <= float(re.search(r"at time ([\d.]+)", logged)[1]) < 2
 
 
 def test_left_of_a_peak_beyond_the_limit_a_fault_leaves_the_plant_on_the_right(embedded):

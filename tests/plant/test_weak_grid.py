@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import pvmprt
 from plant_rig import plants
 
 RINGS = "keeps swinging"
@@ -73,6 +74,15 @@ def test_faults_in_quick_succession_are_not_taken_for_ringing(embedded, capfd):
     changes = {n * 0.15: {"gridVoltage": [0.2, 1.0][n % 2]} for n in range(20)}
     embedded.run(3, changes, step=0.05, shortCircuitRatio=3)
     assert RINGS not in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("supports", [False, True])
+def test_nor_is_a_voltage_that_ramps_back(supports, caplog):
+    points = [[0.2, 1], [0.2001, 0], [0.35, 0], [1.0, 0.9], [1.5, 1]]
+    scenario = {"irradiance": {"value": 900, "duration": 2}, "reference": 45e4}
+    scenario |= {"grid": {"voltage": {"points": points}}, "grid_code": {"voltage_support": supports}}
+    assert pvmprt.run(scenario, controllers=["pi"], jobs=1).metrics.vac_min[0] < 0.1
+    assert RINGS not in caplog.text
 
 
 def test_no_output_rests_at_once_on_the_controls_references(embedded):

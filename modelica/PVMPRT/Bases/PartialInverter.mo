@@ -107,12 +107,12 @@ partial model PartialInverter "From the array to the point of connection, which 
     vd=voltageFilter.y.d,
     vq=voltageFilter.y.q,
     offset=inService*(vdc - voltageFloor.u)/dcVoltageBase,
-    motion=1.5*(acVoltage/ratedPower)^2*(der(filter.id)^2 + der(filter.iq)^2)) "Watches the grid"
+    rate={der(filter.id), der(filter.iq)}*sqrt(1.5)*acVoltage/ratedPower) "Watches the grid"
     annotation(Placement(transformation(extent={{250,-240},{310,-180}})));
   Controls.RideThrough rideThrough(
     recent=disturbance.recent,
     support=voltageSupport.current/currentLimit,
-    reactive=reactiveControl.demand/currentLimit) "Ride-through"
+    reactive=-reactiveControl.demand/currentLimit) "Ride-through"
     annotation(Placement(transformation(extent={{150,-170},{210,-110}})));
   GridCode.Supervisor supervisor(
     final settings=gridCode,
@@ -130,6 +130,7 @@ partial model PartialInverter "From the array to the point of connection, which 
     recent=disturbance.recent,
     voltage=vac,
     vd=gridSensor.v.d,
+    qRef=supervisor.qAsked,
     qac=qac,
     vdc=vdc) "Support in a fault"
     annotation(Placement(transformation(extent={{30,-240},{90,-180}})));

@@ -5,7 +5,7 @@ block Disturbance "Tells when the grid's voltage is not normal, or has not been 
   input Real squared(unit="1") "Square of the voltage at the point of connection";
   input Real vq(unit="1") "Voltage on the q axis that the PLL has yet to remove";
   input Real vd(unit="1") "The same voltage on the d axis";
-  input Real motion(unit="1/s2") "Square of the rate of the current, per unit";
+  input Real rate[2](each unit="1/s") "Of the current on both axes, per unit";
   input Real offset(unit="1") "Distance of the dc link from its reference, per unit";
   output Real ridingThrough(unit="1") "1 while the disturbance keeps that link away, and else 0";
   output Real recent(unit="1") "Above zero in a disturbance, and for 0.18 s after it";
@@ -13,10 +13,13 @@ protected
   constant Real Trise(unit="s") = 0.0005 "Time in which a disturbance is noticed";
   constant Real Tfade(unit="s") = 0.04 "Time in which it fades";
   constant Real near(unit="1") = 0.002 "Distance at which the dc link is back";
-  constant Real brisk(unit="1/s") = 1 "Rate of a current that has not settled";
+  constant Real brisk(unit="1/s") = 0.5 "Change of that rate in a current that swings";
+  constant Real Ttrend(unit="s") = 0.005 "Time over which the change is taken";
   constant Real Tring(unit="s") = 0.25 "Time in which such a current counts as ringing";
   Real memory(unit="1", start=0, nominal=1) "1 in a disturbance, and then fading";
   Real astray(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the dc link is away";
+  Real trend[2](each unit="1/s", each start=0, each fixed=true, each nominal=100) "Rate of late";
+  Real bend(unit="1/s2") = (rate[1] - trend[1])^2 + (rate[2] - trend[2])^2 "Square of the change";
   Real ringing(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the current rings";
   Real disturbed(unit="1") "1 while the voltage is not normal, and else 0";
 initial equation
@@ -30,10 +33,13 @@ equation
   der(astray) = if noEvent(recent > 0)
     then (if noEvent(abs(offset) > near) then (1 - astray)/Trise else -astray/Tfade) else 0;
   ridingThrough = if noEvent(recent > 0 and astray > 0.5) then 1 else 0;
+  for k in 1:2 loop
+    der(trend[k]) = if noEvent(recent > 0) then (rate[k] - trend[k])/Ttrend else 0;
+  end for;
   der(ringing) = if noEvent(recent > 0)
-    then ((if noEvent(motion > brisk^2) then 1 else 0) - ringing)/Tring else 0;
+    then ((if noEvent(bend > brisk^2) then 1 else 0) - ringing)/Tring else 0;
   assert(noEvent((if recent > 0 then ringing else 0) < 0.7),
-    "The inverter's current keeps swinging, so its control is unstable on this grid",
+    "The inverter's current keeps swinging. Unless the grid does too, its control is unstable",
     AssertionLevel.warning);
   annotation(
     Icon(graphics={
@@ -42,6 +48,6 @@ equation
 <p>A sag, a swell and a jump of the phase all count. The blocks that act on them rest until
 <code>recent</code> is above zero, and so cost a healthy plant no time.</p>
 <p>A record ten times a second cannot show a current that rings at 100 Hz. So there is a warning
-once the current has not come to rest for 0.3 s of a disturbance.</p>
+once the current has swung for 0.3 s of a disturbance. A steady ramp is no swing.</p>
 </html>"));
 end Disturbance;

@@ -4,7 +4,7 @@ block RideThrough "Withdraws the current when the voltage collapses"
   Interfaces.DqInput v "Measured voltage"
     annotation(Placement(transformation(extent={{-120,-10},{-100,10}})));
   input Real recent(unit="1") = 1 "Above zero while there may be work to do";
-  input Real reactive(unit="1") = 0 "Reactive current asked for, as a share of the limit";
+  input Real reactive(unit="1") = 0 "Reactive current to deliver, as a share of the limit";
   input Real support(unit="1") = 0 "The part of it that supports the voltage; positive in a sag";
   Interfaces.RealOutput share(unit="1") "Share of the current limit that may be used"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
@@ -23,7 +23,7 @@ protected
 initial equation
   excess = {0, 0};
 equation
-  source = v.d - weakest*max(support, 0);
+  source = v.d - weakest*max(min(support, min(reactive, 1)), 0);
   reserved = min(abs(reactive), 5*abs(support) + min(3*max(0.85 - v.d, 0), 0.3));
   excess[1] = 1 - cut[1] - min(max(source - none, 0)/(full - none), 1);
   excess[2] = 1 - cut[2]

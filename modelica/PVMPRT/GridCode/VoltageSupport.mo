@@ -8,6 +8,7 @@ block VoltageSupport "Reactive current in a sag or a swell"
   input Real recent(unit="1") "Above zero while there may be work to do";
   input Real voltage(unit="1") "Voltage at the point of connection";
   input Real vd(unit="1") "Its part on the d axis";
+  input Real qRef(unit="var") "Reactive power asked for there";
   input Real qac(unit="var") "Reactive power delivered there";
   input Real vdc(unit="V") "Voltage of the dc link";
   output Real current(unit="1") "Reactive current that is added; positive in a sag";
@@ -22,13 +23,15 @@ protected
     "Distance from 1 up to which the reactive power is held";
   Real lagged(unit="1", start=0, nominal=1) "The current, or what is left of it";
   Real edge(unit="1") "Nearest voltage within the band";
+  Real usual(unit="1") "Current that the reference gives at that edge";
   Real wanted(unit="1") "Current before the lag";
   Real surplus(unit="1") "Current that must go at once";
 initial equation
   der(lagged) = 0;
 equation
   edge = min(max(voltage, 1 - band), 1 + band);
-  wanted = min(max(gain*(edge - voltage), -currentLimit), currentLimit)
+  usual = min(max(qRef/(edge*ratedPower), -currentLimit), currentLimit);
+  wanted = (min(max(usual + gain*(edge - voltage), -currentLimit), currentLimit) - usual)
     *along(vd, blocked/2, blocked)*along(vdc, leastVoltage, 1.25*leastVoltage);
   surplus = max(lagged - max(wanted, 0) - slack, 0) + min(lagged - min(wanted, 0) + slack, 0);
   der(lagged) = homotopy(if noEvent(recent > 0) then (wanted - lagged)/T - surplus/Tcut else 0,

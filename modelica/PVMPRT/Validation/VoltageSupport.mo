@@ -2,7 +2,7 @@ within PVMPRT.Validation;
 model VoltageSupport "The voltage sags to 0.7 pu"
   GridCode.VoltageSupport support(settings(enabled=true), ratedPower=500e3, currentLimit=1,
     leastVoltage=283, recent=1, voltage=if time <= 0.01001 then 1 else 0.7, vd=support.voltage,
-    qac=support.voltage*(0.1 + support.current)*500e3, vdc=480);
+    qac=support.voltage*(0.1 + support.current)*500e3, qRef=45e3, vdc=480);
   output Real current(unit="1") = support.current;
   output Real q(unit="var") = support.q;
   annotation(

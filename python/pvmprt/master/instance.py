@@ -201,6 +201,7 @@ class Instance:
         return 0
 
     def _note(self, message: str) -> None:
+        message = message.removeprefix("pvmprtStepLanes: ")
         kinds, kind = [_NUMBER.sub("", text) for text in self.warnings], _NUMBER.sub("", message)
         has_room = kinds.count(kind) < _MOST_WARNINGS and len(set(kinds)) < _MOST_KINDS
         # The step is shortened a few times at most, and the last of them gives the one that works.
