@@ -76,11 +76,11 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         const double demand =
             kpVdc * error + x.dc_integral + feedForwardShare / ratedPower * x.vdc * ipv;
         double id_ref = demand, iq_ref = x.q_integral;
-        double dc_rate = error, q_rate = -q_ref;
+        double dc_rate = error, q_rate = 0;
         if (id_ref * id_ref + iq_ref * iq_ref > currentLimit * currentLimit) {
             if (fabs(id_ref) > currentLimit) id_ref = copysign(currentLimit, id_ref);
-            const double room = currentLimit * currentLimit - id_ref * id_ref;
-            iq_ref = copysign(sqrt(room > 1e-12 ? room : 1e-12), iq_ref);
+            const double room = 1.03 * 1.03 * currentLimit * currentLimit - id_ref * id_ref;
+            if (iq_ref * iq_ref > room) iq_ref = copysign(sqrt(room), iq_ref);
             dc_rate += (id_ref - demand) * (1 / kpVdc);
             q_rate += iq_ref - x.q_integral;
         }
@@ -104,7 +104,10 @@ INLINE void advance(State *state, const Inputs *u, long count, Outputs *y, const
         const double push_q = tq - steady_q - (r * x.iq + nominal * l * x.id);
         const double vd = steady_d + (creal(share) * push_d - cimag(share) * push_q);
         const double vq = steady_q + (creal(share) * push_q + cimag(share) * push_d);
-        q_rate += vq * x.id - vd * x.iq - B * (vd * vd + vq * vq);
+        const double spare = currentLimit * currentLimit - id_ref * id_ref;
+        double goal = x.q_integral + (vq * x.id - vd * x.iq - B * (vd * vd + vq * vq)) - q_ref;
+        if (goal * goal > spare) goal = copysign(sqrt(spare > 1e-12 ? spare : 1e-12), goal);
+        q_rate += goal - x.q_integral;
         if (n == count) {
             y->vdc = x.vdc;
             y->ipv = ipv;

@@ -1,5 +1,7 @@
 """The command: its files, its exit status, and what it makes of a user's scenario."""
 
+import zipfile
+
 import pandas as pd
 import pytest
 
@@ -30,7 +32,12 @@ def test_it_writes_a_table_and_a_page_and_says_by_its_status_what_it_found(tmp_p
         [QUICK, "pi", 0.16, True]
     ]
     assert "'=<b>1" in (tmp_path / "checks.csv").read_text()
-    assert page.count("<img") == 1 and "no certification" in page and "<b>1" not in page
+    assert (
+        page.count("<img") == 1
+        and "seeds" not in page
+        and "no certification" in page
+        and "<b>1" not in page
+    )
     assert "pi passes 1 of 1 tests" in capsys.readouterr().out
 
     assert command(tmp_path, "--set", "grid_code.trip=false") == 1
@@ -83,6 +90,36 @@ def test_each_case_is_checked_by_its_own_settings_however_they_are_given():
     assert table[["case", "passed"]].values.tolist() == [["small", True], ["off", False]]
     assert table.limit[0] == 0.1
     assert any(note.startswith("small: At 1000 W/m2") for note in table.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("test", "settings", "stray"),
+    [
+        ("volt_var", {"volt_var": {"v2": 0.93, "v3": 1.07, "response_time": 1}}, "volt_var.v2"),
+        ("droop_under_frequency", {"droop": {"under_droop": 0.06}}, "under_droop is 0.06"),
+    ],
+)
+def test_a_setting_outside_the_standards_range_fails_its_own_test(test, settings, stray):
+    table = check({"grid_code": settings}, [test, QUICK]).set_index("rule")
+    assert stray in table.note["Settings outside the standard's range"]
+    assert set(table.test[~table.passed]) == {test}
+
+
+def test_a_plant_that_the_tolerances_would_hide_is_refused():
+    with pytest.raises(pvmprt.PvmprtError, match="can give only 7% of its rating"):
+        check({"reference": {"limit": 35e3}})
+
+
+def test_the_trips_of_a_users_fmu_are_what_is_tested(fmu_path, tmp_path):
+    """Its description says that they differ, and the check must not put the standard's there."""
+    with zipfile.ZipFile(fmu_path) as ours, zipfile.ZipFile(tmp_path / "own.fmu", "w") as own:
+        for name in ours.namelist():
+            own.writestr(name, ours.read(name).replace(b'start="21.0"', b'start="20.0"'))
+    for fmu, time, whose in ((fmu_path, 6.1, "ieee2800"), (tmp_path / "own.fmu", 20, "your FMU")):
+        check({}, ["ercot_flat_start"], "ieee2800", fmu=fmu, out=tmp_path / "out")
+        page = (tmp_path / "out" / "checks.html").read_text("utf-8")
+        assert f"under_voltage_1_time = {time}," in page
+        assert f"defaults of {whose}" in page
 
 
 class Fairweather(Pi):

@@ -142,10 +142,9 @@ def test_a_long_sag_does_not_stop_it_from_curtailing(system):
 
 
 def test_a_grid_that_stays_high_holds_it_only_for_a_while(system):
-    """It starts below the voltage that modulation needs, and below its reference."""
-    start = {"gridVoltage": 1.15, "tracker.startVoltage": 382, "irradiance": 900, "pRef": 1e6}
-    commands = [
-        row["command"] for row in sampled(system, 0.2, 40, start | {"cellTemperature": 280})
-    ]
-    assert np.ptp(commands[:149]) == 0
-    assert np.diff(commands[152:160]).all()
+    """The cells are so hot that their maximum lies below the voltage that modulation needs."""
+    start = {"cellTemperature": 345, "irradiance": 700, "pRef": 1e6}
+    rows = sampled(system, 0.2, 45, start, gridVoltage=steps(1, (8, 1.2)))
+    commands = [row["command"] for row in rows]
+    assert np.ptp(commands[41:189]) == 0
+    assert np.diff(commands[192:200]).all()

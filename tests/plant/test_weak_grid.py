@@ -61,6 +61,27 @@ def test_it_settles_in_any_fault(embedded, plant, ratio, depth, irradiance, supp
     assert ripple(through_a_sag(embedded, depth, **start)) < 0.02
 
 
+@pytest.mark.parametrize("plant", plants())
+@pytest.mark.parametrize("ratio", [3, 5, 20])
+@pytest.mark.parametrize("q", [-0.44, -0.15, 0.44])
+def test_reactive_power_gives_way_at_the_current_limit_without_ringing(embedded, plant, ratio, q):
+    start = plants()[plant] | {"shortCircuitRatio": ratio, "irradiance": 600}
+    start["vdcRef"] = 0.925 * start["dcVoltageBase"]
+    for sun in range(760, 930, 40):
+        changes = {0: {"irradiance": sun, "qRef": q * start["ratedPower"]}}
+        run = embedded.run_at(np.r_[0, 0.6:0.62:0.0011], changes, **start).iloc[1:]
+        assert np.ptp(run.iq) < 0.025, sun
+        assert run.current.max() < 1.005
+
+
+def test_a_tracker_that_asks_too_little_of_a_grid_that_stays_high_is_not_riding_through(embedded):
+    low = {"vdcRef": 385.0}
+    late = embedded.run(3, {0: {"gridVoltage": 1.15}, 2: low}, step=1).iloc[-1]
+    early = embedded.run(3, {0: low, 1: {"gridVoltage": 1.15}}, step=1).iloc[-1]
+    assert late.vdc == pytest.approx(early.vdc) != pytest.approx(385, abs=5)
+    assert (late.ridingThrough, early.ridingThrough) == (0, 1)
+
+
 def test_where_it_does_ring_the_fmu_warns_whatever_the_record(embedded, capfd):
     start = plants()["utility_1500v"] | {"shortCircuitRatio": 1.8, "irradiance": 700}
     start["vdcRef"] = start["dcVoltageBase"]
@@ -80,7 +101,10 @@ def test_faults_in_quick_succession_are_not_taken_for_ringing(embedded, capfd):
 def test_nor_is_a_voltage_that_ramps_back(supports, caplog):
     points = [[0.2, 1], [0.2001, 0], [0.35, 0], [1.0, 0.9], [1.5, 1]]
     scenario = {"irradiance": {"value": 900, "duration": 2}, "reference": 45e4}
-    scenario |= {"grid": {"voltage": {"points": points}}, "grid_code": {"voltage_support": supports}}
+    scenario |= {
+        "grid": {"voltage": {"points": points}},
+        "grid_code": {"voltage_support": supports},
+    }
     assert pvmprt.run(scenario, controllers=["pi"], jobs=1).metrics.vac_min[0] < 0.1
     assert RINGS not in caplog.text
 

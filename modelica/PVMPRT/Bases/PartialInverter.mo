@@ -77,10 +77,13 @@ partial model PartialInverter "From the array to the point of connection, which 
   Controls.ReactivePowerControl reactiveControl(
     final ratedPower=ratedPower,
     final kiReactive=kiReactive,
-    support=voltageSupport.current) "Reactive power control"
+    support=voltageSupport.current,
+    room=max(currentLimit^2 - (if supervisor.reactiveFirst then 0 else 1)*limit.iRef.d^2,
+      (currentLimit*rideThrough.first)^2)) "Reactive power control"
     annotation(Placement(transformation(extent={{-290,-160},{-230,-100}})));
   Controls.CurrentLimit limit(
     final reactiveFirst=supervisor.reactiveFirst,
+    final slack=0.03,
     final currentLimit=currentLimit) "Current limit"
     annotation(Placement(transformation(extent={{-190,-65},{-130,-5}})));
   Controls.CurrentControl currentControl(
@@ -116,6 +119,7 @@ partial model PartialInverter "From the array to the point of connection, which 
     annotation(Placement(transformation(extent={{150,-170},{210,-110}})));
   GridCode.Supervisor supervisor(
     final settings=gridCode,
+    final hasSupport=true,
     final ratedPower=ratedPower,
     final nominalFrequency=nominalFrequency,
     final resistance=ratedPower*(filterResistance/acVoltage^2 + windingResistance/transformerPower),

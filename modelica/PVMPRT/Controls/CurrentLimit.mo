@@ -3,6 +3,7 @@ block CurrentLimit "Limit on the magnitude of the current reference"
   extends Interfaces.Box;
   parameter Real currentLimit(unit="1") "Largest current reference, per unit";
   parameter Boolean reactiveFirst = false "Reactive power comes before the real power delivered";
+  parameter Real slack(unit="1") = 0 "Share by which reactive current may pass the limit";
   Interfaces.RealInput d(unit="1") "Current asked for on the d axis"
     annotation(Placement(transformation(extent={{-120,40},{-100,60}})));
   Interfaces.RealInput q(unit="1") "Current asked for on the q axis"
@@ -22,8 +23,8 @@ equation
   largest = permit*share*currentLimit;
   iRef.d = homotopy(if noEvent(d^2 + q^2 > largest^2 or d > ceiling) then max(min(min(d, ceiling),
     if reactiveFirst then sqrt(max(largest^2 - q^2, tiny)) else largest), -largest) else d, d);
-  iRef.q = homotopy(if noEvent(iRef.d^2 + q^2 > largest^2)
-    then sign(q)*sqrt(max(largest^2 - iRef.d^2, tiny)) else q, q);
+  iRef.q = homotopy(if noEvent(iRef.d^2 + q^2 > ((1 + slack)*largest)^2)
+    then sign(q)*sqrt(max(((1 + slack)*largest)^2 - iRef.d^2, tiny)) else q, q);
   annotation(
     Icon(graphics={
       Line(points={{-80,-50},{-40,-50},{40,50},{80,50}})}),

@@ -15,23 +15,29 @@ protected
   constant Real near(unit="1") = 0.002 "Distance at which the dc link is back";
   constant Real brisk(unit="1/s") = 0.5 "Change of that rate in a current that swings";
   constant Real Ttrend(unit="s") = 0.005 "Time over which the change is taken";
-  constant Real Tring(unit="s") = 0.25 "Time in which such a current counts as ringing";
+  constant Real Tring(unit="s") = 0.25 "Time in which a swing or a new voltage counts as lasting";
   Real memory(unit="1", start=0, nominal=1) "1 in a disturbance, and then fading";
   Real astray(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the dc link is away";
   Real trend[2](each unit="1/s", each start=0, each fixed=true, each nominal=100) "Rate of late";
   Real bend(unit="1/s2") = (rate[1] - trend[1])^2 + (rate[2] - trend[2])^2 "Square of the change";
+  Real earlier(unit="1", start=1, nominal=1) "Square of the voltage a little earlier";
+  Real jolt(unit="1") "Above 1 in a sag, and just after the voltage has moved";
   Real ringing(unit="1", start=0, fixed=true, nominal=1) "Nears 1 while the current rings";
   Real disturbed(unit="1") "1 while the voltage is not normal, and else 0";
 initial equation
   memory = disturbed;
+  earlier = squared;
 equation
   disturbed = if noEvent(vd < 0.85) then 1 elseif noEvent(abs(vq) > 0.08) then 1
     elseif noEvent(abs(squared - 1 - band^2) > 2*band) then 1 else 0;
   der(memory) = disturbed*(1 - memory)/Trise - (1 - disturbed)*memory/Tfade;
   // The search for the steady state must not meet a switch.
   recent = if initial() then 1 else memory - 0.01;
-  der(astray) = if noEvent(recent > 0)
-    then (if noEvent(abs(offset) > near) then (1 - astray)/Trise else -astray/Tfade) else 0;
+  der(earlier) = if noEvent(recent > 0) then (squared - earlier)/Tring else 0;
+  jolt = max(max(abs(squared - earlier), abs(vq))/0.08, (1 - squared)/(1 - 0.88^2));
+  // On a grid that has long been high, it is the tracker that has left the dc link behind.
+  der(astray) = if noEvent(recent > 0) then (if noEvent(abs(offset) > near
+    and (jolt > 1 or astray > 0.5)) then (1 - astray)/Trise else -astray/Tfade) else 0;
   ridingThrough = if noEvent(recent > 0 and astray > 0.5) then 1 else 0;
   for k in 1:2 loop
     der(trend[k]) = if noEvent(recent > 0) then (rate[k] - trend[k])/Ttrend else 0;

@@ -9,6 +9,7 @@ block RideThrough "Withdraws the current when the voltage collapses"
   Interfaces.RealOutput share(unit="1") "Share of the current limit that may be used"
     annotation(Placement(transformation(extent={{100,-10},{120,10}})));
   output Real active(unit="1") "Share that may deliver real power";
+  output Real first(unit="1") "Share up to which reactive current comes before real power";
 protected
   constant Real full(unit="1") = 0.45 "Voltage from which all of the current may flow";
   constant Real fullActive(unit="1") = 0.6 "Voltage from which all of it may be active";
@@ -17,14 +18,16 @@ protected
   constant Real Tcut(unit="s") = 0.0005 "Time in which the current is withdrawn";
   constant Real Trelease(unit="s") = 0.02 "Time in which it is released";
   Real source(unit="1") "Voltage without what the support may have added";
-  Real reserved(unit="1") "Reactive current that comes before real power";
+  Real reserved(unit="1") "Reactive current that does so";
   Real cut[2](each unit="1", each start=0, each nominal=1) "What share and active lack of 1";
   Real excess[2](each unit="1") "What should be withdrawn besides";
 initial equation
   excess = {0, 0};
 equation
   source = v.d - weakest*max(min(support, min(reactive, 1)), 0);
-  reserved = min(abs(reactive), 5*abs(support) + min(3*max(0.85 - v.d, 0), 0.3));
+  first = if noEvent(recent > 0)
+    then min(5*abs(support) + min(3*max(0.85 - v.d, 0), 0.3), 1) else 0;
+  reserved = min(abs(reactive), first);
   excess[1] = 1 - cut[1] - min(max(source - none, 0)/(full - none), 1);
   excess[2] = 1 - cut[2]
     - min(max(source - none, 0)/(fullActive - none), sqrt(max(1 - reserved^2, 1e-12)));

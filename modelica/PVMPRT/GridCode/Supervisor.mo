@@ -5,6 +5,7 @@ block Supervisor "Joins the grid code's functions into the power that they ask f
   parameter Real ratedPower(unit="V.A") "Rating of the inverter, and base power";
   parameter Real nominalFrequency(unit="Hz") "Nominal grid frequency";
   parameter Real resistance(unit="1") = 0 "Between the converter and the grid, per unit";
+  parameter Boolean hasSupport = false "The plant has a VoltageSupport, which obeys the settings";
   final parameter Boolean setsReactive = settings.voltVar.enabled or settings.powerFactor.enabled
     "A function takes the place of qRef";
   final parameter Boolean reactiveFirst = settings.capability.priority == 2
@@ -77,6 +78,8 @@ protected
   discrete Real most(unit="W", start=unlimited, fixed=true) "Most power of the array";
   discrete Real softStart(unit="1", start=unlimited, fixed=true) "Most current on the d axis";
 initial equation
+  assert(hasSupport or not settings.voltageSupport.enabled,
+    "gridCode.voltageSupport is enabled, but this plant has none: extend PVPlant or Inverter");
   assert(time >= 0 or period > 1, "gridCode cannot start before time zero, where its samples do");
   assert(not (settings.voltVar.enabled and settings.powerFactor.enabled),
     "gridCode.voltVar and gridCode.powerFactor both set the reactive power: enable one");

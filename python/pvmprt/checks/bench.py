@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from pvmprt.case import Case, Floats
-from pvmprt.checks.trials import LEAD_IN, Trace, Trial, corners, spans
+from pvmprt.checks.trials import LEAD_IN, POWER_TOLERANCE, Trace, Trial, corners, spans
 from pvmprt.errors import ScenarioError
+from pvmprt.fields import Table
 from pvmprt.master.plants import Plants
+from pvmprt.plant.grid_code import GridCode
 from pvmprt.plant.keys import name_of
 from pvmprt.plant.zoned_array import Light
 from pvmprt.scenario import Scenario, prepare
@@ -23,6 +25,7 @@ METERS = ("vac", "pac", "qac", "inService", "available_at_meter")
 CLOUD, OWN_SKY = "cloud", "own_sky"
 
 _CEASES = name_of("grid_code.trip.momentary_cessation")
+_LEAST = 4 * POWER_TOLERANCE  # of the rating
 _SUN, _DAYLIGHT = 1000.0, 200.0  # W/m2
 _REPLACED = {"description", "grid", "regulation", "reference", "record", "record_period"}
 
@@ -43,6 +46,7 @@ class Bench:
         self._tables = settings.model_dump(exclude=_REPLACED, exclude_unset=True)
         self._limits = settings.reference.model_dump(include={"limit", "ramp_limit"})
         self.notes: dict[str, None] = {}  # what the user should know of how it was tested
+        self.out_of_range: dict[str, str] = {}  # the settings found so by ``within``
         own = {
             "grid_code": self._grid_code(standard, functions),
             "reference": {"value": 0, **self._limits},
@@ -74,6 +78,11 @@ class Bench:
         steady = self._prepare(self.scenario(Trial("", 0.0, lambda _: [], [(1.0, 1.0)])))
         array = float(next(steady.conditions.blocks())["available"][0])
         self.full = min(0.96 * array / self.rating, self._most, self.current_limit)  # less losses
+        if self.full < _LEAST:
+            raise ScenarioError(
+                f"{own['name']}: the plant can give only {self.full:.0%} of its rating, and the "
+                f"standard's tolerances would hide any fault. It needs {_LEAST:.0%}"
+            )
         factor = self["power_factor.value"] if self["power_factor.enabled"] else 1.0
         self.top = min(self.full, factor)  # with every function that the user has on
         self._describe()
@@ -83,13 +92,10 @@ class Bench:
         return self.settings.get(name_of(f"grid_code.{key}"), 0.0)
 
     def within(self, key: str, low: float, high: float) -> float:
-        """Return a setting, or the nearest that the standard allows."""
+        """Return a setting, or the nearest that the standard allows, which fails the test."""
         allowed = min(max(self[key], low), high)
-        if allowed != self[key]:
-            self.note(
-                f"grid_code.{key} is {self[key]:g}, outside what the standard allows. The plant "
-                f"is judged against {allowed:g}."
-            )
+        if not math.isclose(allowed, self[key], abs_tol=1e-9):
+            self.out_of_range[key] = f"{key} is {self[key]:g}, not from {low:g} to {high:g}"
         return allowed
 
     def note(self, text: str) -> None:
@@ -103,18 +109,26 @@ class Bench:
             if not parameters.get(_switch(name), True)
             or (name in code and not getattr(self._user.grid_code, name).enabled)
         }
-        unset = [name for name in functions if name not in code and _switch(name) not in parameters]
+        # What the user's own library or FMU has changed is set, as what the scenario says is.
+        built_in = self._kind.model_fields["grid_code"].get_default(call_default_factory=True)
+        changed = {n for n, table in GridCode() if _differs(getattr(built_in, n), table)}
+        unset = [
+            name
+            for name in functions
+            if not (name in code or _switch(name) in parameters or getattr(built_in, name).enabled)
+        ]
         factor = self._user.grid_code.power_factor.enabled or parameters.get(
             _switch("power_factor")
         )
         if factor:
             self.note("The power factor is on in faults. Its own accuracy is not tested.")
-        defaults = code.setdefault("standard", standard)
+        defaults = code.setdefault("standard", "ieee1547" if "trip" in changed else standard)
+        defaults = "your FMU" if changed and defaults == "ieee1547" else defaults
         self.note(f"Settings that the scenario leaves unset have the defaults of {defaults}.")
         if unset:
             self.note(f"Turned on for the check, as the scenario does not: {', '.join(unset)}.")
         code |= {name: True for name in unset if not (factor and name == "volt_var")}
-        if standard == "ieee1547" and "trip" in unset and _CEASES not in parameters:
+        if standard == "ieee1547" and "trip" in {*unset} - changed and _CEASES not in parameters:
             code["trip"] = {"momentary_cessation": True}  # as category III asks
             self.note("So is trip.momentary_cessation.")
         return code
@@ -235,6 +249,12 @@ class Bench:
         available = np.minimum(sun, self.current_limit * voltage)
         time = meters["time"] - LEAD_IN
         return Trace(time, voltage, real, reactive, meters["inService"], sun, available)
+
+
+def _differs(own: Any, shipped: Any) -> bool:
+    """Tell whether a group of settings has another value for a key that the shipped one has."""
+    keys = dict(shipped) if isinstance(shipped, Table) else {}
+    return any(getattr(own, key) != value for key, value in keys.items() if key != "enabled")
 
 
 def _switch(function: str) -> str:

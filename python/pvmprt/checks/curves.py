@@ -19,14 +19,19 @@ Curve = Callable[[float], Any]  # what is due, as one value or one for each reco
 
 
 def volt_var(bench: Bench) -> Iterator[Trial]:
-    ranges = {"v1": (0.77, 1.03), "v2": (0.92, 1.05), "v3": (0.95, 1.08), "v4": (0.97, 1.23)}
-    v1, v2, v3, v4 = points = [bench.within(f"volt_var.{v}", *r) for v, r in ranges.items()]
+    # The ranges lie about a reference voltage, which may itself be from 0.95 to 1.05 pu.
+    middle = min(max((bench["volt_var.v2"] + bench["volt_var.v3"]) / 2, 0.95), 1.05)
+    v2 = bench.within("volt_var.v2", middle - 0.03, middle)
+    v3 = bench.within("volt_var.v3", middle, middle + 0.03)
+    v1 = bench.within("volt_var.v1", middle - 0.18, v2 - 0.02)
+    v4 = bench.within("volt_var.v4", v3 + 0.02, middle + 0.18)
+    points = [v1, v2, v3, v4]
     reactive = [bench[f"volt_var.q{n}"] for n in (1, 2, 3, 4)]
     response = bench.within("volt_var.response_time", 1, 90)
     up = [v3 - _VOLTS, v3 + _VOLTS, (v3 + v4) / 2, v4 - _VOLTS, v4 + _VOLTS]
     down = [v2 + _VOLTS, v2 - _VOLTS, (v1 + v2) / 2, v1 + _VOLTS, v1 - _VOLTS]
-    middle = (v2 + v3) / 2
     path = [*up, _HIGHEST, *up[::-1], middle, *down, _LOWEST, *down[::-1], middle]
+    path += [_HIGHEST, _LOWEST]  # the tolerance hides a slow answer to the smaller steps
     stages = _held([v for v in path if _LOWEST <= round(v, 9) <= _HIGHEST], response)
 
     def judge(trace: Trace) -> Iterator[Reading]:

@@ -25,6 +25,7 @@ from pvmprt.master.study import progress_bar
 from pvmprt.results.series import read_window
 
 _RUNS, _READY = "The test can be run", "Error of the power before the test"
+_RANGE = "Settings outside the standard's range"
 _STABLE, _RINGS = "Runs in which the current keeps swinging", "current keeps swinging"
 
 
@@ -85,7 +86,9 @@ def judge_all(
     """Run everything, and then yield a verdict for each case, controller and test."""
     cases: dict[str, tuple[Bench, Case | str]] = {}
     plans: dict[tuple[Bench, str], list[_Attempt]] = defaultdict(list)
+    strays: dict[tuple[Bench, str], dict[str, str]] = {}  # the settings that are out of range
     for bench, test in product(benches, tests):
+        strays[bench, test.name] = bench.out_of_range = {}
         for trial in () if bench.off.intersection(test.needs) else test.trials(bench):
             moving = product(bench.skies if skies and trial.needs_sun else (), range(SEEDS))
             for sky, seed in ((None, 0), *moving):
@@ -114,6 +117,8 @@ def judge_all(
             verdict = Verdict(bench, test, spec.name)
             for name in sorted(bench.off.intersection(test.needs)):
                 verdict.add(Finding(_not_run(f"the scenario turns grid_code.{name} off")))
+            if texts := strays[bench, test.name].values():
+                verdict.add(Finding(Reading(_RANGE, len(texts), 0, "count", note="; ".join(texts))))
             for trial, sky, seed, key in plans[bench, test.name]:
                 outcome = outcomes[key, spec.name]
                 if isinstance(outcome, Failure):

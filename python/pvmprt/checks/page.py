@@ -90,6 +90,7 @@ def write(
         sections=sections,
         notes=table.attrs["notes"],
         seeds=SEEDS,
+        has_skies=table.cloud.notna().any(),
         settings={bench.name: _settings(bench) for bench in benches},
         made_by=f"pvmprt {__version__}, with an FMU made by {benches[0].fmu.compiler}",
     )
