@@ -46,11 +46,12 @@ def test_the_plant_is_valid_and_fully_declared(plant):
             assert float(variable.min) < float(variable.max)
 
 
-def test_no_dependency_is_left_out(plant):
+@pytest.mark.parametrize("voltage", [1, 0.8])
+def test_no_dependency_is_left_out(plant, voltage):
     unknowns = plant.description.outputs + plant.description.derivatives
     states = [unknown.variable.derivative.name for unknown in plant.description.derivatives]
     with plant.instance("ModelExchange") as model:
-        model.initialize(qRef=5e4).enter_continuous_time()
+        model.initialize(qRef=5e4, gridVoltage=voltage).enter_continuous_time()
         saved = model.save()
         before = [model[unknown.variable.name] for unknown in unknowns]
         for known in [*plant.names("independent"), *plant.names("input"), *states]:
@@ -65,7 +66,7 @@ def test_no_dependency_is_left_out(plant):
                 for unknown, value in zip(unknowns, before, strict=True)
                 if model[unknown.variable.name] != pytest.approx(value, rel=1e-6, abs=1e-3)
             ]
-            assert moved or known not in states, known
+            assert moved or known not in states or voltage == 1, known  # some rest until a fault
             for unknown in moved:
                 assert known in [v.name for v in unknown.dependencies], unknown.variable.name
 

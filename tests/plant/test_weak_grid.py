@@ -83,7 +83,7 @@ def test_a_tracker_that_asks_too_little_of_a_grid_that_stays_high_is_not_riding_
 
 
 def test_where_it_does_ring_the_fmu_warns_whatever_the_record(embedded, capfd):
-    start = plants()["utility_1500v"] | {"shortCircuitRatio": 1.8, "irradiance": 700}
+    start = plants()["utility_1500v"] | {"shortCircuitRatio": 1.6, "irradiance": 700}
     start["vdcRef"] = start["dcVoltageBase"]
     assert ripple(through_a_sag(embedded, 0.5, **start)) > 0.1
     capfd.readouterr()

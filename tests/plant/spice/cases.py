@@ -18,11 +18,11 @@ EVENTS += ["jump 20", "jump -20", "jump 30", "jump -30"]
 
 @cache
 def plants():
-    """Each plant near its maximum power point, where it delivers about 95% of its rating."""
+    """Each plant near its maximum power point, with over 90% of its rating and one steady state."""
     utility = design_plant(load_scenario("utility_1500v"), 0.2).fmu_parameters
     return {
         "paper": {"irradiance": 880.0, "vdcRef": 450.0},
-        "utility_1500v": utility | {"gridFrequency": 50.0, "irradiance": 850.0, "vdcRef": 1030.0},
+        "utility_1500v": utility | {"gridFrequency": 50.0, "irradiance": 820.0, "vdcRef": 1030.0},
     }
 
 
