@@ -148,6 +148,8 @@ def picture(verdict: Verdict) -> canvas.Picture:
     else:
         draw(axes[-1], "reactive power", trace.reactive, _ORANGE)
     draw(axes[-1], "real power", trace.real, _BLUE)
+    if not trace.in_service[rows].all():  # a current that has paused would hide the trip
+        draw(axes[-1], "in service", trace.in_service, canvas.INK, linewidth=0.7, linestyle=":")
     for each in trial.judge(trace):
         colour, word = (canvas.INK, "met") if each.passed else (canvas.RED, "missed")
         if each.bar:
