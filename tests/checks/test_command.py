@@ -105,6 +105,12 @@ def test_a_setting_outside_the_standards_range_fails_its_own_test(test, settings
     assert set(table.test[~table.passed]) == {test}
 
 
+def test_a_plant_whose_current_rings_fails():
+    weak = {"plant": {"short_circuit_ratio": 1.5}, "reference": {"limit": 3e5}}
+    table = check(weak | {"grid_code": {"voltage_support": False}}, ["recovery"], "ieee2800")
+    assert not table.set_index("rule").passed["Runs in which the current keeps swinging"]
+
+
 def test_a_plant_that_the_tolerances_would_hide_is_refused():
     with pytest.raises(pvmprt.PvmprtError, match="can give only 7% of its rating"):
         check({"reference": {"limit": 35e3}})
