@@ -33,7 +33,7 @@ protected
   Real ud(unit="1") "Output of the d-axis controller";
   Real uq(unit="1") "Output of the q-axis controller";
   Real vtd(unit="1") "Terminal voltage asked for, d axis";
-  Real vtq(unit="1") "Terminal voltage asked for, q axis";
+  Real vtq(unit="1", start=0) "Terminal voltage asked for, q axis";
 initial equation
   der(integralD) = 0;
   der(integralQ) = 0;
