@@ -17,8 +17,8 @@ equation
   iq = ac.iq;
   annotation(Documentation(info="<html>
 <p>Its current is a state, so any number of inverters may share it. <code>ratedPower</code> is the
-power to which <code>shortCircuitRatio</code> refers, such as the sum of their ratings. <code>nominalFrequency</code>
-is the speed of the frame, and must be that of the inverters. Give it
+power to which <code>shortCircuitRatio</code> refers, such as the sum of their ratings.
+<code>nominalFrequency</code> is the speed of the frame, and must be that of the inverters. Give it
 <code>voltage</code>, <code>frequency</code> and <code>phase</code>.</p>
 </html>"));
 end Network;

@@ -18,7 +18,7 @@ protected
   constant Real Tcut(unit="s") = 0.0005 "Time in which the current is withdrawn";
   constant Real Trelease(unit="s") = 0.02 "Time in which it is released";
   Real source(unit="1") "Voltage without what the support may have added";
-  Real reserved(unit="1") "Reactive current that does so";
+  Real reserved(unit="1") "Reactive current that comes before real power";
   Real cut[2](each unit="1", each start=0, each nominal=1) "What share and active lack of 1";
   Real excess[2](each unit="1") "What should be withdrawn besides";
 initial equation
