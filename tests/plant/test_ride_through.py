@@ -106,7 +106,7 @@ def test_the_controllers_carry_on_after_a_fault(controller):
 @pytest.mark.parametrize(
     ("start", "change", "reason"),
     [
-        ({"kpPll": 600}, {"gridPhase": 1.5}, "PLL has lost the grid"),
+        ({"kpPll": 1, "kiPll": 2e5}, {"gridPhase": 1.0}, "PLL has lost the grid"),
         ({}, {"vdcRef": 2000.0}, "dc link's voltage has left the model's range"),
     ],
 )
