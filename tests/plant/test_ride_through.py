@@ -101,6 +101,7 @@ def test_the_controllers_carry_on_after_a_fault(controller):
     assert series.pac.loc[2.1:2.45].abs().max() < 1000
     assert series.vdc.max() < highest_vdc(5, 0.85, open_circuit=550)
     assert series.ppv.loc[2.7:3.5].median() == pytest.approx(400e3, rel=0.02)
+    assert series.ppv.loc[8:].median() == pytest.approx(400e3, rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_a_run_that_leaves_the_valid_range_says_so_with_the_time(
         plant.run(2, {0.25: change}, step=0.05, **start)
     logged = capfd.readouterr().out.partition("[ERROR]")[2]
     assert reason in logged
-    assert 0.25 <= float(re.search(r"at time ([\d.]+)", logged)[1]) < 2
+    assert 0.25 < float(re.search(r"at time ([\d.]+)", logged)[1]) < 2
 
 
 def test_left_of_a_peak_beyond_the_limit_a_fault_leaves_the_plant_on_the_right(embedded):
