@@ -19,6 +19,7 @@ from pvmprt.scenario import Scenario, prepare
 from pvmprt.scenario.loading import load_as
 from pvmprt.scenario.schema import Settings
 from pvmprt.signals.conditions import SampledConditions
+from pvmprt.signals.window import usual_record_period
 
 SEEDS = 5  # of each moving sky
 METERS = ("vac", "pac", "qac", "inService", "available_at_meter")
@@ -164,7 +165,7 @@ class Bench:
         times = self._user.control_period, sensors.voltage.delay, sensors.current.delay
         parts = [Fraction(time).limit_denominator(10**6) for time in times]
         common = math.gcd(*(p.numerator for p in parts)) / math.lcm(*(p.denominator for p in parts))
-        return common / math.ceil(common / longest - 1e-9)
+        return usual_record_period(common, longest)
 
     def _prepare(self, tables: Mapping[str, Any]) -> Case:
         return prepare(load_as(self._kind, tables, None), self._plants)[0]

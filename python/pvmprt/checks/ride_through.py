@@ -55,7 +55,7 @@ def _lasting(bench: Bench, quantity: str, value: float) -> tuple[float, float]:
     return min(max([119.0, *trip_times(bench, quantity, value)]) + 1, 3600.0), value
 
 
-def _levels(bench: Bench) -> list[float]:
+def power_levels(bench: Bench) -> list[float]:
     return [share * bench.top for share in (0.95, 0.25)]
 
 
@@ -85,7 +85,7 @@ def voltage_1547(bench: Bench, side: str) -> Iterator[Trial]:
             elif ceases:
                 yield percent("Current in momentary cessation", found, BLOCKED, note=note)
 
-    for power in _levels(bench):
+    for power in power_levels(bench):
         yield Trial(f"at {power:.0%} power", power, judge, stages, switches=NO_VOLT_WATT)
 
 
@@ -157,7 +157,7 @@ def restore_output(bench: Bench) -> Iterator[Trial]:
             rule = "Time until 80% of the active current is back"
             yield Reading(rule, time, 0.4, "s", note=note, span=span, deadline=ends + 0.4)
 
-    for power, sun in zip(_levels(bench), (True, False), strict=True):
+    for power, sun in zip(power_levels(bench), (True, False), strict=True):
         label = f"at {power:.0%} power"
         yield Trial(label, power, judge, stages, switches=NO_VOLT_WATT, needs_sun=sun)
 
@@ -165,6 +165,6 @@ def restore_output(bench: Bench) -> Iterator[Trial]:
 def recovery(bench: Bench) -> Iterator[Trial]:
     faults = [(0.15, 0.0), (1.0, 0.3), (2.0, 0.6), (0.5, 1.15)]
     stages = apart(faults, 5.0)
-    for power, sun in zip(_levels(bench), (True, False), strict=True):
+    for power, sun in zip(power_levels(bench), (True, False), strict=True):
         label, judge = f"at {power:.0%} power", partial(recovered, stages)
         yield Trial(label, power, judge, stages, switches=NO_VOLT_WATT, ratio=None, needs_sun=sun)

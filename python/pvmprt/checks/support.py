@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pvmprt.checks.bench import Bench
-from pvmprt.checks.ride_through import BLOCKED, apart, no_trip
+from pvmprt.checks.ride_through import BLOCKED, apart, no_trip, power_levels
 from pvmprt.checks.trials import Reading, Trace, Trial, percent, spans
 
 _CYCLES = {"Time to 90% of it": 2.5, "Time until it settles": 4.0}
@@ -52,7 +52,7 @@ def support(bench: Bench) -> Iterator[Trial]:
                 due = start + limit * bench.cycle
                 yield Reading(rule, time, limit, "cycles", note=note, span=span, deadline=due)
 
-    for power in (0.95 * bench.top, 0.25 * bench.top):
+    for power in power_levels(bench):
         label = f"at {power:.0%} power"
         yield Trial(label, power, judge, stages, switches=_SLOW, ratio=None, resolution=0.0005)
 

@@ -27,9 +27,9 @@ class Window:
         return round(self.start + (self.rows - 1) * self.record_period, 9)
 
 
-def usual_record_period(control_period: float) -> float:
-    """Return the record period (s) of a scenario that sets none."""
-    records = math.ceil(control_period / DEFAULT_RECORD_PERIOD - 1e-9)
+def usual_record_period(control_period: float, longest: float = DEFAULT_RECORD_PERIOD) -> float:
+    """Return the record period (s) of a scenario that sets none: an even part of this period."""
+    records = math.ceil(control_period / longest - 1e-9)
     return float(f"{control_period / records:.14g}")
 
 
